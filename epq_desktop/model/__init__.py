@@ -1,0 +1,1 @@
+"""Inputs, the equations of one cycle, and priced plans. Nothing here optimises."""

@@ -1,0 +1,67 @@
+"""What can go wrong, in words a planner can act on."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+MOST_FAULTS_SHOWN = 200
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One piece of bad input: where it is, what is wrong and what to do."""
+
+    place: str
+    cause: str
+    remedy: str
+    row: int | None = None
+    field: str | None = None
+    setting: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause} {self.remedy}".strip()
+
+
+class EpqError(Exception):
+    """Base of every error that this package raises on purpose."""
+
+
+class InputError(EpqError):
+    """A file, cell or setting cannot be used. The message lists every fault."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:MOST_FAULTS_SHOWN]]
+        if len(self.faults) > MOST_FAULTS_SHOWN:
+            lines.append(f"... and {len(self.faults) - MOST_FAULTS_SHOWN:,} more.")
+        return "\n".join(lines)
+
+
+class InfeasibleError(EpqError):
+    """No plan meets every limit."""
+
+
+class SolveError(EpqError):
+    """The solver stopped without a plan that passes the checks."""
+
+
+class SaveError(EpqError):
+    """A file could not be written. The old file, if any, is whole."""
+
+
+def refusal(place: str, cause: str, remedy: str) -> InputError:
+    return InputError([Fault(place, cause, remedy)])
+
+
+def list_names(names: Sequence[str], most: int = 10) -> str:
+    """Join names for a sentence.
+
+    >>> list_names(["A", "B", "C"]), list_names(["A", "B", "C"], most=1)
+    ('A, B and C', 'A and 2 more')
+    """
+    shown = list(names[:most])
+    if len(names) > most:
+        shown.append(f"{len(names) - most:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -1,0 +1,133 @@
+"""The one table of product columns. It drives import, export, checks, the grid and the help."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+MOST_PRODUCTS = 100_000
+FREQUENCIES = (1, 2, 4, 8, 16, 32, 64)
+
+
+class Kind(Enum):
+    TEXT = "text"
+    AMOUNT = "amount"
+    RATE = "rate"  # per time unit
+    TIME = "time"
+    SHARE = "share"  # from 0 to 1, shown as a percentage
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    symbol: str
+    label: str
+    kind: Kind
+    unit: str  # "{t}" stands for the time unit
+    default: float | None  # None: required
+    group: str
+    help: str
+    synonyms: str = ""
+    positive: bool = False
+    blank_has_meaning: bool = False
+
+    @property
+    def required(self) -> bool:
+        return self.default is None
+
+    def unit_text(self, time_unit: str) -> str:
+        return self.unit.format(t=time_unit)
+
+    def heading(self, time_unit: str) -> str:
+        unit = self.unit_text(time_unit)
+        return f"{self.label} ({unit})" if unit else self.label
+
+
+BASIC, QUALITY, SHORTAGES = "Basics", "Scrap and rework", "Shortages"
+SPACE, RULES = "Warehouse space", "Lot and frequency rules"
+
+# fmt: off
+_FIELDS = (
+    Field("product", "i", "Product", Kind.TEXT, "", 0, BASIC,
+          "The product's name or code. It is always kept as text.",
+          "item, sku, part, part number, part no, name, product name, item name, code, "
+          "product code, item code, article, material, product id, item number, item no"),
+    Field("demand", "d", "Demand", Kind.RATE, "units per {t}", None, BASIC,
+          "Good units that customers ask for, at a steady rate.",
+          "demand rate, sales, usage, forecast, consumption, sales volume, sales rate",
+          positive=True),
+    Field("production_rate", "p", "Production rate", Kind.RATE, "units per {t}", None, BASIC,
+          "Units the machine would start if it made only this product. Rework runs as fast.",
+          "run rate, line rate, machine rate, output rate, throughput, line speed, capacity, "
+          "production, production speed, prod rate, production capacity, machine speed",
+          positive=True),
+    Field("setup_cost", "A", "Setup cost", Kind.AMOUNT, "per run", None, BASIC,
+          "What one changeover to this product costs, whatever the lot size.",
+          "changeover cost, order cost, ordering cost, fixed cost, cost per setup"),
+    Field("holding_cost", "h", "Holding cost", Kind.RATE, "per unit per {t}", None, BASIC,
+          "The cost of keeping one unit in stock. A percentage means that share of the unit "
+          "cost per year.",
+          "carrying cost, inventory cost, inventory holding cost, inventory carrying cost, "
+          "holding, stockholding cost, holding rate, carrying rate"),
+    Field("setup_time", "ts", "Setup time", Kind.TIME, "{t}s", 0, BASIC,
+          "How long the machine stands still for the changeover.",
+          "changeover time, changeover, setup duration, changeover duration"),
+    Field("unit_cost", "c", "Unit cost", Kind.AMOUNT, "per unit", 0, BASIC,
+          "The cost of each unit started, scrapped ones included.",
+          "production cost, cost per unit, standard cost, variable cost, unit production cost, "
+          "manufacturing cost, std cost, piece cost"),
+    Field("defect_rate", "u", "Defect rate", Kind.SHARE, "%", 0, QUALITY,
+          "The share of each lot that goes to rework straight after the run.",
+          "defects, defective, defective rate, rework rate, rework share, defect, defect share"),
+    Field("rework_cost", "k", "Rework cost", Kind.AMOUNT, "per unit", 0, QUALITY,
+          "The cost of reworking one unit.", "repair cost, cost of rework"),
+    Field("scrap_rate", "sc", "Scrap rate", Kind.SHARE, "%", 0, QUALITY,
+          "The share of each lot that is thrown away during production.",
+          "scrap, waste, waste rate, scrap share, production scrap"),
+    Field("rework_scrap_rate", "m", "Rework scrap rate", Kind.SHARE, "%", 0, QUALITY,
+          "The share of reworked units that is thrown away after all.",
+          "rework scrap, scrap in rework, scrap after rework, rework failure rate, rework loss"),
+    Field("backorder_cost", "b", "Backorder cost", Kind.RATE, "per unit per {t}", math.nan,
+          SHORTAGES,
+          "The cost of keeping a customer waiting for one unit. Leave it blank and the product "
+          "never runs short.",
+          "backlog cost, shortage cost, backordering cost, waiting cost, backorder penalty",
+          blank_has_meaning=True),
+    Field("backorder_share", "v", "Backorder share", Kind.SHARE, "%", 1, SHORTAGES,
+          "The share of unmet demand that waits for the next run. The rest is lost.",
+          "backorder rate, backorder fraction, backlog share, backlog rate, share waiting, "
+          "customers waiting, backordered, backorder ratio"),
+    Field("lost_sale_cost", "l", "Lost sale cost", Kind.AMOUNT, "per unit", math.nan, SHORTAGES,
+          "The cost of each unit of demand that is lost. Include the lost revenue.",
+          "lost sales cost, lost sale, lost sales, lost sale penalty, cost of lost sale",
+          blank_has_meaning=True),
+    Field("max_shortage", "", "Max shortage", Kind.SHARE, "%", 1, SHORTAGES,
+          "The largest share of this product's demand that may meet an empty shelf.",
+          "maximum shortage, shortage cap", blank_has_meaning=True),
+    Field("unit_space", "f", "Unit space", Kind.AMOUNT, "area per unit", 0, SPACE,
+          "The floor area that one unit takes.",
+          "space per unit, area per unit, footprint, unit area, floor space, storage space"),
+    Field("space_cost", "o", "Space cost", Kind.AMOUNT, "per unit of area", 0, SPACE,
+          "The cost of providing one unit of floor area for this product.",
+          "warehouse cost, area cost, floor cost, cost per area, floor space cost, "
+          "warehouse space cost"),
+    Field("min_lot", "", "Min lot", Kind.AMOUNT, "units", 0, RULES,
+          "The smallest lot worth starting.",
+          "minimum lot, min lot size, minimum lot size, moq, min batch, minimum batch, "
+          "minimum batch size, min batch size", blank_has_meaning=True),
+    Field("pack_size", "", "Pack size", Kind.AMOUNT, "units", math.nan, RULES,
+          "Dated runs are rounded to multiples of this. Blank means whole units.",
+          "pack, case size, pallet size, lot multiple, units per pack, pack quantity",
+          positive=True, blank_has_meaning=True),
+    Field("every", "", "Run every", Kind.AMOUNT, "periods", math.nan, RULES,
+          "In a product wheel, pins the product to one run every 1, 2, 4 ... 64 periods. "
+          "Blank leaves the choice to the solver.",
+          "pinned frequency, wheel frequency", positive=True, blank_has_meaning=True),
+    Field("max_interval", "", "Max interval", Kind.TIME, "{t}s", math.inf, RULES,
+          "The longest working time between two runs, for example because of shelf life.",
+          "shelf life, maximum interval, max time between runs",
+          positive=True, blank_has_meaning=True),
+)
+# fmt: on
+
+FIELDS = {field.name: field for field in _FIELDS}
+NUMERIC_FIELDS = tuple(field for field in _FIELDS if field.kind is not Kind.TEXT)

@@ -1,0 +1,34 @@
+"""Progress and cancellation for long work, without Qt."""
+
+import threading
+from collections.abc import Callable
+
+
+class Cancelled(Exception):
+    """The user stopped the work."""
+
+
+class Progress:
+    """Work calls `report` as it goes; that call raises once `cancel` was called."""
+
+    def __init__(self, listener: Callable[[float, str], None] | None = None) -> None:
+        self._listener = listener
+        self._cancelled = threading.Event()
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    def check(self) -> None:
+        if self._cancelled.is_set():
+            raise Cancelled
+
+    def report(self, fraction: float, text: str) -> None:
+        self.check()
+        if self._listener:
+            self._listener(fraction, text)
+
+    def quiet(self) -> "Progress":
+        """For inner work: cancelled together with this one, but reports nothing."""
+        inner = Progress()
+        inner._cancelled = self._cancelled
+        return inner
