@@ -1,0 +1,1 @@
+"""Long comparisons and timings. Run them as `python -m benchmarks.NAME`."""

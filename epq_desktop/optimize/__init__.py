@@ -1,0 +1,1 @@
+"""The methods and the engines that solve them. `solver.Solver` is the way in."""

@@ -1,0 +1,166 @@
+"""Each method, written once: minimise the largest of a few linear pieces in Z and G."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from epq_desktop.model.errors import InfeasibleError
+from epq_desktop.model.product_data import Floats
+from epq_desktop.model.settings import Settings
+
+CAP_TOLERANCE = 1e-9
+Piece = tuple[float, float, float]  # on Z, on G, constant
+
+
+@dataclass(frozen=True)
+class Payoff:
+    least_cost: float  # Z*
+    most_space: float  # Gn
+    least_space: float  # G*
+    most_cost: float  # Zn
+
+    @property
+    def is_one_point(self) -> bool:
+        same_space = self.most_space - self.least_space <= 1e-8 * self.most_space
+        return same_space or self.most_cost <= self.least_cost * (1 + 1e-13)
+
+    def notes(self) -> tuple[str, ...]:
+        if self.most_space == 0:
+            return ("Space costs nothing here, so every method gives the least-cost plan.",)
+        if self.is_one_point:
+            return ("The least-cost plan also takes the least space, so every method gives it.",)
+        return ()
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Lower scores are better, and no score falls when Z or G rises."""
+
+    pieces: tuple[Piece, ...]
+    cost_cap: float = math.inf
+    space_cap: float = math.inf
+    space_goal: float = math.inf  # where the score stops falling; worth a point of its own
+
+    def terms(self, cost: Any, space: Any) -> list[Any]:
+        """The pieces' values, for numbers, arrays and Pyomo expressions alike."""
+        return [on_z * cost + on_g * space + constant for on_z, on_g, constant in self.pieces]
+
+    @cached_property
+    def matrix(self) -> Floats:
+        return np.array(self.pieces)
+
+    def score(self, cost: Any, space: Any) -> Any:
+        """Infinite where a cap is broken."""
+        first, *others = self.terms(cost, space)
+        for term in others:
+            first = np.maximum(first, term)
+        if math.isinf(self.cost_cap) and math.isinf(self.space_cap):
+            return first
+        within = cost <= self.cost_cap * (1 + CAP_TOLERANCE / 1000)
+        return np.where(within & (space <= self.space_cap * (1 + CAP_TOLERANCE)), first, np.inf)
+
+    def size(self, cost: float, space: float) -> float:
+        """What a gap is relative to: the score, but at least what 0.1% of Z and G is worth.
+
+        Without that floor a score of zero would have no relative gap.
+        """
+        floor = 1e-3 * max(on_z * cost + on_g * space for on_z, on_g, _ in self.pieces)
+        return max(abs(max(self.terms(cost, space))), floor, 1e-300)
+
+    def gap(self, cost: float, space: float, bound: float) -> float:
+        return max(0.0, float(max(self.terms(cost, space)) - bound) / self.size(cost, space))
+
+
+LEAST_COST = Rule(((1.0, 0.0, 0.0),))
+LEAST_SPACE = Rule(((0.0, 1.0, 0.0),))
+
+
+def rule_for(method: str, payoff: Payoff, settings: Settings) -> Rule:
+    if method == "space" and payoff.most_space > 0:
+        return LEAST_SPACE
+    if method == "bom" and settings.cost_cap is not None:
+        pieces = (LEAST_SPACE if payoff.most_space > 0 else LEAST_COST).pieces
+        return Rule(pieces, cost_cap=settings.cost_cap)
+    if method == "bom" and settings.space_cap is not None:
+        return Rule(LEAST_COST.pieces, space_cap=settings.space_cap)
+    if method == "cost" or payoff.is_one_point:
+        return LEAST_COST
+    return _compromise(method, payoff, settings)
+
+
+def _compromise(method: str, payoff: Payoff, settings: Settings) -> Rule:
+    w, y = settings.cost_weight, settings.compensation
+    cost, space, one = np.eye(3)
+    best_cost, best_space = payoff.least_cost, payoff.least_space
+    cost_goal = best_cost if settings.cost_goal is None else settings.cost_goal
+    space_goal = best_space if settings.space_goal is None else settings.space_goal
+
+    cost_miss = (cost - best_cost * one) / (best_cost or payoff.most_cost)  # dZ
+    space_miss = (space - best_space * one) / (best_space or payoff.most_space)  # dG
+    cost_merit = (payoff.most_cost * one - cost) / (payoff.most_cost - best_cost)  # mZ
+    space_merit = (payoff.most_space * one - space) / (payoff.most_space - best_space)  # mG
+    merit = w * cost_merit + (1 - w) * space_merit
+    over_cost, over_space = cost - cost_goal * one, space - space_goal * one
+
+    def rule(*pieces: Floats, **caps: float) -> Rule:
+        return Rule(tuple((float(z), float(g), float(c)) for z, g, c in pieces), **caps)
+
+    match method:
+        case "lp1":
+            return rule(w * cost_miss + (1 - w) * space_miss)
+        case "lpinf":
+            return rule(w * cost_miss, (1 - w) * space_miss)
+        case "bom":
+            return rule(cost, space_cap=(best_space + payoff.most_space) / 2)
+        case "gp":
+            over = w * over_cost, (1 - w) * over_space
+            return rule(0 * one, *over, over[0] + over[1], space_goal=space_goal)
+        case "ga" if w == 1:
+            return rule(over_space, cost_cap=cost_goal)
+        case "ga" if w == 0:
+            return rule(over_cost, space_cap=space_goal)
+        case "ga":
+            return rule(over_cost / (1 - w), over_space / w)
+        case "th":
+            return rule(-y * cost_merit - (1 - y) * merit, -y * space_merit - (1 - y) * merit)
+        case "fgp":
+            return rule(-merit)
+    raise ValueError(f"unknown method {method!r}")
+
+
+def notes_for(method: str, payoff: Payoff) -> tuple[str, ...]:
+    if method in ("lp1", "lpinf") and payoff.least_space == 0 and not payoff.is_one_point:
+        return (
+            "The least space cost is 0, so the Lp metrics measure space against the least-cost "
+            "plan's instead.",
+        )
+    return payoff.notes() if method != "cost" else ()
+
+
+class CapError(InfeasibleError):
+    """Plans exist, but none within the method's cap."""
+
+    def __init__(self, setting: str, least: float) -> None:
+        super().__init__(setting, least)
+        self.setting, self.least = setting, least
+
+    def __str__(self) -> str:
+        what = "total cost" if self.setting.startswith("cost") else "space cost"
+        return f"No plan meets {self.setting}: the least possible {what} is {self.least:,.8g}."
+
+
+def end_forced_by_caps(method: str, rule: Rule, payoff: Payoff) -> str | None:
+    """The payoff plan that the rule leaves as its only choice. Raises if it leaves none."""
+    suffix = "_goal" if method == "ga" else "_cap"
+    if rule.cost_cap < payoff.least_cost * (1 - CAP_TOLERANCE):
+        raise CapError("cost" + suffix, payoff.least_cost)
+    if rule.space_cap < payoff.least_space * (1 - CAP_TOLERANCE):
+        raise CapError("space" + suffix, payoff.least_space)
+    if payoff.is_one_point or rule.cost_cap <= payoff.least_cost * (1 + CAP_TOLERANCE / 1000):
+        return "cost"
+    if rule.space_cap <= payoff.least_space * (1 + CAP_TOLERANCE):
+        return "space"
+    return {LEAST_COST: "cost", LEAST_SPACE: "space"}.get(rule)

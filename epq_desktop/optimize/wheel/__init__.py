@@ -1,0 +1,1 @@
+"""The search for frequencies and offsets. The engine solves each layout that it proposes."""
