@@ -10,10 +10,10 @@ from epq_desktop.model.layout import Layout
 from epq_desktop.model.problem import Problem
 from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.certificate import Unproven
+from epq_desktop.optimize.convex import cheapest_uncapped
 from epq_desktop.optimize.front import Front
 from epq_desktop.optimize.program import Program
 from epq_desktop.optimize.rules import LEAST_COST, Rule, end_forced_by_caps
-from epq_desktop.optimize.convex import cheapest_uncapped
 
 
 def layouts(every: tuple[int, ...]) -> Iterator[Layout]:

@@ -29,7 +29,9 @@ def wide_problem(seed: int, most_products: int = 8, **settings: Any) -> Problem:
         return np.exp(random.uniform(np.log(low), np.log(high), n))
 
     def sometimes(values: np.ndarray, otherwise: float, chance: float = 0.15) -> np.ndarray:
-        return np.where(random.random(n if random.random() < 0.7 else 1) < chance, otherwise, values)
+        return np.where(
+            random.random(n if random.random() < 0.7 else 1) < chance, otherwise, values
+        )
 
     def maybe(value: float, chance: float) -> float | None:
         return float(value) if random.random() < chance else None

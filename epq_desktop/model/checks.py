@@ -7,6 +7,7 @@ import numpy as np
 from epq_desktop.model.cells import BadCell, Cell, Percent, cell_text
 from epq_desktop.model.errors import Fault, list_names
 from epq_desktop.model.fields import FIELDS, FREQUENCIES, NUMERIC_FIELDS, Field, Kind
+from epq_desktop.model.figures import exact
 from epq_desktop.model.inputs import Column, Inputs
 from epq_desktop.model.product_data import Flags, Floats, ProductData
 from epq_desktop.model.settings import LARGEST, SMALLEST, Settings
@@ -17,7 +18,7 @@ def unit_factor(column: Column, settings: Settings) -> float:
     if column.unit is None:
         return 1.0
     per_time_unit = settings.per(column.unit)
-    return per_time_unit if FIELDS[column.name].kind is Kind.RATE else 1 / per_time_unit
+    return 1 / per_time_unit if FIELDS[column.name].kind is Kind.TIME else per_time_unit
 
 
 class TableCheck:
@@ -79,7 +80,11 @@ class TableCheck:
                 values[row] = math.nan
         values *= unit_factor(column, self.settings)
         values[blanks] = default
-        if blanks and len(blanks) < len(values) and not field.blank_has_meaning:
+        some_are_filled = len(blanks) < len(values)
+        if field.name == "backorder_share":  # it means nothing where shortages are not allowed
+            costs = self.inputs.column("backorder_cost")
+            blanks = [row for row in blanks if costs and costs.cells[row] is not None]
+        if blanks and some_are_filled and not field.blank_has_meaning:
             places = list_names([self.inputs.place(row, field.name) for row in blanks])
             taken = f"{default:.0%}" if field.kind is Kind.SHARE else f"{default:g}"
             self.warnings.append(
@@ -122,13 +127,13 @@ class TableCheck:
             self._fault(row, name, "Defects and scrap take the whole lot.", "Lower one of them.")
         for row in np.flatnonzero((data.build_rate <= 0) & ~nothing_good).tolist():
             good, demand = data.build_rate[row] + data.demand[row], data.demand[row]
-            cause = f"Good output is {good:,.6g} {per}, not above the demand of {demand:,.6g}."
+            cause = f"Good output is {exact(good, 6)} {per}, not above the demand of {exact(demand, 6)}."
             remedy = "Check that both are in the same time unit, or raise the production rate."
             self._fault(row, "production_rate", cause, remedy)
         drains = (data.rework_build_rate < 0) & (data.defect_rate > 0) & (data.build_rate > 0)
         for row in np.flatnonzero(drains).tolist():
             good, demand = data.rework_build_rate[row] + data.demand[row], data.demand[row]
-            cause = f"Rework yields {good:,.6g} {per}, below the demand of {demand:,.6g}."
+            cause = f"Rework yields {exact(good, 6)} {per}, below the demand of {exact(demand, 6)}."
             remedy = "Lower it, or count these defects as scrap."
             self._fault(row, "rework_scrap_rate", cause, remedy)
 

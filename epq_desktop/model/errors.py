@@ -28,8 +28,8 @@ class EpqError(Exception):
 class InputError(EpqError):
     """A file, cell or setting cannot be used. The message lists every fault."""
 
-    def __init__(self, faults: Iterable[Fault]) -> None:
-        self.faults = tuple(faults)
+    def __init__(self, faults: Iterable[Fault], notes: Iterable[str] = ()) -> None:
+        self.faults, self.notes = tuple(faults), tuple(notes)
         super().__init__(self.faults)
 
     def __str__(self) -> str:

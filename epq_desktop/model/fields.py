@@ -34,12 +34,12 @@ class Field:
     def required(self) -> bool:
         return self.default is None
 
+    @property
+    def has_time(self) -> bool:
+        return self.kind in (Kind.RATE, Kind.TIME)
+
     def unit_text(self, time_unit: str) -> str:
         return self.unit.format(t=time_unit)
-
-    def heading(self, time_unit: str) -> str:
-        unit = self.unit_text(time_unit)
-        return f"{self.label} ({unit})" if unit else self.label
 
 
 BASIC, QUALITY, SHORTAGES = "Basics", "Scrap and rework", "Shortages"

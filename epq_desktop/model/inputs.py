@@ -21,6 +21,19 @@ class Column:
     unit: str | None = None
     own: bool = False
 
+    @property
+    def unit_text(self) -> str:
+        if self.own:
+            return ""
+        described = FIELDS[self.name]
+        if described.has_time:
+            return described.unit_text(self.unit) if self.unit else ""
+        return f"{described.unit} per {self.unit}" if self.unit else described.unit
+
+    @property
+    def label(self) -> str:
+        return self.name if self.own else FIELDS[self.name].label
+
 
 def cell_address(row: int, column: int) -> str:
     """A spreadsheet address from zero-based indices.
@@ -99,6 +112,14 @@ class Inputs:
             replace(self.origin, setting_places=places),
         )
 
+    def with_named_units(self, time_unit: str) -> "Inputs":
+        """Spell out the unit of each column that relied on the problem's."""
+        columns = (
+            replace(c, unit=time_unit) if not (c.own or c.unit) and FIELDS[c.name].has_time else c
+            for c in self.columns
+        )
+        return replace(self, columns=tuple(columns))
+
     def with_columns(self, columns: Iterable[Column]) -> "Inputs":
         return Inputs(tuple(columns), self.settings)
 
@@ -132,3 +153,13 @@ class Document:
 
     inputs: Inputs
     scenarios: tuple[Scenario, ...] = ()
+
+
+def blank_column(name: str, rows: int, time_unit: str) -> Column:
+    """In the unit that planners think of the field in."""
+    unit = {"setup_time": "hour", "max_interval": "day"}.get(name, time_unit)
+    return Column(name, (None,) * rows, unit if FIELDS[name].has_time else None)
+
+
+def blank_document(names: Sequence[str], rows: int) -> Document:
+    return Document(Inputs(tuple(blank_column(name, rows, "year") for name in names)))

@@ -55,6 +55,9 @@ def limit_uses(plan: Plan) -> list[LimitUse]:
         LimitUse("min_cycle", "Shortest cycle", shortest, settings.shortest_cycle, "time", True),
         LimitUse("max_cycle", "Longest cycle", longest, settings.longest_cycle, "time"),
     ]
+    if fixed := settings.fixed_cycle:
+        short = plan.base_period < fixed
+        uses.append(LimitUse("fixed_cycle", "Fixed cycle", plan.base_period, fixed, "time", short))
     return uses + _product_limit_uses(plan)
 
 

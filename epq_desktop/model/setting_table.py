@@ -44,6 +44,8 @@ _SETTINGS = (
             "No product runs more often than this.", positive=True),
     Setting("max_cycle", "Longest cycle", Form.DURATION, "ten years",
             "No product runs less often than this.", positive=True),
+    Setting("fixed_cycle", "Fix the cycle at", Form.DURATION, "free",
+            "Fixes the cycle, or a wheel's base period, for example at 2 weeks.", positive=True),
     Setting("lost_sale_factor", "Lost sale factor", Form.NUMBER, "1",
             "Multiplies the cost of lost sales. 0.5 gives the paper's model."),
     Setting("time_unit", "Time unit", Form.CHOICE, "year",

@@ -26,6 +26,7 @@ class Settings:
     shortage_limit: float | None = None
     min_cycle: float | None = None
     max_cycle: float | None = None
+    fixed_cycle: float | None = None
     lost_sale_factor: float = 1.0
     time_unit: str = "year"
     hours_per_day: float = 24.0

@@ -11,7 +11,7 @@ from epq_desktop.optimize.certificate import Unproven
 from epq_desktop.optimize.convex import LeastSpace, Start, cheapest, cheapest_uncapped, least_space
 from epq_desktop.optimize.knots import SHARED, Knots, lowest_scores
 from epq_desktop.optimize.program import Program
-from epq_desktop.optimize.rules import LEAST_COST, LEAST_SPACE, Payoff, Rule
+from epq_desktop.optimize.rules import LEAST_COST, LEAST_SPACE, Payoff, Rule, end_forced_by_caps
 
 PROMISED_GAP = 1e-6
 # A flat optimum needs a much smaller gap than promised to pin down the plan itself.
@@ -76,7 +76,9 @@ class Front:
                 break
             caps = np.geomspace(1e-3 * most if small.is_zero else least, most, FIRST_CAPS + 1)[:-1]
             caps[0] = least
-            self.knots = cheap.merged(self._solve(caps, np.full(len(caps), SHARED), starts, progress))
+            self.knots = cheap.merged(
+                self._solve(caps, np.full(len(caps), SHARED), starts, progress)
+            )
             if self.knots.cap[0] == least:
                 return
         raise Unproven
@@ -215,3 +217,15 @@ class Front:
     def savings(self, knots: Knots) -> Floats:
         """The total cost saved per extra unit of space cost: minus the slope of the front."""
         return knots.prices[:, -1] * knots.pace / (self.program.space_base or 1.0)
+
+
+def best_under(rule: Rule, program: Program, progress: Progress) -> Choice:
+    """The program's best plan under a rule that may stem from another program's payoff table."""
+    if rule == LEAST_COST and program.has_one_cheapest_plan:
+        point = cheapest_uncapped(program)
+        cost, space = float(point.cost[0]), float(point.space[0])
+        gap = rule.gap(cost, space, point.bound[0])
+        return Choice(float(point.pace[0]), point.x[0], cost, space, gap)
+    front = Front(program, progress)
+    forced = end_forced_by_caps("", rule, front.payoff)
+    return front.end(forced) if forced else front.best([rule], progress)[0]

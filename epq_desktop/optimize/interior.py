@@ -42,7 +42,9 @@ class Iterate(NamedTuple):
     shared_prices: Floats
 
 
-def interior_point(arrow: Arrow, on_high_prices: Callable[[Iterate], None] | None = None) -> Iterate:
+def interior_point(
+    arrow: Arrow, on_high_prices: Callable[[Iterate], None] | None = None
+) -> Iterate:
     """The best iterate. An infeasible case's prices diverge, which `on_high_prices` gets to see."""
     search = _Search(arrow)
     t, y, prices = search.t.copy(), search.y.copy(), search.prices.copy()
@@ -127,7 +129,9 @@ class _Search:
         reached = ((self.slack + reach * slack) * (self.prices + reach * prices)).sum(axis=1)
         shrink = np.minimum(reached / (self.total_weight * self.mean_gap), 1) ** 3
         # 1 / t bends: closing the gap before t has arrived would pin the search to a wall.
-        target = np.maximum(shrink * self.mean_gap, np.minimum(self.mean_gap / 2, self.imbalance / 1e3))
+        target = np.maximum(
+            shrink * self.mean_gap, np.minimum(self.mean_gap / 2, self.imbalance / 1e3)
+        )
         wanted = target[:, None] * self.weight - slack * prices * reach
         t, y, slack, prices = self._direction(wanted / self.prices - self.slack)
         length = self._longest_step(slack, prices, 0.995)
@@ -153,11 +157,15 @@ class _Search:
         self.drag = ((own_y * arrow.own_t).sum(axis=1) - bend * self.away) * self.give
         # A sum of squares: the usual difference of two huge terms loses every digit.
         left = arrow.own_t - arrow.own_y * self.drag[:, None, :]
-        corner = (own * left**2).sum(axis=(1, 2)) + (bend * (self.away + self.drag) ** 2).sum(axis=1)
+        corner = (own * left**2).sum(axis=(1, 2)) + (bend * (self.away + self.drag) ** 2).sum(
+            axis=1
+        )
         count = shared.shape[1]
         self.system = np.empty((self.cases, count + 1, count + 1))
         self.system[:, 0, 0] = corner + 2 * np.maximum(arrow.floor, 0) / self.t**3
-        self.system[:, 0, 1:] = self.system[:, 1:, 0] = arrow.shared_t - self.drag @ arrow.shared_y.T
+        self.system[:, 0, 1:] = self.system[:, 1:, 0] = (
+            arrow.shared_t - self.drag @ arrow.shared_y.T
+        )
         self.system[:, 1:, 1:] = (arrow.shared_y * -self.give[:, None, :]) @ arrow.shared_y.T
         diagonal = np.arange(1, count + 1)
         entries = self.system[:, diagonal, diagonal]

@@ -43,8 +43,11 @@ class Program:
     under `rows`, slowest <= N <= fastest, and lot_on_x x + lot_on_pace N <= 1 per product.
     """
 
-    def __init__(self, problem: Problem, layout: Layout, shapes: Shapes | None = None) -> None:
-        self.problem, self.layout = problem, layout
+    def __init__(
+        self, problem: Problem, layout: Layout, shapes: Shapes | None = None, capacity: float = 1
+    ) -> None:
+        """A `capacity` above 1 lends the machine extra time, to find what that is worth."""
+        self.problem, self.layout, self._capacity = problem, layout, capacity
         self.shapes = shapes = shapes or shapes_of(problem)
         data, settings, every = problem.data, problem.settings, layout.every
         self.size = len(every)
@@ -63,6 +66,9 @@ class Program:
 
         self.slowest = float((every / np.minimum(data.max_interval, settings.longest_cycle)).max())
         self.fastest = float(every.min()) / settings.shortest_cycle
+        if settings.fixed_cycle:
+            self.slowest = max(self.slowest, 1 / settings.fixed_cycle)
+            self.fastest = min(self.fastest, 1 / settings.fixed_cycle)
         if self.lot_on_pace.any():
             self.fastest = min(self.fastest, 1 / float(self.lot_on_pace.max()))
         self.rows = self._without_pace_rows(self._shared_rows())
@@ -77,8 +83,10 @@ class Program:
         if len(member) > 1:
             member = _busiest_periods(member)
         weighted = member * self.layout.every
-        spare = 1 - weighted @ shapes.machine.base
-        blocks = [np.column_stack([weighted * shapes.machine.slope, member @ data.setup_time, spare])]
+        spare = self._capacity - weighted @ shapes.machine.base
+        blocks = [
+            np.column_stack([weighted * shapes.machine.slope, member @ data.setup_time, spare])
+        ]
         if settings.budget is not None:
             spend = weighted @ shapes.spend.base
             on_pace = np.full(len(member), -settings.budget)

@@ -65,7 +65,9 @@ def rule_model(
     if program.space_base:
         held = 1 + _dot(program.space_slope / program.space_base, x)
         if math.isfinite(rule.space_cap):
-            model.space_cap = pyo.Constraint(expr=held <= rule.space_cap / program.space_base * pace)
+            model.space_cap = pyo.Constraint(
+                expr=held <= rule.space_cap / program.space_base * pace
+            )
         if space_range and any(on_space for _, on_space, _ in rule.pieces):
             unit = program.space_base / pace_unit
             model.space = pyo.Var(bounds=(space_range[0] / unit, space_range[1] / unit))
@@ -91,7 +93,9 @@ def _carrying_cost(model: Any, program: Program, pace_unit: float) -> Any:
     model.away = pyo.Var([i + 1 for i in curved])
     model.away_from_centre = pyo.ConstraintList()
     for i in curved:
-        away = math.sqrt(program.curve[i] / unit) * (model.shortage[i + 1] - float(program.centre[i]))
+        away = math.sqrt(program.curve[i] / unit) * (
+            model.shortage[i + 1] - float(program.centre[i])
+        )
         model.away_from_centre.add(model.away[i + 1] == away)
     model.carrying = pyo.Var(bounds=(0, None))
     squares = pyo.quicksum(away**2 for away in model.away.values())

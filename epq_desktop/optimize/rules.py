@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from epq_desktop.model.errors import InfeasibleError
+from epq_desktop.model.figures import exact
 from epq_desktop.model.product_data import Floats
 from epq_desktop.model.settings import Settings
 
@@ -149,7 +150,7 @@ class CapError(InfeasibleError):
 
     def __str__(self) -> str:
         what = "total cost" if self.setting.startswith("cost") else "space cost"
-        return f"No plan meets {self.setting}: the least possible {what} is {self.least:,.8g}."
+        return f"No plan meets {self.setting}: the least possible {what} is {exact(self.least, 8)}."
 
 
 def end_forced_by_caps(method: str, rule: Rule, payoff: Payoff) -> str | None:

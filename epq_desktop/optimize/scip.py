@@ -1,6 +1,7 @@
 """The SCIP engine. It runs in the solver process; see `worker`."""
 
 import math
+import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -29,7 +30,9 @@ def solve_methods(
     SolverFactory("scip_direct").available()  # loads SCIP, which is start-up and not solving
     started, cpu_started = time.perf_counter(), time.process_time()
     engine = _Scip(program, report, gap, len(methods))
-    answers = answer_methods(program.problem.settings, methods, engine.payoff, engine.end, engine.best)
+    answers = answer_methods(
+        program.problem.settings, methods, engine.payoff, engine.end, engine.best
+    )
     return answers._replace(
         seconds=time.perf_counter() - started, cpu_seconds=time.process_time() - cpu_started
     )
@@ -41,14 +44,14 @@ def solve_rule(report: Report, program: Program, rule: Rule) -> Choice:
     return engine.best([rule])[0]
 
 
-def export(report: Report, program: Program, rule: Rule, payoff: Payoff, path: Path) -> None:
+def export(report: Report, program: Program, rule: Rule, payoff: Payoff, form: str) -> bytes:
     report(0, "Writing the model")
     space_range = payoff.least_space * (1 - _ROOM), payoff.most_space * (1 + _ROOM)
     model = rule_model(program, rule, 1.0, 1.0, space_range)
-    if path.suffix == ".gms":
-        model.write(str(path), "gams", io_options={"symbolic_solver_labels": True})
-    else:
-        model.write(str(path), "nl")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / ("model.gms" if form == "gams" else "model.nl")
+        model.write(str(path), form, io_options={"symbolic_solver_labels": True})
+        return path.read_bytes()
 
 
 class _Scip:
@@ -83,7 +86,10 @@ class _Scip:
             unit = min(rule.size(end.cost, end.space) for end in (cheap, small))
             spread = abs(rule.pieces[-1][0]) * payoff.least_cost / 100
             found = self._minimise(rule, pace_unit, max(unit, spread), space_range)
-            if max(rule.terms(found.cost, found.space)) <= 1e-9 * unit and rule.space_goal < math.inf:
+            if (
+                max(rule.terms(found.cost, found.space)) <= 1e-9 * unit
+                and rule.space_goal < math.inf
+            ):
                 # Every plan that meets both goals scores 0; take an efficient one.
                 within = Rule(LEAST_COST.pieces, space_cap=max(rule.space_goal, found.space))
                 found = self._minimise(within, pace_unit, found.cost)._replace(gap=found.gap)

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from epq_desktop.model.errors import InfeasibleError, SolveError, refusal
 from epq_desktop.model.layout import Layout
@@ -16,7 +15,7 @@ from epq_desktop.optimize.answers import Answers, answer_methods
 from epq_desktop.optimize.certificate import Unproven
 from epq_desktop.optimize.front import PROMISED_GAP, Front
 from epq_desktop.optimize.program import Program
-from epq_desktop.optimize.rules import CapError, notes_for, rule_for
+from epq_desktop.optimize.rules import CapError, Payoff, notes_for
 from epq_desktop.optimize.wheel.policy import WheelPolicy
 from epq_desktop.optimize.worker import run_in_solver_process
 
@@ -82,6 +81,9 @@ class Solver:
             return solution
         seconds, cpu_seconds = time.perf_counter() - started, time.thread_time() - cpu_started
         return replace(solution, seconds=seconds, cpu_seconds=cpu_seconds)
+
+    def payoff(self, program: Program, progress: Progress) -> Payoff:
+        return self._answers(program, [], "fast", progress)[0].payoff
 
     def _solve_common(
         self, problem: Problem, methods: Sequence[str], engine: str, progress: Progress
@@ -165,20 +167,6 @@ def solve(problem: Problem, method: str | None = None, *, engine: str = "fast") 
     return Solver().solve(problem, [method], engine).plan(method)
 
 
-def export_model(plan: Plan, path: Path, progress: Progress) -> None:
-    """Write the model that gives this plan as GAMS (.gms) or NL (.nl), a wheel's layout fixed."""
-    problem, solver = plan.problem, Solver()
-    program = Program(problem, plan.layout)
-    own = scoring = solver._answers(program, [], "fast", progress)[0].payoff
-    if plan.is_wheel:
-        try:
-            scoring = solver._answers(common_program(problem), [], "fast", progress)[0].payoff
-        except InfeasibleError:
-            scoring = WheelPolicy(problem, None, None, progress).payoff
-    rule = rule_for(plan.method, scoring, problem.settings)
-    run_in_solver_process(progress, "export", program, rule, own, path)
-
-
 def _widest_gap(answers: Answers) -> float:
     return max((choice.gap for choice in answers.choices.values()), default=0.0)
 
@@ -187,6 +175,7 @@ def _same_front(one: Program, other: Program) -> bool:
     def limits(program: Program) -> tuple[object, ...]:
         s, layout = program.problem.settings, program.layout
         shape = layout.every.tobytes(), layout.offset.tobytes()
-        return s.budget, s.shortage_limit, s.shortest_cycle, s.longest_cycle, s.lost_sale_factor, shape
+        cycles = s.shortest_cycle, s.longest_cycle, s.fixed_cycle
+        return s.budget, s.shortage_limit, s.lost_sale_factor, cycles, shape
 
     return limits(one) == limits(other) and one.problem.data.same_as(other.problem.data)

@@ -27,7 +27,9 @@ class Ratings(NamedTuple):
 class Estimator:
     """The shortages are those given, or each product's response to the prices."""
 
-    def __init__(self, problem: Problem, shapes: Shapes, rule: Rule, guide: Prices | Floats) -> None:
+    def __init__(
+        self, problem: Problem, shapes: Shapes, rule: Rule, guide: Prices | Floats
+    ) -> None:
         self.data, self.settings = problem.data, problem.settings
         self.shapes, self.rule, self.guide = shapes, rule, guide
 
@@ -81,8 +83,15 @@ class Estimator:
         lots = data.min_lot / np.maximum(shapes.lot.at(x), 1e-12 * shapes.lot.base)
         low = (np.maximum(lots, settings.shortest_cycle) / every).max(axis=1)
         high = (np.minimum(data.max_interval, settings.longest_cycle) / every).min(axis=1)
+        if settings.fixed_cycle:
+            low, high = (
+                np.maximum(low, settings.fixed_cycle),
+                np.minimum(high, settings.fixed_cycle),
+            )
         if settings.budget is not None and spend.any():
-            high = np.minimum(high, max(settings.budget, 1e-30) / np.maximum(spend.max(axis=1), 1e-30))
+            high = np.minimum(
+                high, max(settings.budget, 1e-30) / np.maximum(spend.max(axis=1), 1e-30)
+            )
         fitting = (setups / np.maximum(1 - work, 1e-9)).max(axis=1)
         overload = work.max(axis=1)
         return np.where(overload > 1, high * 1e12 * overload, np.maximum(low, fitting)), high

@@ -17,8 +17,9 @@ class Frequencies:
         self.loads = loads
         self.free = np.flatnonzero(self.pins == 0)
         self.most_vectors = max(8, _MOST_CELLS // len(loads))
-        # Splitting every period in two only helps a budget, which holds per period.
-        self.may_split = bool(self.pins.any()) or problem.settings.budget is not None
+        # Unless a limit holds per period, splitting every period in two gains nothing.
+        per_period = problem.settings.budget is not None or problem.settings.fixed_cycle
+        self.may_split = bool(self.pins.any() or per_period)
 
     def tidy(self, every: np.ndarray) -> Ints:
         """Within range, true to the pins, and without repeats."""
@@ -36,7 +37,13 @@ class Frequencies:
         steps = min(int((logs.max() + 0.5 - lowest) * 12) + 1, self.most_vectors // 4)
         every = 2 ** np.round(logs - np.linspace(logs.max() + 0.5, lowest, steps)[:, None])
         fitting = 2 ** np.floor(-np.log2(self.loads))
-        caps = [fitting, fitting / 2, fitting / 4, fitting / 8, *(np.minimum(fitting, k) for k in (2, 4, 8))]
+        caps = [
+            fitting,
+            fitting / 2,
+            fitting / 4,
+            fitting / 8,
+            *(np.minimum(fitting, k) for k in (2, 4, 8)),
+        ]
         return self.tidy(np.vstack([np.minimum(every, cap) for cap in caps]))
 
     def all_small(self) -> Ints:

@@ -64,7 +64,9 @@ class WheelPolicy:
         if self.common and common_choice and not np.any(self.problem.data.every > 1):
             return Wheel(self.common, common_choice)
         known = [wheel for wheel, _ in self._found.values() if wheel] if self._notes else []
-        solved = [self.search.solve_layout(w.program.layout, rule, self.progress) for w in known[:2]]
+        solved = [
+            self.search.solve_layout(w.program.layout, rule, self.progress) for w in known[:2]
+        ]
         return min(
             filter(None, solved),
             key=lambda wheel: max(rule.terms(wheel.choice.cost, wheel.choice.space)),

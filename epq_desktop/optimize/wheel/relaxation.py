@@ -31,7 +31,9 @@ def shortage_response(shapes: Shapes, prices: Prices, cycles: Floats) -> Floats:
 
 
 def _flow_slope(shapes: Shapes, prices: Prices) -> Floats:
-    return shapes.flow.slope + prices.machine * shapes.machine.slope + prices.shortage * shapes.reach
+    return (
+        shapes.flow.slope + prices.machine * shapes.machine.slope + prices.shortage * shapes.reach
+    )
 
 
 class Relaxation:

@@ -12,10 +12,9 @@ from epq_desktop.model.product_data import Floats, Ints
 from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.answers import Choice
 from epq_desktop.optimize.certificate import Unproven
-from epq_desktop.optimize.convex import cheapest_uncapped
-from epq_desktop.optimize.front import Front
+from epq_desktop.optimize.front import best_under
 from epq_desktop.optimize.program import Program
-from epq_desktop.optimize.rules import LEAST_COST, Rule, end_forced_by_caps
+from epq_desktop.optimize.rules import Rule
 from epq_desktop.optimize.shapes import shapes_of
 from epq_desktop.optimize.wheel.estimate import Estimator
 from epq_desktop.optimize.wheel.frequencies import Frequencies
@@ -50,13 +49,7 @@ class WheelSearch:
         """The layout's best plan, or None if it has none that can be proved."""
         try:
             program = Program(self.problem, layout, self.shapes)
-            if rule == LEAST_COST:
-                point = cheapest_uncapped(program)
-                figures = float(point.cost[0]), float(point.space[0])
-                return Wheel(program, Choice(float(point.pace[0]), point.x[0], *figures, 0.0))
-            front = Front(program, progress)
-            forced = end_forced_by_caps("", rule, front.payoff)
-            return Wheel(program, front.end(forced) if forced else front.best([rule], progress)[0])
+            return Wheel(program, best_under(rule, program, progress))
         except (InfeasibleError, Unproven):
             return None
 
@@ -71,7 +64,12 @@ class WheelSearch:
 
 class _Run:
     def __init__(
-        self, owner: WheelSearch, rule: Rule, best: Wheel | None, deadline: float, progress: Progress
+        self,
+        owner: WheelSearch,
+        rule: Rule,
+        best: Wheel | None,
+        deadline: float,
+        progress: Progress,
     ) -> None:
         self.owner, self.rule, self.best = owner, rule, best
         self.deadline, self.progress = deadline, progress
