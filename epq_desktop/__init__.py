@@ -1,0 +1,26 @@
+"""Production planning for products that share one machine.
+
+The names in `__all__` are the public interface. Every submodule is private and may change.
+"""
+
+from epq_desktop.files.reading.reader import load
+from epq_desktop.files.writing.saving import save
+from epq_desktop.model.errors import EpqError, InfeasibleError, InputError, SaveError, SolveError
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import Problem
+from epq_desktop.optimize.solver import solve
+from epq_desktop.version import __version__
+
+__all__ = [
+    "EpqError",
+    "InfeasibleError",
+    "InputError",
+    "Plan",
+    "Problem",
+    "SaveError",
+    "SolveError",
+    "__version__",
+    "load",
+    "save",
+    "solve",
+]

@@ -1,0 +1,66 @@
+"""`epq solve`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from epq_desktop.analysis import plan_tables
+from epq_desktop.cli.output import print_json, print_tables, say
+from epq_desktop.cli.problem_options import (
+    add_problem_options,
+    read_problem,
+    say_warnings,
+    solve_or_explain,
+)
+from epq_desktop.files.writing.saving import check_workbook_name, save_solution
+from epq_desktop.model.errors import refusal
+from epq_desktop.model.methods import ALL_METHODS
+from epq_desktop.model.progress import Progress
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser("solve", help="find the best plan")
+    add_problem_options(parser, "all")
+    parser.add_argument("--output", type=Path, metavar="BOOK.xlsx", help="also write a workbook")
+    parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> None:
+    if options.output:
+        check_workbook_name(options.output)
+    problem = read_problem(options)
+    if (
+        options.scenario
+        and options.output
+        and options.output.exists()
+        and options.output.samefile(options.file)
+    ):
+        raise refusal(
+            "--output", "The scenario would replace the file's own inputs.", "Choose another name."
+        )
+    chosen = problem.settings.method
+    solution = solve_or_explain(
+        problem, ALL_METHODS if options.method == "all" else [chosen], options.engine
+    )
+    plan = solution.plans.get(chosen) or next(iter(solution.plans.values()))
+    warnings, written = solution.warnings, None
+    if options.output:
+        written, why_elsewhere = save_solution(options.output, plan, solution, Progress())
+        warnings += filter(None, [why_elsewhere])
+        say(why_elsewhere or f"Saved {written}.")
+    if options.json:
+        plans = [plan.to_dict() for plan in solution.plans.values()]
+        output = written and str(written)
+        print_json(
+            {"seconds": solution.seconds, "warnings": warnings, "output": output, "plans": plans}
+        )
+        return
+    say_warnings(solution)
+    tables = [plan_tables.summary_table(plan), plan_tables.product_table(plan)]
+    tables += [plan_tables.cost_table(plan), plan_tables.limit_table(plan)]
+    if plan.is_wheel:
+        tables.append(plan_tables.period_table(plan))
+    if options.method == "all":
+        tables.append(plan_tables.method_table(solution))
+    print_tables(tables)

@@ -1,0 +1,1 @@
+"""Workbooks, CSV and pasted ranges, in and out."""

@@ -1,0 +1,81 @@
+"""The names and limits that reading and writing share."""
+
+from dataclasses import dataclass, field
+
+from epq_desktop.files.grid import Row
+from epq_desktop.model.errors import refusal
+
+FORMAT_VERSION = 1
+PRODUCTS, SETTINGS_SHEET, ABOUT = "Products", "Settings", "About"
+VERSION_KEY = "format_version"
+YEARLY = "a year"  # marks a holding percentage, whatever its column's time unit
+
+MOST_FILE_BYTES = 100 * 2**20
+MOST_UNZIPPED_BYTES = 600 * 2**20
+MOST_TEXT_BYTES = 100 * 2**20
+MOST_CELLS = 6_000_000
+
+
+@dataclass
+class TableRecord:
+    """What a product sheet's cells alone cannot say."""
+
+    scenario: str | None = None
+    own_columns: dict[int, str] = field(default_factory=dict)  # position to heading
+    blank_rows: set[int] = field(default_factory=set)
+    products: int = 0
+
+
+@dataclass
+class Manifest:
+    """The About sheet of a workbook that this program wrote: one fact per row."""
+
+    tables: dict[str, TableRecord] = field(default_factory=dict)
+    digests: dict[str, str] = field(default_factory=dict)
+    charts: int = 0
+
+    def rows(self) -> list[tuple[str | float, ...]]:
+        rows: list[tuple[str | float, ...]] = [
+            (VERSION_KEY, FORMAT_VERSION),
+            ("charts", self.charts),
+        ]
+        for sheet, table in self.tables.items():
+            rows.append(("products", sheet, table.products))
+            if table.scenario is not None:
+                rows.append(("scenario", sheet, table.scenario))
+            rows += [("own_column", sheet, name, at + 1) for at, name in table.own_columns.items()]
+            rows += [("blank_row", sheet, at + 1) for at in sorted(table.blank_rows)]
+        return rows + [("checksum", sheet, digest) for sheet, digest in self.digests.items()]
+
+    @staticmethod
+    def from_rows(rows: list[Row], file_name: str) -> "Manifest | None":
+        """None if this is someone else's About sheet."""
+        version = next((row[1] for row in rows if len(row) > 1 and row[0] == VERSION_KEY), None)
+        if version is None:
+            return None
+        if str(version).removesuffix(".0") != str(FORMAT_VERSION):
+            cause = (
+                f"It has format version {str(version).removesuffix('.0')}, from a newer "
+                f"EPQ Desktop; this one reads version {FORMAT_VERSION}."
+            )
+            raise refusal(file_name, cause, "Update EPQ Desktop to open it.")
+        manifest = Manifest()
+        for row in rows:
+            match row:
+                case ["charts", float(count), *_]:
+                    manifest.charts = int(count)
+                case ["products", str(sheet), float(count), *_]:
+                    manifest.tables.setdefault(sheet, TableRecord()).products = int(count)
+                case ["scenario", str(sheet), str(name), *_]:
+                    manifest.tables.setdefault(sheet, TableRecord()).scenario = name
+                case ["own_column", str(sheet), str(name), float(at), *_]:
+                    manifest.tables.setdefault(sheet, TableRecord()).own_columns[int(at) - 1] = name
+                case ["blank_row", str(sheet), float(at), *_]:
+                    manifest.tables.setdefault(sheet, TableRecord()).blank_rows.add(int(at) - 1)
+                case ["checksum", str(sheet), str(digest), *_]:
+                    manifest.digests[sheet] = digest
+        return manifest
+
+
+def scenario_settings_sheet(products_sheet: str) -> str:
+    return f"{products_sheet} settings"

@@ -1,0 +1,111 @@
+"""CSV, TSV and pasted ranges as rows of text."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from epq_desktop.files.file_format import MOST_CELLS
+from epq_desktop.files.grid import Row
+from epq_desktop.files.reading.headings import match_heading
+from epq_desktop.files.reading.size_limits import MOST_LINES, too_many_cells, too_many_products
+from epq_desktop.files.text_cells import unprotect
+from epq_desktop.model.errors import refusal
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+ENCODINGS = (
+    "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "mac_roman",
+    "cp850", "cp932", "gb18030", "big5", "cp949",
+)  # fmt: skip
+_WESTERN_SIGNS = "€£¥°²³µ×–—‘’“”…®™©§½¼¾·\xa0"
+
+
+def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, str | None]:
+    """The text, and the encoding if it had to be guessed."""
+    marked = next((codec for mark, codec in _BOMS if data.startswith(mark)), None)
+    start = data[:4096]
+    if not marked and start.count(0) > len(start) / 5:
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text, guessed = data.decode(marked or encoding or "utf-8"), None
+    except LookupError:
+        raise refusal("--encoding", f"“{encoding}” is not known.", "Try cp1252 or utf-8.") from None
+    except UnicodeError:
+        if marked or encoding:
+            cause = f"The text is not valid {marked or encoding}."
+            raise refusal(name, cause, "Save it again as CSV UTF-8.") from None
+        guessed = _guess_encoding(data)
+        text = data.decode(guessed, errors="replace")
+    text = text.rstrip("\x1a\x00").lstrip("\ufeff")
+    if "\x00" in text:
+        raise refusal(name, "It is neither a workbook nor text.", "Save it as .xlsx or CSV.")
+    return text, guessed
+
+
+def _guess_encoding(data: bytes) -> str:
+    """Detectors need more text than a few names give, so plausible Western text wins outright."""
+    sample = b"\n".join(islice((line for line in io.BytesIO(data) if not line.isascii()), 500))
+    for codec in ("cp1252", "mac_roman", "cp850"):
+        if _reads_as_western(sample.decode(codec, errors="replace")):
+            return codec
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(cell for cell in re.split(rb"[,;\t\r\n]", sample) if not cell.isascii())
+    best = from_bytes(words, cp_isolation=list(ENCODINGS)).best()
+    return best.encoding if best else "cp1252"
+
+
+def _reads_as_western(text: str) -> bool:
+    signs_fit = all(
+        c.isascii() or c in _WESTERN_SIGNS or "À" <= c <= "ÿ" or c in "œŒšŠžŽ" for c in text
+    )
+    inside_word = re.search(r"[^\W\d][£¥°³¹µ×‘“”…§½¼¾]+[^\W\d]|[a-z][À-ÞŒŠŽ]|[À-ÿ]{4}", text)
+    return signs_fit and not inside_word
+
+
+def split_rows(text: str, name: str, separator: str | None = None) -> tuple[list[Row], str]:
+    """Every cell is a string. Excel's sep= line is obeyed and, as in Excel, not counted."""
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', text, re.IGNORECASE):
+        text, separator = text[declared.end() :], declared[1]
+    separator = separator or max("\t;,|", key=lambda candidate: _fit(text[:200_000], candidate))
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
+    if re.search(re.escape(separator) + ' +"', text[:200_000]):
+        reader = csv.reader(
+            io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True
+        )
+    rows: list[Row] = []
+    cells = filled = 0
+    try:
+        for row in reader:
+            has_text = any(row)
+            cells, filled = cells + (len(row) if has_text else 1), filled + has_text
+            if filled > MOST_LINES:
+                raise too_many_products(name)
+            if cells > MOST_CELLS:
+                raise too_many_cells(name)
+            rows.append([unprotect(cell) for cell in row] if has_text else [])
+    except csv.Error as error:
+        cause = f"The quotation marks do not pair up, or a cell is too long ({error})."
+        remedy = "Correct the row, or save the file again from a spreadsheet program."
+        raise refusal(f"{name}, row {len(rows) + 1}", cause, remedy) from None
+    return rows, separator
+
+
+def _fit(sample: str, separator: str) -> tuple[int, int]:
+    """How many headings a separator reveals, then how many rows it splits alike."""
+    try:
+        rows = list(islice(csv.reader(io.StringIO(sample, newline=""), delimiter=separator), 60))
+    except csv.Error:
+        return 0, 0
+    lines = [*(row[:200] for row in rows), [row[0] for row in rows if len(row) > 1]]
+    headings = max(sum(bool(match_heading(cell)) for cell in line) for line in lines)
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return headings if headings > 1 else 0, max(widths.values(), default=0)

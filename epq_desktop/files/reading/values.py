@@ -1,0 +1,107 @@
+"""From a file's or a user's cell to a field's value."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable
+
+from epq_desktop.files.grid import YearlyPercent, is_blank
+from epq_desktop.files.reading.heading_units import Unit
+from epq_desktop.files.reading.numbers import Number, parse_number, tidy
+from epq_desktop.model.cells import BadCell, Cell, Percent, cell_text
+from epq_desktop.model.fields import Field, Kind
+from epq_desktop.model.settings import Settings, split_duration
+
+_CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
+_YEARLY = re.compile(r"(.*%)\s*(?:(?:a|per|/)\s*(?:year|yr|annum)|p\.?a\.?)")
+_EXCEL_DAY_ZERO = dt.datetime(1899, 12, 31)
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The marks that the text cells show beyond doubt."""
+    numbers = (parse_number(cell) for cell in set(cells) if isinstance(cell, str))
+    return {number.mark for number in numbers if number and number.mark and number.other is None}
+
+
+def resolve(number: Number, text: str, mark: str | None) -> float | BadCell:
+    if number.other is None or mark:
+        return number.under(mark or ".")
+    decimal, whole = f"{number.value:g}", f"{number.other:.0f}"
+    cause = f"“{text.strip()}” could mean {decimal} or {whole}."
+    return BadCell(
+        text,
+        cause,
+        f"Write {whole} or {text.strip()}0, or say which decimal mark is used (--decimal).",
+    )
+
+
+def duration_hours(cell: Cell, mark: str | None, settings: Settings) -> float | None:
+    """Of an Excel duration, or of text such as 1:30 or 45 min."""
+    match cell:
+        case dt.timedelta():
+            return cell / dt.timedelta(hours=1)
+        case dt.datetime() if cell < dt.datetime(1900, 3, 1):  # over 24 hours in a clock format
+            return (cell - _EXCEL_DAY_ZERO) / dt.timedelta(hours=1)
+        case dt.time():
+            return cell.hour + cell.minute / 60 + (cell.second + cell.microsecond / 1e6) / 3600
+        case str() if clock := _CLOCK.fullmatch(cell.strip()):
+            return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+        case str() if (parts := split_duration(cell)) and (number := parse_number(parts[0])):
+            if not (number.is_percent or number.currency) and (number.other is None or mark):
+                return number.under(mark or ".") * settings.calendar.hours(parts[1])
+    return None
+
+
+def field_value(cell: Cell, field: Field, unit: Unit, mark: str | None, settings: Settings) -> Cell:
+    """In the column's unit. What cannot be read stays as text, for the checks to point at."""
+    if type(cell) is float and not unit.is_percent:
+        return cell
+    if is_blank(cell):
+        return None
+    if field.kind is Kind.TIME and (hours := duration_hours(cell, mark, settings)) is not None:
+        return hours / settings.calendar.hours(unit.time or settings.time_unit)
+    if isinstance(cell, str):
+        cell = _from_text(cell, field, mark)
+    if isinstance(cell, float):
+        if not unit.is_percent:
+            return float(cell)
+        cell = Percent(float(f"{cell / 100:.15g}"))
+    if isinstance(cell, Percent):
+        return _from_percent(cell, field, unit)
+    if isinstance(cell, dt.date):
+        remedy = "The spreadsheet may have turned a number into a date; type the number again."
+        return BadCell(cell_text(cell), f"{cell_text(cell)} is a date.", remedy)
+    return cell if isinstance(cell, BadCell) else cell_text(cell)
+
+
+def _from_text(text: str, field: Field, mark: str | None) -> Cell:
+    yearly = _YEARLY.fullmatch(tidy(text)) if "%" in text else None
+    number = parse_number(yearly[1] if yearly and field.name == "holding_cost" else text)
+    if number is None:
+        # A lone dash means 0 or nothing; that is safe only where the two are the same.
+        return 0.0 if tidy(text) in ("-", "—") and field.default == 0 else text
+    if number.is_percent:
+        return (YearlyPercent if yearly else Percent)(number.value)
+    if number.currency and not field.name.endswith("_cost"):
+        return BadCell(
+            text, f"“{text.strip()}” is money, but this is no cost.", "Check the column."
+        )
+    # No share is in the thousands.
+    return number.value if field.kind is Kind.SHARE else resolve(number, text, mark)
+
+
+def _from_percent(cell: Percent, field: Field, unit: Unit) -> Cell:
+    if field.kind is Kind.SHARE:
+        return cell.share
+    text = cell_text(cell)
+    if field.name != "holding_cost":
+        return BadCell(
+            text, f"{text} is a percentage, but this is an amount.", "Type a plain number."
+        )
+    if isinstance(cell, YearlyPercent) or unit.time in (None, "year"):
+        return Percent(cell.share)
+    if unit.is_percent:
+        return Percent(cell.share * {"month": 12, "quarter": 4}[unit.time or ""])
+    cause = (
+        f"{text} could be per year, as percentages are, or per {unit.time}, as the heading says."
+    )
+    return BadCell(text, cause, "Give the yearly rate, written as “25% a year”.")

@@ -1,0 +1,1 @@
+"""Workbooks and CSV, written without ever losing what a file held."""

@@ -1,0 +1,126 @@
+"""A workbook being written. Every cell goes through `Sheet.put`, which keeps text as text."""
+
+import datetime as dt
+import io
+import math
+import zipfile
+from typing import Any
+
+import xlsxwriter
+
+from epq_desktop.files.writing.fingerprint import SheetDigest, package_seal
+from epq_desktop.model.cells import Cell, Percent, cell_text
+from epq_desktop.model.errors import SaveError
+from epq_desktop.model.inputs import cell_address
+from epq_desktop.model.palette import ACCENT
+
+TITLE = {"bold": True, "font_size": 14, "font_color": ACCENT}
+NOTE = {"font_color": "#555555", "text_wrap": True, "valign": "top"}
+HEADING = {
+    "bold": True,
+    "font_color": "white",
+    "bg_color": ACCENT,
+    "text_wrap": True,
+    "valign": "vcenter",
+}
+MARKED = {"bg_color": "#FFF2CC"}
+Style = dict[str, Any]
+_LONGEST_TEXT = 32767
+
+
+class _EveryDigit(float):
+    """XlsxWriter prints 16 digits, and a float needs 17 to come back the same."""
+
+    def __format__(self, _spec: str) -> str:
+        return float.__repr__(self)
+
+
+def number_format(decimals: int, is_percent: bool = False) -> Style:
+    digits = "." + "0" * decimals if decimals else ""
+    return {"num_format": f"0{digits}%" if is_percent else f"#,##0{digits}"}
+
+
+class Book:
+    def __init__(self) -> None:
+        self._buffer = io.BytesIO()
+        self.xlsx = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self.xlsx.set_properties({"comments": "Written by EPQ Desktop"})
+        self._formats: dict[tuple[Any, ...], Any] = {}
+        self.sheets: list[Sheet] = []
+
+    def format(self, style: Style) -> Any:
+        key = tuple(style.items())
+        if key not in self._formats:
+            self._formats[key] = self.xlsx.add_format(style)
+        return self._formats[key]
+
+    def add_sheet(self, name: str) -> "Sheet":
+        self.sheets.append(Sheet(self, name))
+        return self.sheets[-1]
+
+    def finish(self) -> bytes:
+        self.xlsx.close()
+        with zipfile.ZipFile(self._buffer, "a") as archive:
+            archive.comment = package_seal(archive)
+        return self._buffer.getvalue()
+
+
+class Sheet:
+    def __init__(self, book: Book, name: str) -> None:
+        self.book, self.name = book, name
+        self.xlsx = book.xlsx.add_worksheet(name)
+        self.digest = SheetDigest()
+        self.xlsx.set_landscape()
+        self.xlsx.set_paper(9)  # A4
+        self.xlsx.fit_to_pages(1, 0)
+        self.xlsx.set_footer("&L&A&RPage &P of &N")
+
+    def put(
+        self, row: int, column: int, value: Cell, style: Style | None = None, is_input: bool = False
+    ) -> None:
+        """Inputs are left out of the digest, since the planner may edit them."""
+        look = self.book.format(style) if style else None
+        if isinstance(value, Percent):
+            value = value.share
+        if value is None or value == "":
+            if look:
+                self.xlsx.write_blank(row, column, None, look)
+            return
+        if isinstance(value, bool):
+            self.xlsx.write_boolean(row, column, value, look)
+        elif isinstance(value, int | float) and math.isfinite(value):
+            self.xlsx.write_number(row, column, _EveryDigit(value), look)
+        elif isinstance(value, dt.date | dt.time | dt.timedelta):
+            self.xlsx.write_datetime(row, column, value, look)
+        else:
+            value = self._put_text(row, column, cell_text(value), look)
+        if not is_input:
+            self.digest.add(row, column, value)
+
+    def _put_text(self, row: int, column: int, text: str, look: Any) -> str:
+        if len(text) > _LONGEST_TEXT:
+            raise SaveError(
+                f"Nothing was saved: the text for {self.name}!{cell_address(row, column)} is longer "
+                f"than the {_LONGEST_TEXT:,} characters that a workbook cell can hold. Shorten it."
+            )
+        text = text.encode(errors="replace").decode()  # half a surrogate pair is no character
+        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
+            self.xlsx.write_rich_string(
+                row, column, text[0], text[1], text[2:], *filter(None, [look])
+            )
+        else:
+            self.xlsx.write_string(row, column, text, look)
+        return text
+
+    def put_formula(
+        self, row: int, column: int, formula: str, result: float | str, style: Style
+    ) -> None:
+        """With its result stored, so that previews and Protected View show it."""
+        self.xlsx.write_formula(row, column, formula, self.book.format(style), result)
+        self.digest.add(row, column, formula, is_formula=True)
+
+    def put_note(self, row: int, text: str, columns: int, width: float) -> None:
+        """Wrapped across `columns`, which together are `width` characters wide."""
+        self.xlsx.merge_range(row, 0, row, max(columns, 2) - 1, "", self.book.format(NOTE))
+        self.put(row, 0, text[:2000], NOTE)
+        self.xlsx.set_row(row, min(15 * math.ceil(len(text) / width) + 3, 400))

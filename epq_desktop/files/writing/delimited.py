@@ -1,0 +1,61 @@
+"""Tables as CSV or tab-separated text, in the user's locale."""
+
+import csv
+import datetime as dt
+import io
+from collections.abc import Iterable, Sequence
+
+from epq_desktop.analysis.tables import Table
+from epq_desktop.files.file_format import YEARLY
+from epq_desktop.files.text_cells import protect
+from epq_desktop.model.cells import Cell, Percent, cell_text
+from epq_desktop.model.fields import FIELDS, Kind
+from epq_desktop.model.inputs import Column, Inputs
+
+
+def export_text(cell: Cell, decimal: str) -> str:
+    """With every digit, and safe to open in a spreadsheet program."""
+    if isinstance(cell, int | float | Percent) and not isinstance(cell, bool):
+        text = cell_text(cell)
+        # 1.234 could be read back as a thousand; 1.2340 cannot.
+        return (text + "0" * (text[-4:-3] == "." and text[-3:].isdigit())).replace(".", decimal)
+    if isinstance(cell, dt.date | dt.time | bool):
+        return cell_text(cell)
+    return protect(cell_text(cell))
+
+
+def input_text(column: Column, cell: Cell, decimal: str) -> str:
+    if column.own:
+        return export_text(cell, decimal)
+    if isinstance(cell, float) and FIELDS[column.name].kind is Kind.SHARE:
+        return export_text(Percent(cell), decimal)
+    return export_text(cell, decimal) + f" {YEARLY}" * (
+        isinstance(cell, Percent) and column.unit not in (None, "year")
+    )
+
+
+def join_rows(rows: Iterable[Sequence[str]], separator: str) -> str:
+    out = io.StringIO()
+    csv.writer(out, delimiter=separator, lineterminator="\r\n").writerows(rows)
+    return out.getvalue()
+
+
+def table_rows(table: Table, decimal: str) -> list[list[str]]:
+    rows = zip(*(series.values for series in table.series), strict=True)
+    headings = [protect(series.label) for series in table.series]
+    return [headings, *([export_text(value, decimal) for value in row] for row in rows)]
+
+
+def input_rows(inputs: Inputs, decimal: str) -> list[list[str]]:
+    from epq_desktop.files.writing.input_sheets import column_heading
+
+    columns = [
+        [protect(column_heading(c)), *(input_text(c, cell, decimal) for cell in c.cells)]
+        for c in inputs.columns
+    ]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def csv_bytes(rows: Iterable[Sequence[str]], decimal: str) -> bytes:
+    """As Excel expects it: a byte-order mark, and semicolons where the decimal mark is a comma."""
+    return join_rows(rows, ";" if decimal == "," else ",").encode("utf-8-sig", errors="replace")

@@ -1,0 +1,34 @@
+"""Checksums that tell whether a workbook still holds only what this program wrote."""
+
+import datetime as dt
+import hashlib
+import re
+import zipfile
+
+
+def package_seal(archive: zipfile.ZipFile) -> bytes:
+    """Kept as the zip comment. Any other program that saves the file drops or breaks it."""
+    parts = sorted((part.filename, part.CRC, part.file_size) for part in archive.infolist())
+    return b"EPQ Desktop " + hashlib.sha256(repr(parts).encode()).hexdigest().encode()
+
+
+class SheetDigest:
+    """Blind to cell order, and to how a spreadsheet program respells numbers and formulas."""
+
+    def __init__(self) -> None:
+        self._total = 0
+
+    def add(self, row: int, column: int, value: object, is_formula: bool = False) -> None:
+        if is_formula:
+            text = "=" + re.sub(r"[\s'$]", "", str(value)).upper()
+        elif isinstance(value, dt.datetime):
+            text = f"{value + dt.timedelta(milliseconds=500):%Y%m%d%H%M%S}"
+        elif isinstance(value, int | float):
+            text = f"{value * 1.0000001234:z.7g}"  # nudged off the round numbers where ties lie
+        else:
+            text = str(value)
+        digest = hashlib.blake2b(f"{row},{column},{text}".encode(errors="replace"), digest_size=8)
+        self._total ^= int.from_bytes(digest.digest())
+
+    def __str__(self) -> str:
+        return f"x{self._total:016x}"

@@ -1,0 +1,124 @@
+"""Result tables as formatted sheets with native charts."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+
+from epq_desktop.analysis.tables import Series, Small, Table, Value
+from epq_desktop.files.writing.book import HEADING, MARKED, TITLE, Book, Sheet, Style, number_format
+from epq_desktop.model.cells import Percent
+from epq_desktop.model.palette import product_colour
+from epq_desktop.model.progress import Progress
+
+_CHART_ROWS = 18
+_LEAST_WIDTH = 95  # characters, so that notes do not wrap into a narrow tower
+
+
+def write_tables(book: Book, name: str, tables: Sequence[Table], progress: Progress) -> None:
+    """One under another, each with its title, note and chart."""
+    sheet = book.add_sheet(name)
+    sheet.xlsx.hide_gridlines(2)
+    widths = _column_widths(tables)
+    for column, width in enumerate(widths):
+        sheet.xlsx.set_column(column, column, width)
+    row = 0
+    for table in tables:
+        sheet.put(row, 0, table.title, TITLE)
+        if table.note:
+            sheet.put_note(row + 1, table.note, len(widths), sum(widths))
+        heading_row = row + 2
+        if table.series:
+            _write_cells(sheet, table, heading_row, widths, progress)
+        row = heading_row + table.row_count + 2 * bool(table.series)
+        if table is tables[0] and table.series and (len(tables) == 1 or table.row_count > 25):
+            sheet.xlsx.freeze_panes(heading_row + 1, 1)
+            sheet.xlsx.repeat_rows(heading_row)
+        if table.chart and table.row_count:
+            beside = table.row_count > 15
+            anchor = (heading_row + 1, len(widths) + 1) if beside else (row, 0)
+            _draw_chart(sheet, table, heading_row, anchor)
+            row += 0 if beside else _CHART_ROWS
+    if not any(table.chart and table.row_count > 15 for table in tables) and sum(widths) < 125:
+        sheet.xlsx.set_portrait()
+
+
+def _column_widths(tables: Sequence[Table]) -> list[float]:
+    widths = [10.0] * max(2, *(len(table.series) for table in tables))
+    for table in tables:
+        for column, series in enumerate(table.series):
+            texts = [
+                series.text(row) for row in range(0, table.row_count, 1 + table.row_count // 200)
+            ]
+            longest = max([len(series.label) * 0.6, *map(len, texts + series.label.split())])
+            widths[column] = max(widths[column], min(longest + 3, 60))
+    if sum(widths) < _LEAST_WIDTH:
+        widths.append(_LEAST_WIDTH - sum(widths))
+    return widths
+
+
+def _style(series: Series, value: Value) -> Style:
+    match value:
+        case Percent():
+            return number_format(1 if series.digits is None else series.digits, is_percent=True)
+        case Small():
+            return {"num_format": "0E+00" if 0 < value < 1e-4 else "0.0000"}
+        case float() | int():
+            return number_format(series.decimals(value) if isinstance(value, float) else 0)
+        case dt.datetime():
+            return {"num_format": "ddd yyyy-mm-dd hh:mm"}
+    return {"align": "left" if series.is_text else "right"}
+
+
+def _write_cells(
+    sheet: Sheet, table: Table, top: int, widths: list[float], progress: Progress
+) -> None:
+    lines = max(
+        math.ceil(len(s.label) / (w - 2)) for s, w in zip(table.series, widths, strict=False)
+    )
+    sheet.xlsx.set_row(top, 15 * lines + 4)
+    for column, series in enumerate(table.series):
+        progress.report(column / len(table.series), f"Writing {sheet.name}")
+        indent = {"indent": 1} if column and series.is_text else {}
+        align = {"align": "left" if series.is_text else "right"}
+        sheet.put(top, column, series.label, HEADING | align | indent)
+        for row, value in enumerate(series.values):
+            style = _style(series, value) | indent | {"bottom": 1, "bottom_color": "#DDDDDD"}
+            if (row, column) in table.marked:
+                style |= MARKED
+            sheet.put(top + 1 + row, column, value, style)
+
+
+def _draw_chart(sheet: Sheet, table: Table, top: int, anchor: tuple[int, int]) -> None:
+    spec = table.chart
+    assert spec is not None
+    keys = [series.key for series in table.series]
+    last = top + min(spec.rows or table.row_count, table.row_count)
+
+    def cells(key: str) -> list[object]:
+        return [sheet.name, top + 1, keys.index(key), last, keys.index(key)]
+
+    is_curve = spec.kind == "scatter"
+    chart = sheet.book.xlsx.add_chart(
+        {"type": spec.kind} | ({"subtype": "straight"} if is_curve else {})
+    )
+    for index, key in enumerate(spec.values):
+        colour = {"color": product_colour(index)}
+        look = {"line": colour | {"width": 2.25}} if is_curve else {"fill": colour, "gap": 60}
+        name = [sheet.name, top, keys.index(key)]
+        chart.add_series(
+            {"name": name, "categories": cells(spec.across), "values": cells(key)} | look
+        )
+    grid = {"visible": True, "line": {"color": "#E5E5E5"}}
+    values = {"name": spec.value_label, "major_gridlines": grid}
+    across = {"name": table[spec.across].label, "label_position": "low"}
+    if spec.kind == "bar":
+        across |= {"reverse": True, "name": None}  # type: ignore[dict-item]
+        chart.set_x_axis(values | {"label_position": "high"})
+        chart.set_y_axis(across)
+    else:
+        chart.set_x_axis(across)
+        chart.set_y_axis(values | {"label_position": "low"})
+    chart.set_title({"none": True})
+    chart.set_legend({"position": "bottom"} if len(spec.values) > 1 else {"none": True})
+    chart.set_size({"width": 660, "height": 20 * (_CHART_ROWS - 1)})
+    sheet.xlsx.insert_chart(*anchor, chart, {"description": table.title})
