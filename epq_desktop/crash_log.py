@@ -8,10 +8,13 @@ from pathlib import Path
 
 from epq_desktop.version import __version__
 
+STATE_VARIABLE = "EPQ_DESKTOP_STATE"
 _MOST_LOG_BYTES = 2**20
 
 
 def state_folder() -> Path:
+    if chosen := os.environ.get(STATE_VARIABLE):
+        return Path(chosen)
     if sys.platform == "win32":
         return Path(os.environ.get("LOCALAPPDATA") or Path.home()) / "EPQ Desktop"
     return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "epq-desktop"

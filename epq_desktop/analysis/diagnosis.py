@@ -67,7 +67,10 @@ def diagnose(problem: Problem, error: InfeasibleError, progress: Progress) -> Di
     progress.report(0, "Looking for the cause")
     conflict = _conflict(problem)
     involved = list_names([_LIMITS[key] for key in conflict])
-    reasons = [str(error), f"These conflict: {involved}." if len(conflict) > 1 else f"The obstacle is {involved}."]
+    reasons = [
+        str(error),
+        f"These conflict: {involved}." if len(conflict) > 1 else f"The obstacle is {involved}.",
+    ]
     if "machine" in conflict:
         reasons.append(_machine_load(problem))
     search = _Search(inputs, progress)

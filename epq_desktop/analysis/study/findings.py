@@ -276,12 +276,16 @@ def runs_table(findings: Findings) -> Table:
 
 def study_sheets(findings: Findings) -> dict[str, list[Table]]:
     return {
-        "Ranking": [ranking_table(findings), winners_table(findings)],
+        "Ranking": [
+            ranking_table(findings),
+            *(message("note", "Note", n) for n in findings.runs.notes),
+        ],
         "Differences": [differences_table(findings)],
         **{
             label.removesuffix(" (s)"): tukey_tables(findings, measure)
             for measure, label in MEASURES.items()
         },
         "TOPSIS": topsis_tables(findings),
+        "Weights": [winners_table(findings)],
         "Runs": [runs_table(findings)],
     }

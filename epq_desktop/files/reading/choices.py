@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from epq_desktop.model.cells import Cell
 from epq_desktop.model.errors import Fault
+from epq_desktop.model.fields import FIELDS
 from epq_desktop.model.inputs import Document
 
 PERCENT, NO_UNIT = "%", "none"
@@ -43,6 +44,7 @@ class PreviewColumn(NamedTuple):
     heading: str
     meaning: Meaning
     first_cells: list[str]
+    unit_is_known: bool
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,13 @@ class Reading:
     sheets: tuple[str, ...] = ()
     guessed_encoding: str | None = None
     is_ours: bool = False
+    may_be_partial: bool = False  # pasted columns need not make a whole table
 
     @property
     def needs_preview(self) -> bool:
         remarks = self.remarks
-        return bool(remarks.guesses or remarks.questions or remarks.unsure_of_decimal_mark)
+        lacks_columns = any(
+            f.required and not self.document.inputs.column(f.name) for f in FIELDS.values()
+        )
+        unsure = remarks.unsure_of_decimal_mark or (lacks_columns and not self.may_be_partial)
+        return bool(remarks.questions or (not self.is_ours and unsure) or remarks.guesses)

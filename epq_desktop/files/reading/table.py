@@ -302,6 +302,7 @@ class TableReader:
                 heading,
                 _meaning(self.matches.get(at)),
                 [shown_text(cell_at(row, at)) for row in first],
+                at not in self.matches or self.matches[at].unit is not None,
             )
             for at, heading in self.headings.items()
         ]

@@ -1,0 +1,153 @@
+"""What every chart shares: theme, axes in the user's locale, copying and saving."""
+
+import html
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QBuffer, QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QImage, QKeySequence, QPainter, QPalette
+
+from epq_desktop.gui import exports
+from epq_desktop.gui.widgets import add_action
+from epq_desktop.model.figures import figure
+from epq_desktop.model.plan import Plan
+
+MOST_DRAWN = 12
+GREY = "#999999"
+
+
+def drawn_products(plan: Plan) -> list[int]:
+    """All of a few products; of many, those that cost the most."""
+    return sorted(np.argsort(-plan.cycle.total_cost, kind="stable")[:MOST_DRAWN].tolist())
+
+
+def short(name: str, most: int = 20) -> str:
+    name = " ".join(name.split())
+    return name if len(name) <= most else name[: most - 1] + "…"
+
+
+def faded(colour: str | QColor, alpha: int) -> QColor:
+    result = QColor(colour)
+    result.setAlpha(alpha)
+    return result
+
+
+class _Axis(pg.AxisItem):
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        decimals = max(0, math.ceil(-math.log10(spacing) - 1e-9))
+        return [figure(value, decimals) for value in values]
+
+
+class Chart(pg.GraphicsLayoutWidget):
+    """`draw` takes a function, so that a change of theme can run it again."""
+
+    def __init__(self, name: str, on_paper: bool = False) -> None:
+        self._paint: Callable[[], None] | None = None
+        super().__init__()
+        self.name, self._on_paper = name, on_paper
+        self.plots: list[Any] = []
+        self.setAccessibleName(name)
+        self.setAntialiasing(True)
+        self.setMinimumHeight(170)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        copy = add_action(self, "&Copy chart", self.copy, QKeySequence.StandardKey.Copy)
+        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        add_action(self, "&Save chart as picture…", self.save)
+        self._apply_theme()
+
+    def add_plot(self, row: int = 0, column: int = 0) -> Any:
+        axes = {side: _Axis(side) for side in ("left", "bottom")}
+        plot = self.ci.addPlot(row, column, axisItems=axes, enableMenu=False)
+        plot.setMouseEnabled(False, False)
+        plot.hideButtons()
+        for axis in axes.values():
+            axis.enableAutoSIPrefix(False)
+            axis.setStyle(maxTickLevel=1, maxTextLevel=0, tickLength=4)
+            axis.setTickDensity(1.6)
+        self.plots.append(plot)
+        self._apply_theme()
+        return plot
+
+    def add_legend(self, row: int, columns: int, across: int = 1) -> Any:
+        legend = pg.LegendItem(colCount=columns, labelTextSize="9pt", horSpacing=4, verSpacing=-6)
+        self.ci.addItem(legend, row, 0, 1, across)
+        legend.setEnabled(False)  # or a click would hide the curve
+        return legend
+
+    def fill_legend(self, legend: Any, entries: Sequence[tuple[Any, ...]]) -> None:
+        """Each entry is a label, a brush and maybe a symbol. Rebuilding is slow, so only changes do it."""
+        key = (
+            [(label, pg.mkBrush(brush).color().name()) for label, brush, *_ in entries],
+            self.ink.name(),
+        )
+        if getattr(legend, "shown", None) != key:
+            legend.shown = key
+            legend.clear()
+            legend.setLabelTextColor(self.ink)
+            for label, brush, *symbol in entries:
+                sample = pg.ScatterPlotItem(
+                    symbol="".join(symbol) or "s", size=11, brush=brush, pen=None
+                )
+                legend.addItem(sample, html.escape(label))
+            legend.setFixedHeight(20 * math.ceil(len(entries) / legend.columnCount) + 8)
+
+    def label(self, plot: Any, left: str | None, bottom: str | None) -> None:
+        for side, text in (("left", left), ("bottom", bottom)):
+            if text is not None:
+                plot.setLabel(side, html.escape(text), color=self.ink.name())
+
+    def write(self, plot: Any, text: str, x: float, y: float, anchor: tuple[float, float]) -> Any:
+        item = pg.TextItem(text, self.ink, anchor=anchor)
+        item.setPos(x, y)
+        plot.addItem(item, ignoreBounds=True)
+        return item
+
+    def draw(self, paint: Callable[[], None]) -> None:
+        self._paint = paint
+        for plot in self.plots:
+            plot.clear()
+        paint()
+
+    def _apply_theme(self) -> None:
+        palette = QGuiApplication.palette()
+        self.paper = QColor("white") if self._on_paper else palette.color(QPalette.ColorRole.Base)
+        self.ink = QColor("#222222") if self._on_paper else palette.color(QPalette.ColorRole.Text)
+        self.setBackground(self.paper)
+        for plot in self.plots:
+            for side in ("left", "bottom"):
+                plot.getAxis(side).setPen(faded(self.ink, 110))
+                plot.getAxis(side).setTextPen(self.ink)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self._paint:
+            self._apply_theme()
+            self.draw(self._paint)
+
+    def point_in(self, plot: Any, position: QPointF) -> QPointF:
+        """A position in this widget, in the plot's own units."""
+        return plot.vb.mapSceneToView(self.mapToScene(position.toPoint()))
+
+    def picture(self, scale: int = 2) -> QImage:
+        area = self.viewport().rect()
+        image = QImage(area.size() * scale, QImage.Format.Format_RGB32)
+        image.fill(self.paper)
+        with QPainter(image) as painter:
+            painter.setRenderHints(
+                QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing
+            )
+            self.scene().prepareForPaint()
+            self.scene().render(painter, QRectF(image.rect()), self.mapToScene(area).boundingRect())
+        return image
+
+    def copy(self) -> None:
+        QGuiApplication.clipboard().setImage(self.picture())
+
+    def save(self) -> None:
+        buffer = QBuffer()
+        self.picture().save(buffer, "PNG")  # type: ignore[call-overload]
+        data = bytes(buffer.data().data())
+        exports.export(self, f"{self.name}.png", lambda _: data)

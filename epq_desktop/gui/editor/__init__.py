@@ -1,0 +1,1 @@
+"""The pane where the planner edits products and settings."""

@@ -1,0 +1,109 @@
+"""The method, the limits and the calendar."""
+
+from collections.abc import Mapping
+
+from PySide6.QtWidgets import QFormLayout, QGridLayout, QTabWidget, QWidget
+
+from epq_desktop.gui import dialogs
+from epq_desktop.gui.document_state import DocumentState
+from epq_desktop.gui.editor.setting_editors import SettingChoice, SettingEdit, SettingSlider
+from epq_desktop.gui.widgets import Text, caption, column, row
+from epq_desktop.model.editing import with_time_unit
+from epq_desktop.model.methods import METHODS
+from epq_desktop.model.setting_table import SETTINGS
+from epq_desktop.model.units import TIME_UNITS
+
+_POLICIES = {"common": "Common cycle", "wheel": "Product wheel"}
+_LIMITS = (
+    "budget",
+    "shortage_limit",
+    "min_cycle",
+    "max_cycle",
+    "fixed_cycle",
+    "lost_sale_factor",
+    "time_limit",
+)
+
+
+class _TimeUnitChoice(SettingChoice):
+    def choose(self, key: str) -> None:
+        inputs, old = self.state.inputs, self.state.settings.time_unit
+        has_figures = any(
+            c is not None for one in inputs.columns if one.unit == old for c in one.cells
+        )
+        answers = [f"Show results per {key}", f"My figures are per {key}", "Cancel"]
+        question = f"The table's figures are marked as per {old}. What should change?"
+        answer = dialogs.ask(self, question, answers) if has_figures and key != old else answers[1]
+        if answer != "Cancel":
+            self.state.edit("Change time unit", with_time_unit(inputs, key, answer == answers[1]))
+        self.follow()
+
+
+def settings_grid(editors: Mapping[str, QWidget], across: int = 2) -> QGridLayout:
+    grid = QGridLayout()
+    for at, (name, editor) in enumerate(editors.items()):
+        line, place = divmod(at, across)
+        grid.addWidget(caption(SETTINGS[name].label, editor), line, 2 * place)
+        grid.addWidget(editor, line, 2 * place + 1)
+        grid.setColumnStretch(2 * place + 1, 1)
+    return grid
+
+
+class SettingsTabs(QTabWidget):
+    def __init__(self, state: DocumentState) -> None:
+        super().__init__()
+        self.state = state
+        self.setAccessibleName("Settings")
+        self.editors: dict[str, QWidget] = {}
+        self._add_method_page()
+        self._add_page("&Limits", {name: SettingEdit(state, name) for name in _LIMITS}, "")
+        unit = _TimeUnitChoice(state, "time_unit", {key: key.capitalize() for key in TIME_UNITS})
+        calendar = {
+            name: SettingEdit(state, name)
+            for name in ("hours_per_day", "days_per_week", "days_per_year")
+        }
+        note = "Working time. It converts hours and days, so every “day” in the results is a working day."
+        self._add_page("&Calendar", {"time_unit": unit, **calendar}, note)
+        state.changed.connect(self._follow)
+        self._follow()
+
+    def _add_method_page(self) -> None:
+        state = self.state
+        method = SettingChoice(state, "method", {key: one.label for key, one in METHODS.items()})
+        policy = SettingChoice(state, "policy", _POLICIES)
+        self.editors |= {"method": method, "policy": policy}
+        self._summary, self._parameters = Text(faint=True), QFormLayout()
+        self._optional = dict.fromkeys(name for one in METHODS.values() for name in one.parameters)
+        for name in self._optional:
+            editor = (
+                SettingSlider(state, name) if SETTINGS[name].high == 1 else SettingEdit(state, name)
+            )
+            self._parameters.addRow(caption(SETTINGS[name].label, editor), editor)
+            self.editors[name] = editor
+        page = QWidget()
+        top = row(caption("Method", method), (method, 3), caption("Policy", policy), (policy, 2))
+        page.setLayout(column(top, self._summary, self._parameters, None, margin=8))
+        self.addTab(page, "&Method")
+
+    def _add_page(self, title: str, editors: Mapping[str, QWidget], note: str) -> None:
+        self.editors |= editors
+        page = QWidget()
+        page.setLayout(column(settings_grid(editors), Text(note, faint=True), None, margin=8))
+        self.addTab(page, title)
+
+    def _follow(self) -> None:
+        method = METHODS[self.state.settings.method]
+        self._summary.setText(method.summary)
+        for name in self._optional:
+            self._parameters.setRowVisible(self.editors[name], name in method.parameters)
+
+    def go_to(self, name: str) -> bool:
+        """False if the setting has no control here at present."""
+        editor = self.editors.get(name)
+        if editor is None or editor.isHidden():
+            return False
+        self.setCurrentIndex(
+            next(at for at in range(self.count()) if self.widget(at).isAncestorOf(editor))
+        )  # type: ignore[union-attr]
+        editor.setFocus()
+        return True

@@ -1,0 +1,27 @@
+"""The report for the command line, drawn without a window."""
+
+import os
+import sys
+
+from epq_desktop.model.errors import SaveError
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.progress import Progress
+from epq_desktop.optimize.solver import Solution, Solver
+from epq_desktop.system_libraries import missing_library_advice
+
+
+def report_without_window(plan: Plan, name: str) -> bytes:
+    if advice := missing_library_advice(needs_display=False):
+        raise SaveError(advice)
+    if sys.platform == "linux":
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    from PySide6.QtWidgets import QApplication
+
+    from epq_desktop.gui.report import pdf_bytes, report_document
+    from epq_desktop.gui.solving import Result, completed
+
+    application = QApplication.instance() or QApplication(["epq"])
+    alone = Result(plan, Solution(plan.problem, {plan.method: plan}, {}, 0, 0))
+    data = pdf_bytes(report_document(completed(alone, Solver(), Progress()), name))
+    application.processEvents()
+    return data

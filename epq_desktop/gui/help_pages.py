@@ -1,0 +1,102 @@
+"""The Help menu's pages."""
+
+from html import escape
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QTextCursor
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QTextBrowser, QWidget
+
+from epq_desktop.bundled import GUIDE, LICENCE_NOTICES
+from epq_desktop.gui.widgets import Text, column
+from epq_desktop.licences import licence_notices
+from epq_desktop.model.fields import FIELDS
+from epq_desktop.model.methods import METHODS
+from epq_desktop.model.setting_table import SETTINGS
+from epq_desktop.version import __version__
+
+_TERMS = {
+    "Cycle": "The working time from one run of a product to its next.",
+    "Common cycle": "A policy in which every product runs once in each cycle.",
+    "Product wheel": "A policy with a base period, in which each product runs every 1, 2, 4 … periods.",
+    "Lot size": "The units started in one run, including those that will be scrapped.",
+    "Shortage": "The demand per cycle that meets an empty shelf. Some of it waits; the rest is lost.",
+    "Backlog": "Demand that is waiting for the next run. Charts draw it below zero.",
+    "Fill rate": "The share of demand that is served without waiting.",
+    "Total cost": "Setups, production, rework, holding, backorders and lost sales, per time unit.",
+    "Space cost": "The cost of the floor that each product needs for its peak stock.",
+    "Binding limit": "A limit that the plan uses in full. Easing it would give a better plan.",
+    "Proven gap": "How far the plan's score could at most be from the best possible, as a share.",
+    "Lower bound": "A total cost that no wheel can go below.",
+    "Global solver": "SCIP, a general solver that can confirm a plan by a different route.",
+}
+_ABOUT = (
+    "Production cycles, lot sizes and warehouse space for products that share one machine, after "
+    "Najafi, Ghodratnama and Pasandideh (2018). Free software under the MIT licence. It makes no "
+    "network connection, and it uses these works:"
+)
+
+
+def show_page(
+    parent: QWidget, title: str, *parts: QWidget, size: tuple[int, int] = (860, 640)
+) -> QDialog:
+    """The last part takes the spare room."""
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    buttons.rejected.connect(dialog.reject)
+    parts[-1].setAccessibleName(title)
+    dialog.setLayout(column(*parts[:-1], (parts[-1], 1), buttons, margin=12))
+    dialog.resize(*size)
+    dialog.show()
+    return dialog
+
+
+def show_glossary(parent: QWidget) -> QDialog:
+    sections = {
+        "Results": _TERMS,
+        "Product columns": {
+            f"{f.label} ({f.symbol})" if f.symbol else f.label: f.help for f in FIELDS.values()
+        },
+        "Methods": {method.label: method.summary for method in METHODS.values()},
+        "Settings": {s.label: f"{s.help} If blank: {s.default}." for s in SETTINGS.values()},
+    }
+    browser = QTextBrowser()
+    browser.setHtml(
+        "".join(
+            f'<h2>{title}</h2><table cellpadding="3">'
+            + "".join(
+                f'<tr><td width="190"><b>{escape(a)}</b></td><td>{escape(b)}</td></tr>'
+                for a, b in terms.items()
+            )
+            + "</table>"
+            for title, terms in sections.items()
+        )
+    )
+    return show_page(parent, "Glossary", browser)
+
+
+def show_guide(parent: QWidget) -> QDialog:
+    browser = QTextBrowser()
+    browser.setSource(QUrl.fromLocalFile(str(GUIDE)))
+    document = browser.document()
+    cursor = document.find("\ufffc")
+    while not cursor.isNull():  # screenshots are wider than the page
+        picture = cursor.charFormat().toImageFormat()
+        picture.setWidth(900)
+        cursor.setCharFormat(picture)
+        cursor = document.find("\ufffc", cursor)
+    browser.moveCursor(QTextCursor.MoveOperation.Start)
+    return show_page(parent, "Planner's guide", browser, size=(980, 680))
+
+
+def show_about(parent: QWidget) -> QDialog:
+    notices = (
+        LICENCE_NOTICES.read_text(encoding="utf-8")
+        if LICENCE_NOTICES.exists()
+        else licence_notices()
+    )
+    heading = Text(f"EPQ Desktop {__version__}", 1.6, bold=True)
+    return show_page(
+        parent, "About EPQ Desktop", heading, Text(_ABOUT), QPlainTextEdit(notices, readOnly=True)
+    )

@@ -1,0 +1,133 @@
+"""The tabs that say why, and what if."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QComboBox, QLayout, QSpinBox
+
+from epq_desktop.analysis import practice, sensitivity
+from epq_desktop.analysis.parts import PARTS, SWEEP_SPAN, TORNADO_SPAN
+from epq_desktop.gui.editor.setting_editors import SettingEdit
+from epq_desktop.gui.results.plan_tabs import ProductChoice
+from epq_desktop.gui.results.tab import ResultTab
+from epq_desktop.gui.solving import Result
+from epq_desktop.gui.table_view import TableBlock, TableStack
+from epq_desktop.gui.widgets import Text, button, caption, column, row
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.progress import Progress
+from epq_desktop.model.setting_table import SETTINGS
+
+
+class SavingsTab(ResultTab):
+    def build(self) -> QLayout:
+        self.tables = TableStack(most_rows=10)
+        return column(self.tables)
+
+    def present(self, result: Result) -> None:
+        plan = result.plan
+        self.compute(
+            lambda progress: PARTS["savings"].tables(plan, progress),
+            lambda tables: self.tables.show_tables(tables, plan.problem.products),
+        )
+
+
+class SensitivityTab(ResultTab):
+    def build(self) -> QLayout:
+        from epq_desktop.gui.charts.sensitivity_charts import SweepChart, TornadoChart
+
+        self.tornado, self.sweep = TornadoChart(), SweepChart()
+        self.input, self.product = QComboBox(), ProductChoice()
+        self.span = QSpinBox(minimum=1, maximum=90, prefix="± ", suffix="%", keyboardTracking=False)
+        self.span.setValue(round(100 * TORNADO_SPAN))
+        self.words, self.table = Text(), TableBlock(21)
+        for chart in (self.tornado, self.sweep):
+            chart.setMinimumHeight(330)
+        self.input.activated.connect(self._choose_input)
+        self.product.activated.connect(self.refresh)
+        self.span.valueChanged.connect(self.refresh)
+        self.product.setAccessibleName("Product to vary")
+        tools = row(
+            caption("Vary", self.input),
+            self.input,
+            self.product,
+            caption("by", self.span),
+            self.span,
+            None,
+        )
+        return column(tools, self.words, (self.tornado, 1), (self.sweep, 1), self.table)
+
+    def _choose_input(self) -> None:
+        self.span.blockSignals(True)
+        self.span.setValue(round(100 * (SWEEP_SPAN if self.input.currentIndex() else TORNADO_SPAN)))
+        self.span.blockSignals(False)
+        self.refresh()
+
+    def present(self, result: Result) -> None:
+        plan, chosen, span = result.plan, self.input.currentData(), self.span.value() / 100
+        self.input.clear()
+        self.input.addItem("Each input in turn", None)
+        for one in sensitivity.inputs_of(plan.problem):
+            self.input.addItem(one.label(plan.problem), one.name)
+        self.input.setCurrentIndex(max(self.input.findData(chosen), 0))
+        self.product.offer(plan.problem.products)
+        name = self.input.currentData()
+        self.product.setVisible(name is not None and name not in SETTINGS)
+        self.tornado.setVisible(name is None)
+        for part in (self.sweep, self.words):
+            part.setVisible(name is not None)
+        if name is None:
+            self.compute(
+                lambda p: sensitivity.tornado(plan, span, p),
+                lambda bars: self._show_tornado(plan, bars),
+            )
+        else:
+            varied = sensitivity.Input(name, None if name in SETTINGS else self.product.product)
+            self.compute(
+                lambda p: sensitivity.sweep(plan, varied, span, p),
+                lambda found: self._show_sweep(plan, found),
+            )
+
+    def _show_tornado(self, plan: Plan, bars: Any) -> None:
+        self.tornado.show_bars(plan, bars)
+        self.table.show_table(sensitivity.tornado_table(plan, bars))
+
+    def _show_sweep(self, plan: Plan, found: sensitivity.Sweep) -> None:
+        self.words.setText(sensitivity.holds_text(found))
+        self.sweep.show_sweep(plan, found)
+        self.table.show_table(sensitivity.sweep_table(plan, found))
+
+
+class CyclesTab(ResultTab):
+    def build(self) -> QLayout:
+        self.practical, self.today = TableBlock(), TableBlock()
+        self._cycles: list[practice.PracticalCycle] = []
+        self.use = button("Use the selected cycle", self._use_selected)
+        self.free = button(
+            "Leave the cycle free", lambda: self.state.set("Free the cycle", {"fixed_cycle": None})
+        )
+        self.practical.view.activated.connect(self._use_selected)
+        current = SettingEdit(self.state, "current_cycle")
+        current.setPlaceholderText("such as 6 weeks")
+        tools = row(self.use, self.free, None, caption("Today's cycle", current), current)
+        return column(self.practical, tools, self.today, None)
+
+    def present(self, result: Result) -> None:
+        plan = result.plan
+        self.free.setEnabled(plan.problem.settings.fixed_cycle is not None)
+
+        def work(progress: Progress) -> Any:
+            return practice.practical_cycles(plan, progress), practice.todays_table(plan, progress)
+
+        def show(found: Any) -> None:
+            self._cycles = found[0]
+            self.practical.show_table(practice.practical_table(plan, self._cycles))
+            self.today.show_table(found[1])
+            self.use.setEnabled(bool(self._cycles))
+            away = [abs(cycle.plan.base_period - plan.base_period) for cycle in self._cycles]
+            if away:
+                self.practical.view.selectRow(away.index(min(away)))
+
+        self.compute(work, show)
+
+    def _use_selected(self) -> None:
+        if (line := self.practical.view.currentIndex().row()) >= 0:
+            self.state.set("Fix the cycle", self._cycles[line].settings)

@@ -1,0 +1,55 @@
+"""The dated schedule."""
+
+from PySide6.QtWidgets import QLayout
+
+from epq_desktop.analysis.schedule import schedule_tables
+from epq_desktop.analysis.tables import Table
+from epq_desktop.gui import exports
+from epq_desktop.gui.editor.setting_editors import SettingEdit
+from epq_desktop.gui.editor.settings_tabs import settings_grid
+from epq_desktop.gui.results.tab import ResultTab
+from epq_desktop.gui.solving import Result
+from epq_desktop.gui.table_view import TableStack
+from epq_desktop.gui.widgets import button, column, row
+from epq_desktop.model.setting_table import SCHEDULE_SETTINGS
+
+
+class ScheduleTab(ResultTab):
+    def build(self) -> QLayout:
+        self.tables = TableStack(most_rows=13)
+        self._shown: list[Table] = []
+        self.editors = {name: SettingEdit(self.state, name) for name in SCHEDULE_SETTINGS}
+        grid = settings_grid(self.editors, across=3)
+        actions = row(
+            button("Print…", self._print),
+            button("PDF…", self._save_pdf),
+            button("CSV…", self._save_csv),
+        )
+        grid.addLayout(actions, 1, 4, 1, 2)
+        return column(grid, self.tables)
+
+    def present(self, result: Result) -> None:
+        plan = result.plan
+
+        def show(tables: list[Table]) -> None:
+            self._shown = tables
+            self.tables.show_tables(tables, plan.problem.products)
+
+        self._shown = []
+        self.compute(lambda _: schedule_tables(plan), show)
+
+    def _print(self) -> None:
+        from epq_desktop.gui import report
+
+        if self._shown:
+            report.print_document(self, report.tables_document(self._shown))
+
+    def _save_pdf(self) -> None:
+        from epq_desktop.gui import report
+
+        if self._shown:
+            report.export_pdf(self, report.tables_document(self._shown), "Schedule")
+
+    def _save_csv(self) -> None:
+        if self._shown:
+            exports.export_table(self, self._shown[0])

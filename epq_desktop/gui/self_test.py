@@ -1,0 +1,119 @@
+"""`epq-desktop --self-test`: the main job, end to end, in the real window."""
+
+import math
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
+
+from epq_desktop.analysis.study.tukey import critical_range
+from epq_desktop.bundled import EXAMPLES, GUIDE
+from epq_desktop.crash_log import STATE_VARIABLE, log_unexpected
+from epq_desktop.files.reading.choices import Choices
+from epq_desktop.files.reading.reader import read_file
+from epq_desktop.files.writing.saving import save_solution
+from epq_desktop.gui.main_window import MainWindow
+from epq_desktop.gui.solving import Result
+from epq_desktop.model.progress import Progress
+from epq_desktop.optimize.variations import exported_model
+
+_SECONDS_PER_STEP = 300
+
+
+class _Failed(Exception):
+    pass
+
+
+def self_test(screenshot: Path | None) -> int:
+    """Leaves the planner's settings and recovery files alone."""
+    errors: list[BaseException] = []
+    sys.excepthook = lambda _kind, error, _trace: errors.append(error)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        os.environ[STATE_VARIABLE] = folder
+        window = MainWindow()
+        del os.environ[STATE_VARIABLE]
+        try:
+            _steps(window, Path(folder), screenshot)
+        except Exception as error:
+            errors.append(error)
+        window.shut_down()
+    for failure in errors:
+        print(f"Self-test failed. {log_unexpected(failure)}", file=sys.stderr)
+    if not errors:
+        print("Self-test passed.")
+    return 1 if errors else 0
+
+
+def _expect(what: str, holds: object) -> None:
+    if not holds:
+        raise _Failed(what)
+    print(f"ok: {what}")
+
+
+def _wait(until: Callable[[], bool]) -> None:
+    deadline, loop = time.monotonic() + _SECONDS_PER_STEP, QEventLoop()
+    while True:
+        QTimer.singleShot(30, loop.quit)
+        loop.exec()
+        if until():
+            return
+        if time.monotonic() > deadline:
+            raise _Failed("timed out")
+
+
+def _result(window: MainWindow) -> Result:
+    _wait(lambda: window.solving.is_idle and not window.activity.busy)
+    if (result := window.solving.current) is None:
+        raise _Failed(f"no plan: {window.results.notice.text.text()}")
+    return result
+
+
+def _steps(window: MainWindow, folder: Path, screenshot: Path | None) -> None:
+    from epq_desktop.gui.report import pdf_bytes, report_document
+
+    window.show()
+    window.open_example(next(iter(EXAMPLES)))
+    fast = _result(window)
+    _expect(
+        "the fast engine solves the example", fast.plan.engine == "fast" and not fast.plan.warnings
+    )
+    for title in [*window.results.pages, "Stock"]:
+        if title != "Wheel":
+            window.results.open_tab(title)
+            _result(window)
+    if screenshot:
+        _expect("the screenshot is saved", window.grab().save(str(screenshot), "PNG"))
+
+    window.solving.use_engine("scip")
+    scip = _result(window).plan
+    same = math.isclose(scip.total_cost, fast.plan.total_cost, rel_tol=1e-4)
+    _expect("SCIP gives the same plan", scip.engine == "scip" and same)
+
+    # Not through the menu: a failure there would wait for someone to close its message.
+    path = save_solution(folder / "self-test.xlsx", fast.plan, fast.solution, Progress()).path
+    saved = window.state.document
+    _expect(
+        "the workbook holds the inputs", read_file(path, Choices(), Progress()).document == saved
+    )
+    window.solving.engine = "fast"
+    window.files.open(path)
+    _expect(
+        "it reopens to the same plan",
+        math.isclose(_result(window).plan.total_cost, fast.plan.total_cost),
+    )
+
+    _expect(
+        "the report is drawn", pdf_bytes(report_document(fast, "Self-test")).startswith(b"%PDF")
+    )
+    _expect("the model is exported", b"SOLVE" in exported_model(fast.plan, ".gms", Progress()))
+    _expect("the statistics load", abs(critical_range(2, 10) - 3.15) < 0.01)
+    _expect(
+        "the help and examples are there",
+        GUIDE.exists() and all(map(Path.exists, EXAMPLES.values())),
+    )

@@ -1,0 +1,198 @@
+"""Shows any result table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QKeySequence
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QFrame,
+    QHeaderView,
+    QScrollArea,
+    QTableView,
+    QWidget,
+)
+
+from epq_desktop.analysis.tables import Table, message
+from epq_desktop.files.writing.delimited import export_text, join_rows
+from epq_desktop.gui import exports
+from epq_desktop.gui.widgets import MARK_TINT, Text, add_action, column, decimal_mark
+from epq_desktop.model.palette import product_colour
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_DISPLAY, _ALIGNMENT = Role.DisplayRole.value, Role.TextAlignmentRole.value
+_BACKGROUND, _DECORATION = Role.BackgroundRole.value, Role.DecorationRole.value
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+def style_grid(view: QTableView) -> None:
+    view.setAlternatingRowColors(True)
+    view.setWordWrap(False)
+    view.setTabKeyNavigation(False)  # Tab must be able to leave the table
+    view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+    rows = view.verticalHeader()
+    rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+    rows.setMinimumSectionSize(10)
+    rows.setDefaultSectionSize(view.fontMetrics().height() + 6)
+    # Highlighted headings make Qt ask about every cell of a selected column.
+    for header in (rows, view.horizontalHeader()):
+        header.setHighlightSections(False)
+
+
+def fit_columns(view: QTableView, least: int = 0) -> None:
+    """From the headings and a sample of rows, so that it is as quick for 10,000 as for 10."""
+    model, metrics = view.model(), view.fontMetrics()
+    rows = range(0, model.rowCount(), 1 + model.rowCount() // 25)
+    for at in range(model.columnCount()):
+        texts = str(model.headerData(at, Qt.Orientation.Horizontal)).split("\n")
+        texts += [model.data(model.index(row, at)) or "" for row in rows]
+        swatch = 22 if model.data(model.index(0, at), _DECORATION) else 0
+        view.setColumnWidth(
+            at, min(max(least, *map(metrics.horizontalAdvance, texts)) + 14 + swatch, 420)
+        )
+
+
+class _TableModel(QAbstractTableModel):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.table = message("", "", "")
+        self.colours: dict[str, int] = {}
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else self.table.row_count
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.table.series)
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role not in (_DISPLAY, _ALIGNMENT, _BACKGROUND, _DECORATION) or not index.isValid():
+            return None
+        row, at = index.row(), index.column()
+        series = self.table.series[at]
+        if role == _DISPLAY:
+            return series.text(row)
+        if role == _ALIGNMENT:
+            return _LEFT if series.is_text else _RIGHT
+        if role == _BACKGROUND:
+            return MARK_TINT if (row, at) in self.table.marked else None
+        if series.key == "product" and self.colours:
+            return QColor(product_colour(self.colours[str(series.values[row])]))
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if (
+            role not in (_DISPLAY, _ALIGNMENT)
+            or orientation != Qt.Orientation.Horizontal
+            or section >= len(self.table.series)
+        ):
+            return None
+        series = self.table.series[section]
+        if role == _ALIGNMENT:
+            return _LEFT if series.is_text else _RIGHT
+        return series.label.replace(" (", "\n(", 1)
+
+
+class TableBlock(QWidget):
+    """A title, a note and a grid as tall as its rows, up to `most_rows`; with 0 it stretches."""
+
+    def __init__(self, most_rows: int = 12) -> None:
+        super().__init__()
+        self.most_rows = most_rows
+        self.title, self.note, self.view = Text(bold=True), Text(faint=True), QTableView()
+        self._model = _TableModel(self)
+        view = self.view
+        view.setModel(self._model)
+        style_grid(view)
+        view.verticalHeader().hide()
+        view.setShowGrid(False)
+        view.setIconSize(QSize(10, 10))
+        view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        copy = add_action(view, "&Copy", self.copy, QKeySequence.StandardKey.Copy)
+        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        add_action(view, "&Export as CSV…", lambda: exports.export_table(self, self.table))
+        view.horizontalScrollBar().rangeChanged.connect(self._fit_height)
+        layout = column(self.title, self.note, (view, 1))
+        layout.setSpacing(3)
+        self.setLayout(layout)
+
+    @property
+    def table(self) -> Table:
+        return self._model.table
+
+    def show_table(self, table: Table, products: Sequence[str] = ()) -> None:
+        model, view = self._model, self.view
+        scrolled = view.verticalScrollBar().value()
+        model.beginResetModel()
+        model.table, model.colours = table, {name: at for at, name in enumerate(products)}
+        model.endResetModel()
+        self.title.setText(table.title)
+        self.note.setText(table.note)
+        self.note.setVisible(bool(table.note))
+        view.setAccessibleName(table.title)
+        view.setVisible(bool(table.series))
+        fit_columns(view)
+        self._fit_height()
+        view.verticalScrollBar().setValue(scrolled)
+
+    @property
+    def natural_width(self) -> int:
+        return self.view.horizontalHeader().length() + 2 * self.view.frameWidth()
+
+    def _fit_height(self) -> None:
+        view, bar = self.view, self.view.horizontalScrollBar()
+        if self.most_rows:
+            rows = (
+                min(self.table.row_count, self.most_rows)
+                * view.verticalHeader().defaultSectionSize()
+            )
+            rows += bar.sizeHint().height() if bar.maximum() else 0
+            view.setFixedHeight(
+                rows + view.horizontalHeader().sizeHint().height() + 2 * view.frameWidth()
+            )
+
+    def copy(self) -> None:
+        """The selected rows, or all, under their headings."""
+        table, mark = self.table, decimal_mark()
+        ranges = list(self.view.selectionModel().selection())  # type: ignore[call-overload]
+        rows = sorted(
+            {r for part in ranges for r in range(part.top(), part.bottom() + 1)}
+        ) or range(table.row_count)
+        lines = [[export_text(series.label, mark) for series in table.series]]
+        lines += [
+            [export_text(series.values[row], mark) for series in table.series] for row in rows
+        ]
+        QGuiApplication.clipboard().setText(join_rows(lines, "\t"))
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(content)
+    content.setAutoFillBackground(False)
+    area.viewport().setAutoFillBackground(False)
+    return area
+
+
+class TableStack(QWidget):
+    """Any number of tables, one under another."""
+
+    def __init__(self, most_rows: int = 25) -> None:
+        super().__init__()
+        self.blocks: list[TableBlock] = []
+        self._most_rows, self._layout = most_rows, column(None)
+        self._layout.setSpacing(14)
+        self.setLayout(self._layout)
+
+    def show_tables(self, tables: Sequence[Table], products: Sequence[str] = ()) -> None:
+        while len(self.blocks) < len(tables):
+            self.blocks.append(TableBlock(self._most_rows))
+            self._layout.insertWidget(len(self.blocks) - 1, self.blocks[-1])
+        for at, block in enumerate(self.blocks):
+            block.setVisible(at < len(tables))
+            if at < len(tables):
+                block.show_table(tables[at], products)

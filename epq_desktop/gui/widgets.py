@@ -1,0 +1,179 @@
+"""Small widgets. None of them reads a planner's text as markup."""
+
+import html
+import re
+from collections.abc import Callable
+
+from PySide6.QtCore import QLocale, Qt
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QGuiApplication,
+    QKeySequence,
+    QPainter,
+    QPaintEvent,
+    QPalette,
+)
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMenu,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+# Translucent, so that they suit light and dark themes alike.
+ERROR_TINT, MARK_TINT, INFO_TINT = (
+    QColor(220, 50, 47, 70),
+    QColor(240, 180, 0, 60),
+    QColor(0, 114, 178, 40),
+)
+
+
+def decimal_mark() -> str:
+    return "," if QLocale().decimalPoint() == "," else "."
+
+
+def is_dark() -> bool:
+    return QGuiApplication.palette().color(QPalette.ColorRole.Base).lightness() < 128
+
+
+def tip(text: str) -> str:
+    """Qt guesses whether a tooltip is markup, and wraps it only if it is."""
+    return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>"
+
+
+def without_flags(text: str) -> str:
+    """The reader's remedies name command-line flags in brackets, which mean nothing here."""
+    return re.sub(r' \(--\w+(?: ".*?")?\)', "", text)
+
+
+def literal(text: str) -> str:
+    """For menus and buttons, where & would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+class Text(QLabel):
+    def __init__(
+        self, text: str = "", size: float = 1, bold: bool = False, faint: bool = False
+    ) -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() * size)
+        font.setBold(bold)
+        self.setFont(font)
+        if faint:
+            self.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+
+
+def caption(text: str, buddy: QWidget) -> QLabel:
+    label = QLabel(text)
+    label.setBuddy(buddy)
+    buddy.setAccessibleName(text.replace("&", ""))
+    return label
+
+
+def button(text: str, pressed: Callable[[], object], help_text: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setAutoDefault(False)
+    made.clicked.connect(lambda: pressed())
+    if help_text:
+        made.setToolTip(tip(help_text))
+    return made
+
+
+def add_action(
+    owner: QWidget | QMenu,
+    text: str,
+    triggered: Callable[[], object],
+    keys: QKeySequence.StandardKey | str | None = None,
+) -> QAction:
+    action = QAction(text, owner)
+    action.triggered.connect(lambda: triggered())
+    if keys is not None:
+        action.setShortcut(QKeySequence(keys))
+    owner.addAction(action)
+    return action
+
+
+Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+
+
+def _filled(layout: QBoxLayout, parts: tuple[Part, ...], margin: int) -> QBoxLayout:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        item, stretch = part if isinstance(part, tuple) else (part, 0)
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QWidget):
+            layout.addWidget(item, stretch)
+        else:
+            layout.addLayout(item, stretch)
+    return layout
+
+
+def row(*parts: Part, margin: int = 0) -> QBoxLayout:
+    """Each part is a widget or layout, one with its stretch, or None for empty space."""
+    return _filled(QHBoxLayout(), parts, margin)
+
+
+def column(*parts: Part, margin: int = 0) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts, margin)
+
+
+class Banner(QFrame):
+    """A message with an optional button, shown until it is cleared."""
+
+    def __init__(self, tint: QColor = INFO_TINT) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.setStyleSheet(f"#banner {{background: rgba{tint.getRgb()}; border-radius: 4px}}")
+        self.text = Text()
+        self._act: Callable[[], object] = lambda: None
+        self.button = button("", lambda: self._act())
+        self.setLayout(row((self.text, 1), self.button, margin=5))
+        self.hide()
+
+    def say(self, text: str, label: str = "", act: Callable[[], object] | None = None) -> None:
+        self.text.setText(text)
+        self.button.setText(label)
+        self.button.setVisible(act is not None)
+        self._act = act or self._act
+        self.show()
+
+
+class _Veil(QWidget):
+    """Lies over its parent and lets clicks through."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.resize(16000, 16000)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colour = self.palette().color(QPalette.ColorRole.Window)
+        colour.setAlpha(170)
+        with QPainter(self) as painter:
+            painter.fillRect(event.rect(), colour)
+
+
+def set_faded(widget: QWidget, faded: bool) -> None:
+    """Make it look out of date. Unlike disabling, this leaves the keyboard focus alone."""
+    veil = _veil_of(widget) or _Veil(widget)
+    veil.setVisible(faded)
+    veil.raise_()
+
+
+def is_faded(widget: QWidget) -> bool:
+    veil = _veil_of(widget)
+    return veil is not None and not veil.isHidden()
+
+
+def _veil_of(widget: QWidget) -> _Veil | None:
+    return next((child for child in widget.children() if isinstance(child, _Veil)), None)
