@@ -1,12 +1,20 @@
-"""Seeded random problems, for the benchmarks and the property tests."""
+"""The problems that the benchmarks and the tests share."""
 
+import json
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from epq_desktop import load
+from epq_desktop.analysis.study.problems import draw_inputs
 from epq_desktop.model.inputs import Column, Document, Inputs
 from epq_desktop.model.problem import Problem, build_problem
+
+DATA = Path(__file__).parents[1] / "tests" / "data"
+CASES = json.loads((DATA / "cases" / "expected.json").read_text())
+PUBLISHED = json.loads((DATA / "published" / "answers.json").read_text())
 
 
 def problem_from(columns: Mapping[str, Any], **settings: Any) -> Problem:
@@ -69,3 +77,34 @@ def wide_problem(seed: int, most_products: int = 8, **settings: Any) -> Problem:
         "compensation": maybe(random.random(), 0.5),
     }
     return problem_from(columns, **(limits | settings))
+
+
+def large_problem(products: int, seed: int = 1, **settings: Any) -> Problem:
+    """The ranges of the paper's first problem, scaled so that the machine's load stays alike."""
+    drawn = draw_inputs(1, np.random.default_rng(seed), products)
+    columns = {column.name: np.array(column.cells) for column in drawn.columns[1:]}
+    columns["production_rate"] *= products / 10
+    columns["setup_time"] *= 10 / products
+    limits = {
+        "shortage_limit": 0.09 * products,
+        "budget": 40_000.0 * products,
+        "lost_sale_factor": 0.5,
+    }
+    return problem_from(columns, **(limits | settings))
+
+
+def case(name: str, **settings: Any) -> Problem:
+    """One of the test cases, with its own settings."""
+    return load(DATA / "cases" / f"{name}.csv").with_settings(
+        **(CASES[name]["settings"] | settings)
+    )
+
+
+def bomberger(machine_load: float | None = None, **settings: Any) -> Problem:
+    """Bomberger's ten parts, with demand scaled to the given load."""
+    problem = load(DATA / "published" / "bomberger.csv")
+    data = problem.data
+    scale = machine_load / (data.demand / data.production_rate).sum() if machine_load else 1.0
+    names = ("production_rate", "setup_cost", "setup_time", "holding_cost")
+    columns = {"demand": data.demand * scale} | {name: getattr(data, name) for name in names}
+    return problem_from(columns, **(PUBLISHED["bomberger"]["settings"] | settings))

@@ -198,7 +198,7 @@ def tornado_table(plan: Plan, bars: list[tuple[str, Outcome, Outcome]]) -> Table
         "kept_breaks": "Kept plan breaks",
     }
     label = f"Change in total cost ({per_time(plan)})"
-    chart = Chart("bar", "input", ("lower", "higher"), label)
+    chart = Chart("bar", "input", ("lower", "higher"), label, rows=10)
     note = f"{label}; a blank means no plan. {_redone_note(plan)}"
     series = series_from_rows(headings, rows)
     return Table("tornado", f"Each input {span} off", series, note, chart=chart)

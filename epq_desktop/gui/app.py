@@ -52,11 +52,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     application = QApplication(["epq-desktop"])
     configure(application)
-    if options.self_test:
-        from epq_desktop.gui.self_test import self_test
+    try:
+        if options.self_test:
+            from epq_desktop.gui.self_test import self_test
 
-        return self_test(options.screenshot)
-    return _run(application, options.file)
+            return self_test(options.screenshot)
+        return _run(application, options.file)
+    finally:
+        destroy_windows()
+
+
+def destroy_windows() -> None:
+    """While Python is still whole: pyqtgraph crashes if its items outlive their own methods."""
+    from PySide6.QtCore import QEvent
+    from PySide6.QtWidgets import QApplication
+
+    for widget in QApplication.topLevelWidgets():
+        widget.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def configure(application: "QApplication") -> None:

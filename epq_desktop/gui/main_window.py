@@ -64,7 +64,7 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
         room = self.screen().availableGeometry()
-        self.resize(min(1366, room.width()), min(800, room.height() - 32))
+        self.resize(min(1366, room.width()), min(820, room.height() - 30))
         if isinstance(geometry := QSettings().value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
         self.editor.table.setFocus()

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from html import escape
 
+import shiboken6
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
     QAbstractTextDocumentLayout,
@@ -44,6 +45,10 @@ th {{background: {ACCENT}; color: white}}
 """
 
 
+def _heading(label: str) -> str:
+    return escape(label).replace(" (", "<br>(")
+
+
 def _table_html(table: Table, most: int, new_page: bool = False) -> str:
     page = ' style="page-break-before: always"' * new_page
     text = (
@@ -52,10 +57,16 @@ def _table_html(table: Table, most: int, new_page: bool = False) -> str:
     )
     if not table.series:
         return text
-    sides = ["left" if series.is_text else "right" for series in table.series]
+    sides = [
+        f'align="left" style="padding-left: {14 if at else 3}px"'
+        if series.is_text
+        else 'align="right"'
+        for at, series in enumerate(table.series)
+    ]
+    if len(sides) > 8:  # or the headings would squeeze the names
+        sides[0] += ' width="17%"'
     heads = (
-        f'<th align="{side}">{escape(s.label)}</th>'
-        for s, side in zip(table.series, sides, strict=True)
+        f"<th {side}>{_heading(s.label)}</th>" for s, side in zip(table.series, sides, strict=True)
     )
     lines = [
         f'<table width="100%" cellspacing="0" cellpadding="3"><thead><tr>{"".join(heads)}</tr></thead>'
@@ -63,7 +74,7 @@ def _table_html(table: Table, most: int, new_page: bool = False) -> str:
     for row in range(min(table.row_count, most)):
         shade = "#FFF2CC" if (row, 0) in table.marked else "#F3F5F7" if row % 2 else "white"
         cells = (
-            f'<td align="{side}">{escape(s.text(row))}</td>'
+            f"<td {side}>{escape(s.text(row))}</td>"
             for s, side in zip(table.series, sides, strict=True)
         )
         lines.append(f'<tr bgcolor="{shade}">{"".join(cells)}</tr>')
@@ -91,11 +102,11 @@ def _picture(document: QTextDocument, chart: Chart, height: int, new_page: bool 
         chart.grab()
         chart.ci.layout.activate()
     name = f"chart{height}"
-    document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), chart.picture(3))
-    chart.hide()
-    chart.deleteLater()
+    document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), chart.picture())
     page = ' style="page-break-before: always"' * new_page
-    return f'<h3{page}>{escape(chart.name)}</h3><img src="{name}" width="{_WIDTH - 2}" height="{height}">'
+    title = escape(chart.name)
+    shiboken6.delete(chart)  # now, and not at a collection in the middle of Qt's own work
+    return f'<h3{page}>{title}</h3><img src="{name}" width="{_WIDTH - 2}" height="{height}">'
 
 
 def report_document(result: Result, name: str) -> QTextDocument:
@@ -128,7 +139,7 @@ def report_document(result: Result, name: str) -> QTextDocument:
     if result.curve is not None:
         front = TradeOffChart(on_paper=True)
         front.show_front(plan, result.solution.plans, result.curve)
-        parts.append(_picture(document, front, 260, new_page=crowded and not plan.is_wheel))
+        parts.append(_picture(document, front, 300, new_page=crowded or plan.is_wheel))
         parts.append(f"<p>{escape(plan_tables.next_unit_of_space(plan, result.curve))}</p>")
     warnings = [*plan.problem.warnings, *plan.warnings] or ["None."]
     for title, items in (("Assumptions", assumptions(plan)), ("Warnings", warnings)):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QKeySequence
+from PySide6.QtGui import QColor, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QFrame,
@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from epq_desktop.analysis.tables import Table, message
+from epq_desktop.analysis.tables import Series, Table, message
 from epq_desktop.files.writing.delimited import export_text, join_rows
 from epq_desktop.gui import exports
 from epq_desktop.gui.widgets import MARK_TINT, Text, add_action, column, decimal_mark
@@ -32,6 +32,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 def style_grid(view: QTableView) -> None:
     view.setAlternatingRowColors(True)
     view.setWordWrap(False)
+    view.setIconSize(QSize(10, 10))
     view.setTabKeyNavigation(False)  # Tab must be able to leave the table
     view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
     rows = view.verticalHeader()
@@ -50,10 +51,15 @@ def fit_columns(view: QTableView, least: int = 0) -> None:
     for at in range(model.columnCount()):
         texts = str(model.headerData(at, Qt.Orientation.Horizontal)).split("\n")
         texts += [model.data(model.index(row, at)) or "" for row in rows]
-        swatch = 22 if model.data(model.index(0, at), _DECORATION) else 0
+        swatch = 16 if model.data(model.index(0, at), _DECORATION) else 0
         view.setColumnWidth(
             at, min(max(least, *map(metrics.horizontalAdvance, texts)) + 14 + swatch, 420)
         )
+
+
+def _gap(series: Series, at: int) -> str:
+    """Keeps text clear of the right-aligned figures before it."""
+    return "   " if at and series.is_text else ""
 
 
 class _TableModel(QAbstractTableModel):
@@ -74,7 +80,7 @@ class _TableModel(QAbstractTableModel):
         row, at = index.row(), index.column()
         series = self.table.series[at]
         if role == _DISPLAY:
-            return series.text(row)
+            return _gap(series, at) + series.text(row)
         if role == _ALIGNMENT:
             return _LEFT if series.is_text else _RIGHT
         if role == _BACKGROUND:
@@ -93,23 +99,23 @@ class _TableModel(QAbstractTableModel):
         series = self.table.series[section]
         if role == _ALIGNMENT:
             return _LEFT if series.is_text else _RIGHT
-        return series.label.replace(" (", "\n(", 1)
+        return _gap(series, section) + series.label.replace(" (", "\n(", 1)
 
 
 class TableBlock(QWidget):
-    """A title, a note and a grid as tall as its rows, up to `most_rows`; with 0 it stretches."""
+    """A title, a note and a grid as tall as its rows, up to `most_rows`."""
 
     def __init__(self, most_rows: int = 12) -> None:
         super().__init__()
         self.most_rows = most_rows
         self.title, self.note, self.view = Text(bold=True), Text(faint=True), QTableView()
         self._model = _TableModel(self)
+        self._widths: list[int] = []
         view = self.view
         view.setModel(self._model)
         style_grid(view)
         view.verticalHeader().hide()
         view.setShowGrid(False)
-        view.setIconSize(QSize(10, 10))
         view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         copy = add_action(view, "&Copy", self.copy, QKeySequence.StandardKey.Copy)
@@ -136,24 +142,37 @@ class TableBlock(QWidget):
         view.setAccessibleName(table.title)
         view.setVisible(bool(table.series))
         fit_columns(view)
+        self._widths = [view.columnWidth(at) for at in range(len(table.series))]
+        self._spread_columns()
         self._fit_height()
         view.verticalScrollBar().setValue(scrolled)
 
     @property
     def natural_width(self) -> int:
-        return self.view.horizontalHeader().length() + 2 * self.view.frameWidth()
+        return sum(self._widths) + 2 * self.view.frameWidth()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._spread_columns()
+
+    def _spread_columns(self) -> None:
+        scrolls = self.table.row_count > self.most_rows
+        spare = (
+            self.width()
+            - self.natural_width
+            - scrolls * self.view.verticalScrollBar().sizeHint().width()
+        )
+        for at, width in enumerate(self._widths):
+            self.view.setColumnWidth(at, width + min(max(spare, 0) // len(self._widths), 150))
 
     def _fit_height(self) -> None:
         view, bar = self.view, self.view.horizontalScrollBar()
-        if self.most_rows:
-            rows = (
-                min(self.table.row_count, self.most_rows)
-                * view.verticalHeader().defaultSectionSize()
-            )
-            rows += bar.sizeHint().height() if bar.maximum() else 0
-            view.setFixedHeight(
-                rows + view.horizontalHeader().sizeHint().height() + 2 * view.frameWidth()
-            )
+        rows = (
+            min(self.table.row_count, self.most_rows) * view.verticalHeader().defaultSectionSize()
+        )
+        rows += bar.sizeHint().height() if bar.maximum() else 0
+        view.setFixedHeight(
+            rows + view.horizontalHeader().sizeHint().height() + 2 * view.frameWidth()
+        )
 
     def copy(self) -> None:
         """The selected rows, or all, under their headings."""

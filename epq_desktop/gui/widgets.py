@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Callable
 
-from PySide6.QtCore import QLocale, Qt
+from PySide6.QtCore import QEvent, QLocale, Qt
 from PySide6.QtGui import (
     QAction,
     QColor,
@@ -38,10 +38,6 @@ def decimal_mark() -> str:
     return "," if QLocale().decimalPoint() == "," else "."
 
 
-def is_dark() -> bool:
-    return QGuiApplication.palette().color(QPalette.ColorRole.Base).lightness() < 128
-
-
 def tip(text: str) -> str:
     """Qt guesses whether a tooltip is markup, and wraps it only if it is."""
     return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>"
@@ -58,6 +54,8 @@ def literal(text: str) -> str:
 
 
 class Text(QLabel):
+    _faint = False
+
     def __init__(
         self, text: str = "", size: float = 1, bold: bool = False, faint: bool = False
     ) -> None:
@@ -68,8 +66,25 @@ class Text(QLabel):
         font.setPointSizeF(font.pointSizeF() * size)
         font.setBold(bold)
         self.setFont(font)
-        if faint:
-            self.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        self._faint = faint
+        self._tint()
+
+    def _tint(self) -> None:
+        """Between ink and paper in either theme; Qt's placeholder grey is too pale to read."""
+        if self._faint:
+            colour, palette = (
+                QGuiApplication.palette().color(QPalette.ColorRole.WindowText),
+                QPalette(),
+            )
+            colour.setAlpha(170)
+            palette.setColor(QPalette.ColorRole.WindowText, colour)
+            if self.palette().color(QPalette.ColorRole.WindowText) != colour:
+                self.setPalette(palette)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange:
+            self._tint()
 
 
 def caption(text: str, buddy: QWidget) -> QLabel:

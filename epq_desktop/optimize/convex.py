@@ -8,6 +8,7 @@ import numpy as np
 from epq_desktop.model.errors import InfeasibleError
 from epq_desktop.model.product_data import Floats
 from epq_desktop.optimize.certificate import (
+    SOLVED,
     Points,
     Unproven,
     certify,
@@ -46,12 +47,15 @@ def cheapest(program: Program, rows: Rows, starts: Sequence[Start]) -> Points:
                 left = rows.pick(cases)
                 found = newton(program, left, pace[cases], prices[cases])
                 points.improve(cases, certify(program, left, *found))
-        if len(cases := np.flatnonzero(~points.solved)):
-            points.improve(cases, _from_cold(program, rows.pick(cases), starts[0][0][cases]))
+        # With many products, prices near the least space are high and slow to build up.
+        for first_price, good_enough in ((1e4 if program.size > 150 else 1.0, SOLVED), (1e2, 1e-9)):
+            if len(cases := np.flatnonzero(points.error > good_enough)):
+                cold = _from_cold(program, rows.pick(cases), starts[0][0][cases], first_price)
+                points.improve(cases, cold)
     return points
 
 
-def _from_cold(program: Program, rows: Rows, pace: Floats) -> Points:
+def _from_cold(program: Program, rows: Rows, pace: Floats, first_price: float) -> Points:
     cases = len(pace)
     scale = program.setup * pace + (abs(program.floor) + program.curve.sum()) / pace
     scale = scale + program.curve @ program.centre**2 / pace + np.abs(program.linear).sum()
@@ -78,25 +82,27 @@ def _from_cold(program: Program, rows: Rows, pace: Floats) -> Points:
             shared_y=shared_y,
             shared_t=shared_t,
             shared_limit=shared_limit,
+            first_price=first_price,
         ),
         refute if uncapped else None,
     )
     pace = np.clip(best.t * pace, program.slowest, program.fastest)
     prices, lot_prices = (p * scale[:, None] for p in _prices(program, best))
-    x = np.clip(best.y, 0, 1)
-    points = certify(program, rows, pace, x, prices, lot_prices)
-
-    # Interior points never reach a bound and neglect tiny products. These variants do.
+    # Interior points never reach a bound and neglect tiny products, so they come last.
+    inner = np.clip(best.y, 0, 1)
     pressure = program.linear + prices @ rows.on_x + lot_prices * program.lot_on_x
-    snapped = np.where(np.minimum(x, 1 - x) < 1e-9, np.round(x), x)
-    everything = np.arange(cases)
-    points.error += 3e-12
-    points.improve(everything, certify(program, rows, pace, snapped, prices, lot_prices))
-    points.error += 3e-12
     exact = best_shortages(program, pace, pressure)
-    points.improve(everything, certify(program, rows, pace, exact, prices, lot_prices))
-    if not points.solved.all():
-        points.improve(everything, certify(program, rows, *newton(program, rows, pace, prices)))
+    points = certify(program, rows, pace.copy(), exact, prices.copy(), lot_prices)
+    for x in (None, np.where(np.minimum(inner, 1 - inner) < 1e-9, np.round(inner), inner), inner):
+        if not len(cases := np.flatnonzero(~points.solved)):
+            break
+        left, start = rows.pick(cases), (pace[cases], prices[cases])
+        if x is None:
+            points.improve(cases, certify(program, left, *newton(program, left, *start)))
+        else:
+            points.improve(
+                cases, certify(program, left, start[0], x[cases], start[1], lot_prices[cases])
+            )
     return points
 
 

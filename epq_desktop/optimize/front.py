@@ -21,6 +21,8 @@ MOST_ROUNDS = 40
 _BATCH_CELLS = 200_000  # keeps a batch's arrays in the processor's cache
 _AROUND_GUESS = np.array([0, 1 / 256, 1 / 64, 1 / 16, 1 / 4])
 _AROUND_CORNER = np.array([0, 1e-6, 1e-4, 1e-2])
+_NEAR_END = np.array([1e-5, 1e-3, 3e-2, 0.25])
+_FEW_PRODUCTS = 150
 _SAMPLES = np.linspace(0, 1, 129)
 
 
@@ -76,10 +78,15 @@ class Front:
                 break
             caps = np.geomspace(1e-3 * most if small.is_zero else least, most, FIRST_CAPS + 1)[:-1]
             caps[0] = least
+            if program.size > _FEW_PRODUCTS:  # cold solves are dear; Newton fills in the rest
+                caps, later = caps[::8], caps
+            else:  # the optimum often sits at this end, and these come almost free
+                caps, later = np.append(caps, least + (caps[1] - least) * _NEAR_END), caps[:0]
             self.knots = cheap.merged(
                 self._solve(caps, np.full(len(caps), SHARED), starts, progress)
             )
             if self.knots.cap[0] == least:
+                self.knots = self.with_caps(later, progress)
                 return
         raise Unproven
 
@@ -127,7 +134,7 @@ class Front:
             knots = Knots.of(some, points, owners[first : first + size])
             # A loose bound at one knot would weaken the proof at all that follow.
             batches.append(knots.pick(points.error <= 1e-8))
-        return batches[0].merged(*batches[1:])
+        return batches[0].merged(*batches[1:]) if len(batches) > 1 else batches[0]
 
     def end(self, which: str) -> Choice:
         """The payoff plan "cost" or "space"."""
@@ -150,20 +157,26 @@ class Front:
 
         The rules share batches but not knots, so no answer depends on what else was asked.
         """
-        wanted = {
-            index: self.knots.new_caps(np.array([rule.space_cap, rule.space_goal]))
-            for index, rule in enumerate(rules)
-        }
         choices: dict[int, Choice] = {}
-        knots = self._extended(self.knots, wanted, progress)
+        knots, unfinished = self.knots, list(range(len(rules)))
         for round_ in range(MOST_ROUNDS):
-            aim = aimed_gap if round_ < 6 else max(aimed_gap, PROMISED_GAP / 2)
-            unfinished, wanted = list(wanted), {}
+            # Two eager rounds place a flat optimum precisely; late rounds settle for the promise.
+            aim = (
+                1e-12
+                if round_ < 2
+                else aimed_gap
+                if round_ < 6
+                else max(aimed_gap, PROMISED_GAP / 2)
+            )
+            wanted = {}
             for index in unfinished:
-                own = knots.seen_by(index)
-                choices[index], caps = self._examine(own, rules[index], aim, round_ >= 2)
+                rule, own = rules[index], knots.seen_by(index) if round_ else knots
+                choices[index], caps = self._examine(own, rule, aim, round_ >= 2)
+                if not round_:
+                    caps.append(np.array([rule.space_cap, rule.space_goal]))
                 if caps:
                     wanted[index] = own.new_caps(np.concatenate(caps))
+            unfinished = list(wanted)
             known, knots = len(knots.cap), self._extended(knots, wanted, progress)
             if len(knots.cap) == known:
                 break

@@ -33,6 +33,7 @@ class Arrow:
     shared_y: Floats  # rows x products
     shared_t: Floats  # cases x rows
     shared_limit: Floats  # cases x rows
+    first_price: float = 1.0
 
 
 class Iterate(NamedTuple):
@@ -62,7 +63,7 @@ def interior_point(
         idle = np.where(better, 0, idle + 1)
         stalled = (idle > 4) & (least_error < 1e-8)
         highest = search.prices.max(axis=1)
-        if on_high_prices and highest.max() > 10:
+        if on_high_prices and highest.max() > 10 * arrow.first_price:
             on_high_prices(Iterate(search.t, search.y, *search.split(search.prices)))
         going = (least_error > 2e-14) & ~stalled & (highest < 1e30) & np.isfinite(error)
         if not going.any():
@@ -91,7 +92,7 @@ class _Search:
         self.total_weight = self.weight.sum()
         self.t, self.y = np.ones(self.cases), np.full((self.cases, products), 0.5)
         self.slack = np.maximum(np.abs(self.limit - self._rows_at(self.t, self.y)), 0.5)
-        self.prices = self.weight / self.slack
+        self.prices = arrow.first_price * self.weight / self.slack
 
     def split(self, values: Floats) -> tuple[Floats, Floats]:
         own = values[:, : self.own_count].reshape(self.cases, *self.arrow.own_y.shape)

@@ -49,7 +49,7 @@ class Knots:
     def new_caps(self, caps: Floats) -> Floats:
         """Those that lie between the knots and on none."""
         known = self.cap
-        caps = np.unique(caps[(caps > known[0]) & (caps < known[-1])])
+        caps = np.array(sorted(set(caps[(caps > known[0]) & (caps < known[-1])].tolist())))
         above = np.searchsorted(known, caps)
         return caps[np.minimum(known[above] - caps, caps - known[above - 1]) > 1e-14 * caps]
 

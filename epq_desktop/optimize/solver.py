@@ -112,11 +112,14 @@ class Solver:
             if fast and _widest_gap(fast) <= PROMISED_GAP:
                 return fast, "fast"
         try:
-            return run_in_solver_process(progress, "solve_methods", program, methods), "scip"
-        except SolveError:
+            scip = run_in_solver_process(progress, "solve_methods", program, methods)
+        except (SolveError, InfeasibleError):
             if fast is None:
                 raise
+            scip = None
+        if fast and (scip is None or _widest_gap(scip) > _widest_gap(fast)):
             return fast, "fast"  # with its gap, which becomes a warning
+        return scip, "scip"
 
     def _fast_answers(
         self, program: Program, methods: Sequence[str], progress: Progress

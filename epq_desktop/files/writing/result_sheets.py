@@ -10,7 +10,7 @@ from epq_desktop.model.cells import Percent
 from epq_desktop.model.palette import product_colour
 from epq_desktop.model.progress import Progress
 
-_CHART_ROWS = 18
+_CHART_ROWS = 21
 _LEAST_WIDTH = 95  # characters, so that notes do not wrap into a narrow tower
 
 
@@ -88,6 +88,10 @@ def _write_cells(
             sheet.put(top + 1 + row, column, value, style)
 
 
+def _axis_format(series: Series) -> Style:
+    return _style(series, max(series.values, key=lambda value: value is not None))
+
+
 def _draw_chart(sheet: Sheet, table: Table, top: int, anchor: tuple[int, int]) -> None:
     spec = table.chart
     assert spec is not None
@@ -109,10 +113,13 @@ def _draw_chart(sheet: Sheet, table: Table, top: int, anchor: tuple[int, int]) -
             {"name": name, "categories": cells(spec.across), "values": cells(key)} | look
         )
     grid = {"visible": True, "line": {"color": "#E5E5E5"}}
-    values = {"name": spec.value_label, "major_gridlines": grid}
-    across = {"name": table[spec.across].label, "label_position": "low"}
+    values = {"name": spec.value_label, "major_gridlines": grid} | _axis_format(
+        table[spec.values[0]]
+    )
+    across: Style = {"name": table[spec.across].label, "label_position": "low"}
+    across |= _axis_format(table[spec.across]) if is_curve else {"interval_unit": 1}
     if spec.kind == "bar":
-        across |= {"reverse": True, "name": None}  # type: ignore[dict-item]
+        across |= {"reverse": True, "name": None}
         chart.set_x_axis(values | {"label_position": "high"})
         chart.set_y_axis(across)
     else:
@@ -120,5 +127,7 @@ def _draw_chart(sheet: Sheet, table: Table, top: int, anchor: tuple[int, int]) -
         chart.set_y_axis(values | {"label_position": "low"})
     chart.set_title({"none": True})
     chart.set_legend({"position": "bottom"} if len(spec.values) > 1 else {"none": True})
-    chart.set_size({"width": 660, "height": 20 * (_CHART_ROWS - 1)})
+    chart.set_size(
+        {"width": 660, "height": 20 * max(_CHART_ROWS - 1, min(table.row_count + 5, 25))}
+    )
     sheet.xlsx.insert_chart(*anchor, chart, {"description": table.title})

@@ -28,7 +28,7 @@ _ENTRY: Style = {
     "border_color": "#BBBBBB",
 }
 _RIGHT: Style = {"align": "right"}
-_TABLE_TOP = 20
+_TABLE_TOP = 21
 
 
 class _Limit(NamedTuple):
@@ -68,12 +68,12 @@ class WhatIfSheet:
         self._write_results()
         self._write_limits()
         self._write_products(progress)
-        sheet.put(3, 7, "Working figures", HEADING)
+        sheet.put(3, 7, "Working figures", HEADING | {"text_wrap": False})
         for column in (8, 9):
             sheet.put(3, column, None, HEADING)
         for row, formula in enumerate(self.shared, 4):
             sheet.put(row, 7, formula.label)
-            self._put(row, 9, formula.text, formula.values[0], _RIGHT)
+            self._put(row, 9, formula.text, formula.values[0])
         red = sheet.book.format({"bg_color": "#FFC7CE", "font_color": "#9C0006", "bold": True})
         flag = {"type": "cell", "criteria": "==", "value": f'"{BROKEN}"', "format": red}
         xlsx.conditional_format(3, 1, _TABLE_TOP + self.count, 8, flag)
@@ -129,7 +129,7 @@ class WhatIfSheet:
             _Limit("Shortest cycle (days)", "MIN([T])*{D}", cycle.length.min() * days, "{shortest}*{D}", given["min_cycle"] * days, True),
             _Limit("Longest cycle (days)", "MAX([T])*{D}", cycle.length.max() * days, "{longest}*{D}", given["max_cycle"] * days),
         ]  # fmt: skip
-        top = 13
+        top = 14
         for column, heading in enumerate(["Limit", "Plan", "Allowed", "State"]):
             sheet.put(top, column, heading, HEADING | (_RIGHT if column else {}))
         for row, limit in enumerate(limits, top + 1):

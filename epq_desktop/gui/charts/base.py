@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QImage, QKeySequence, QPainter, QPalette
+from PySide6.QtCore import QBuffer, QEvent, QPointF, QSize, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QImage, QKeySequence, QPalette
+from PySide6.QtWidgets import QWidget
 
 from epq_desktop.gui import exports
 from epq_desktop.gui.widgets import add_action
@@ -51,12 +52,18 @@ class Chart(pg.GraphicsLayoutWidget):
         self.plots: list[Any] = []
         self.setAccessibleName(name)
         self.setAntialiasing(True)
+        self.ci.setContentsMargins(4, 4, 10, 0)
+        self.ci.setSpacing(2)
         self.setMinimumHeight(170)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         copy = add_action(self, "&Copy chart", self.copy, QKeySequence.StandardKey.Copy)
         copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         add_action(self, "&Save chart as picture…", self.save)
         self._apply_theme()
+
+    def sizeHint(self) -> QSize:
+        """Small, or a scrolling tab would make room for more than fits the window."""
+        return QSize(300, self.minimumHeight())
 
     def add_plot(self, row: int = 0, column: int = 0) -> Any:
         axes = {side: _Axis(side) for side in ("left", "bottom")}
@@ -65,7 +72,7 @@ class Chart(pg.GraphicsLayoutWidget):
         plot.hideButtons()
         for axis in axes.values():
             axis.enableAutoSIPrefix(False)
-            axis.setStyle(maxTickLevel=1, maxTextLevel=0, tickLength=4)
+            axis.setStyle(maxTickLevel=0, maxTextLevel=0, tickLength=4)
             axis.setTickDensity(1.6)
         self.plots.append(plot)
         self._apply_theme()
@@ -74,6 +81,7 @@ class Chart(pg.GraphicsLayoutWidget):
     def add_legend(self, row: int, columns: int, across: int = 1) -> Any:
         legend = pg.LegendItem(colCount=columns, labelTextSize="9pt", horSpacing=4, verSpacing=-6)
         self.ci.addItem(legend, row, 0, 1, across)
+        legend.layout.setContentsMargins(8, 0, 0, 0)
         legend.setEnabled(False)  # or a click would hide the curve
         return legend
 
@@ -92,12 +100,16 @@ class Chart(pg.GraphicsLayoutWidget):
                     symbol="".join(symbol) or "s", size=11, brush=brush, pen=None
                 )
                 legend.addItem(sample, html.escape(label))
-            legend.setFixedHeight(20 * math.ceil(len(entries) / legend.columnCount) + 8)
+            legend.setFixedHeight(16 * math.ceil(len(entries) / legend.columnCount) + 6)
 
     def label(self, plot: Any, left: str | None, bottom: str | None) -> None:
         for side, text in (("left", left), ("bottom", bottom)):
             if text is not None:
                 plot.setLabel(side, html.escape(text), color=self.ink.name())
+
+    def make_room_for(self, plot: Any, largest: float) -> None:
+        """An axis that is too narrow for its figures leaves them out."""
+        plot.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance(figure(largest, 2)) + 22)
 
     def write(self, plot: Any, text: str, x: float, y: float, anchor: tuple[float, float]) -> Any:
         item = pg.TextItem(text, self.ink, anchor=anchor)
@@ -132,15 +144,11 @@ class Chart(pg.GraphicsLayoutWidget):
         return plot.vb.mapSceneToView(self.mapToScene(position.toPoint()))
 
     def picture(self, scale: int = 2) -> QImage:
-        area = self.viewport().rect()
-        image = QImage(area.size() * scale, QImage.Format.Format_RGB32)
+        image = QImage(self.size() * scale, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(scale)  # so that lines, markers and legends grow too
         image.fill(self.paper)
-        with QPainter(image) as painter:
-            painter.setRenderHints(
-                QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing
-            )
-            self.scene().prepareForPaint()
-            self.scene().render(painter, QRectF(image.rect()), self.mapToScene(area).boundingRect())
+        QWidget.render(self, image)
+        image.setDevicePixelRatio(1)
         return image
 
     def copy(self) -> None:

@@ -95,6 +95,7 @@ class SweepChart(Chart):
                 )
         plot.addItem(pg.ScatterPlotItem([0], [plan.total_cost], size=10, brush=self.ink, pen=None))
         plot.enableAutoRange()
+        self.make_room_for(plot, 2 * plan.total_cost)
         self.label(plot, f"Total cost ({per_time(plan)})", f"{sweep.label}: change (%)")
         self.fill_legend(
             self._legend,

@@ -67,8 +67,8 @@ class StockChart(Chart):
         for plot, cursor in zip(self.plots, self._cursors, strict=True):
             plot.addItem(cursor, ignoreBounds=True)
             cursor.hide()
-            plot.setXRange(0, self._until, padding=0.003)
-        self.label(self._stock, "Stock (units); backlog below zero", None)
+            plot.setXRange(0, self._until, padding=0.008)
+        self.label(self._stock, "Stock (units)", None)
         self.label(self._gantt, None, "Time (working days)")
 
     def _shade_phases(self, times: Floats, low: float, high: float) -> None:
@@ -128,7 +128,7 @@ class StockChart(Chart):
         )
         self._gantt.getAxis("left").setTicks([list(enumerate(labels))])
         self._gantt.setYRange(-0.6, len(labels) - 0.4, padding=0)
-        self._gantt.setFixedHeight(15 * len(labels) + 48)
+        self._gantt.setFixedHeight(14 * len(labels) + 44)
         first = product_colour(rows[0])
         self.fill_legend(
             self._key,

@@ -15,7 +15,7 @@ from epq_desktop.model.plan import Plan
 from epq_desktop.optimize.variations import Curve
 
 _CURVE, _CHOSEN = PRODUCT_COLOURS[0], PRODUCT_COLOURS[3]
-_LABEL_STEP = 0.062  # of the chart's height
+_LABEL_STEP = 0.07  # of the chart's height
 
 
 class TradeOffChart(Chart):
@@ -71,6 +71,7 @@ class TradeOffChart(Chart):
             yRange=(bottom - 0.05 * height, bottom + 1.1 * height),
             padding=0,
         )
+        self.make_room_for(plot, bottom + height)
         self._label_methods(plans, width, height)
         self.label(plot, f"Total cost ({per_time(plan)})", "Space cost")
 

@@ -30,6 +30,8 @@ _DISPLAY, _EDIT, _ALIGNMENT = (
 )
 _BACKGROUND, _TOOL_TIP = Role.BackgroundRole.value, Role.ToolTipRole.value
 _DECORATION, _DESCRIPTION = Role.DecorationRole.value, Role.AccessibleDescriptionRole.value
+_ROLES = {_DISPLAY, _EDIT, _ALIGNMENT, _BACKGROUND, _TOOL_TIP, _DECORATION, _DESCRIPTION}
+_OWN_HELP = "Your own column. It is kept and saved, but not used in the plan."
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
 
 
@@ -124,14 +126,14 @@ class ProductModel(QAbstractTableModel):
         return _FLAGS if index.isValid() else Qt.ItemFlag.NoItemFlags
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
-        if (
-            role not in (_DISPLAY, _EDIT, _ALIGNMENT, _BACKGROUND, _TOOL_TIP, _DESCRIPTION)
-            or not index.isValid()
-        ):
+        if role not in _ROLES or not index.isValid():
             return None
         row, column = self.rows[index.row()], self.inputs.columns[index.column()]
         if role in (_DISPLAY, _EDIT):
             return shown(column, column.cells[row], 6 if role == _DISPLAY else 15)
+        if role == _DECORATION:
+            is_name = column.name == "product" and not column.own
+            return QColor(product_colour(row)) if is_name else None
         if role == _ALIGNMENT:
             return RIGHT if holds_figures(column) else None
         fault = None if column.own else self._faults.get((row, column.name))
@@ -149,20 +151,13 @@ class ProductModel(QAbstractTableModel):
         return True
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
-        if role not in (_DISPLAY, _TOOL_TIP, _DECORATION):
+        if role not in (_DISPLAY, _TOOL_TIP):
             return None
         if orientation == Qt.Orientation.Vertical:
-            if section >= len(self.rows) or role == _TOOL_TIP:
-                return None
-            row = self.rows[section]
-            return row + 1 if role == _DISPLAY else QColor(product_colour(row))
-        if section >= len(self.inputs.columns) or role == _DECORATION:
+            return self.rows[section] + 1 if role == _DISPLAY and section < len(self.rows) else None
+        if section >= len(self.inputs.columns):
             return None
         column = self.inputs.columns[section]
         if role == _DISPLAY:
             return f"{column.label}\n{column.unit_text}".strip()
-        return tip(
-            "Your own column. It is kept and saved, but not used in the plan."
-            if column.own
-            else FIELDS[column.name].help
-        )
+        return tip(_OWN_HELP if column.own else FIELDS[column.name].help)

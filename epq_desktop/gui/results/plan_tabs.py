@@ -53,7 +53,7 @@ class PlanTab(ResultTab):
         plan = result.plan
         self.products.show_table(plan_tables.product_table(plan), plan.problem.products)
         self.costs.show_table(plan_tables.cost_table(plan))
-        self.costs.setFixedWidth(max(self.costs.natural_width, 180))
+        self.costs.setFixedWidth(max(self.costs.natural_width + 30, 180))
         limits = plan_tables.limit_table(plan)
         # The highlight says what the last column would; the room is needed.
         self.limits.show_table(
@@ -102,34 +102,43 @@ class TradeOffTab(ResultTab):
     def build(self) -> QLayout:
         from epq_desktop.gui.charts.trade_off_chart import TradeOffChart
 
-        self.chart, self.words, self.methods = TradeOffChart(), Text(), TableBlock()
-        self.chart.setMinimumHeight(235)
+        self.chart, self.words = TradeOffChart(), Text()
         self.chart.picked.connect(self._pick)
-        self.methods.title.hide()
-        self.methods.view.activated.connect(lambda index: self._use_method(index.row()))
-        return column(self.words, (self.chart, 1), self.methods)
+        tools = button("Copy", self.chart.copy), button("Save…", self.chart.save)
+        return column(row((self.words, 1), *tools), (self.chart, 1))
 
     def present(self, result: Result) -> None:
         plan = result.plan
-        if not result.is_complete:
+        if not result.is_complete:  # the old curve stays, since a drag may be going on
             self.words.setText("Solving the other methods…")
-            if self.methods.table.series:  # during a drag, the curve must stay under the pointer
-                return
-        else:
-            words = plan_tables.next_unit_of_space(plan, result.curve)
-            if plan.is_wheel:
-                words += " The curve is this wheel's; other methods may use other wheels."
-            self.words.setText(
-                words + " Click or drag to pick a plan." * (result.curve is not None)
-            )
-        self._keys = list(result.solution.plans)
+            return
+        words = plan_tables.next_unit_of_space(plan, result.curve)
+        if result.curve is not None:
+            words += " Click or drag to pick a plan."
+        if plan.is_wheel:
+            words += " The curve is this wheel's; other methods may use other wheels."
+        self.words.setText(words)
         self.chart.show_front(plan, result.solution.plans, result.curve)
-        self.methods.show_table(plan_tables.method_table(result.solution, plan.method))
 
     def _pick(self, space: float, gesture: object) -> None:
         self.state.set("Pick a plan", {"method": "bom", "space_cap": space}, gesture)
 
-    def _use_method(self, line: int) -> None:
+
+class MethodsTab(ResultTab):
+    needs_all_methods = True
+
+    def build(self) -> QLayout:
+        self.methods, self.words = TableBlock(), Text(faint=True)
+        self.methods.view.activated.connect(lambda index: self._use(index.row()))
+        return column(self.methods, self.words, None)
+
+    def present(self, result: Result) -> None:
+        self._keys = list(result.solution.plans)
+        self.methods.show_table(plan_tables.method_table(result.solution, result.plan.method))
+        advice = "Double-click a method, or press Enter on it, to use it."
+        self.words.setText(advice if result.is_complete else "Solving the other methods…")
+
+    def _use(self, line: int) -> None:
         self.state.set("Change method", {"method": self._keys[line]})
 
 
@@ -137,8 +146,8 @@ class WheelTab(ResultTab):
     def build(self) -> QLayout:
         from epq_desktop.gui.charts.wheel_chart import WheelChart
 
-        self.chart, self.periods = WheelChart(), TableBlock(8)
-        self.chart.setMinimumHeight(260)
+        self.chart, self.periods = WheelChart(), TableBlock(16)
+        self.chart.setMinimumHeight(370)
         return column((self.chart, 1), self.periods)
 
     def present(self, result: Result) -> None:

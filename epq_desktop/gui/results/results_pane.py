@@ -9,7 +9,7 @@ from epq_desktop.gui.activity import Activity
 from epq_desktop.gui.document_state import DocumentState
 from epq_desktop.gui.results.insight_tabs import CyclesTab, SavingsTab, SensitivityTab
 from epq_desktop.gui.results.no_plan_page import NoPlanPage
-from epq_desktop.gui.results.plan_tabs import PlanTab, StockTab, TradeOffTab, WheelTab
+from epq_desktop.gui.results.plan_tabs import MethodsTab, PlanTab, StockTab, TradeOffTab, WheelTab
 from epq_desktop.gui.results.scenarios_tab import ScenariosTab
 from epq_desktop.gui.results.schedule_tab import ScheduleTab
 from epq_desktop.gui.results.tab import ResultTab
@@ -55,7 +55,13 @@ class ResultsPane(QWidget):
         self.tabs.setAccessibleName("Results")
         self._insights.setAccessibleName("Insights")
         self.pages: dict[str, ResultTab] = {}
-        kinds = {"Plan": PlanTab, "Stock": StockTab, "Trade-off": TradeOffTab, "Wheel": WheelTab}
+        kinds = {
+            "Plan": PlanTab,
+            "Stock": StockTab,
+            "Wheel": WheelTab,
+            "Trade-off": TradeOffTab,
+            "Methods": MethodsTab,
+        }
         for title, kind in (
             kinds | _INSIGHTS | {"Scenarios": ScenariosTab, "Schedule": ScheduleTab}
         ).items():

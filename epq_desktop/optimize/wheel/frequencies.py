@@ -54,6 +54,11 @@ class Frequencies:
         every[:, self.free] = list(product(FREQUENCIES[:4], repeat=len(self.free)))
         return self.tidy(every)
 
+    def next_to(self, every: Ints) -> Ints:
+        """One product doubled or halved."""
+        single = np.eye(len(every))
+        return self.tidy(every * 2 ** np.vstack([single, -single]))
+
     def near(self, every: Ints) -> Ints:
         """One product, two, a whole frequency class or all of them, doubled or halved."""
         free = self.free[:: 1 + 2 * len(self.free) // self.most_vectors]

@@ -21,8 +21,9 @@ from epq_desktop.optimize.wheel.frequencies import Frequencies
 from epq_desktop.optimize.wheel.relaxation import Prices, Relaxation
 
 MOST_ROUNDS, MOST_STEPS = 5, 40
-PACKED_PER_STEP = 24
-BEAM = 3
+PACKED_PER_STEP = 120
+BEAM = 6
+FEW_PRODUCTS = 6
 
 
 class Wheel(NamedTuple):
@@ -59,6 +60,7 @@ class WheelSearch:
         """The best wheel found, never worse than `start`, and whether time ran out."""
         run = _Run(self, rule, start, time.monotonic() + seconds, progress)
         run.search()
+        run.simplify()
         return run.best, run.out_of_time
 
 
@@ -104,6 +106,35 @@ class _Run:
             self._try(before.choice.x, known, 1 / before.choice.pace)
             if self.best is before:
                 break
+        for _ in range(MOST_ROUNDS * (shortages_matter and len(shapes.reach) <= FEW_PRODUCTS)):
+            if (before := self.best) is not None:
+                self._solve_neighbours(before)
+            if self.best is before:
+                break
+
+    def _solve_neighbours(self, wheel: Wheel) -> None:
+        """Estimates miss a wheel that needs quite other shortages; the engine does not."""
+        owner = self.owner
+        estimator = Estimator(owner.problem, owner.shapes, self.rule, wheel.choice.x)
+        every = owner.frequencies.next_to(wheel.program.layout.every)
+        hoped = estimator.hoped(every, 1 / wheel.choice.pace)
+        for layout in estimator.packed(every, hoped.period, hoped.x)[0]:
+            if self._may_go_on():
+                self._solve(layout)
+
+    def simplify(self) -> None:
+        """Join the periods in pairs for as long as that costs nothing."""
+        while (
+            (best := self.best) and not self.out_of_time and not self.owner.frequencies.pins.any()
+        ):
+            layout = best.program.layout
+            if layout.every.min() == 1:
+                return
+            joined = Layout(layout.every // 2, layout.offset // 2)
+            found = self.owner.solve_layout(joined, self.rule, self.progress)
+            if found is None or self._beats(best.choice, found.choice):
+                return
+            self.best = found
 
     def _try(self, guide: Prices | Floats, seeds: Ints, period: float) -> None:
         if self.out_of_time:
@@ -111,7 +142,7 @@ class _Run:
         owner = self.owner
         estimator = Estimator(owner.problem, owner.shapes, self.rule, guide)
         products = seeds.shape[1]
-        shortlist = 6 if products <= 6 else 3 if products <= 30 else 1
+        shortlist = 6 if products <= FEW_PRODUCTS else 3 if products <= 30 else 1
         if not owner.shapes.reach.any():
             shortlist = 1  # the estimates are exact
         for place, candidate in enumerate(self._descend(estimator, seeds, period)[:shortlist]):
@@ -139,7 +170,7 @@ class _Run:
         packed: dict[bytes, _Candidate] = {}
         expanded: set[bytes] = set()
         products = fresh.shape[1]
-        most = max(2, min(PACKED_PER_STEP, 4000 // products)) * (3 if products <= 6 else 1)
+        most = max(2, min(PACKED_PER_STEP, 2400 // products))
         ranked: list[_Candidate] = []
         for _ in range(MOST_STEPS):
             hoped = estimator.hoped(fresh, period)
@@ -148,14 +179,14 @@ class _Run:
             for first in range(0, len(waiting), 6):
                 batch = waiting[first : first + 6]
                 hope = hoped.excess[batch[0]], hoped.score[batch[0]]
-                if len(ranked) > 2 * BEAM and hope >= ranked[2 * BEAM].rank[:2]:
+                if len(ranked) > BEAM and hope >= ranked[BEAM].rank[:2]:
                     break
                 layouts, rated = estimator.packed(fresh[batch], hoped.period[batch], hoped.x[batch])
                 for layout, excess, score, at in zip(layouts, *rated[:3], strict=True):
                     rank = float(excess), float(f"{score:.9g}"), int(layout.every.sum())
                     packed[layout.every.tobytes()] = _Candidate(rank, layout, float(at))
                 ranked = sorted(packed.values(), key=lambda candidate: candidate.rank)
-            beam = ranked[: BEAM if products <= 30 else 1]
+            beam = ranked[: max(1, min(BEAM, 100 // products))]
             leads = [c.layout.every for c in beam if c.layout.every.tobytes() not in expanded]
             if not self._may_go_on() or not leads:
                 break

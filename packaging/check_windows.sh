@@ -1,0 +1,79 @@
+#!/usr/bin/env bash
+# Builds the Windows installer under wine 10, then installs, tests, upgrades and removes it.
+# The Python used here is for tests only; releases are built on Windows with python.org's.
+source "$(dirname "$0")/check_support.sh"
+box=$root/build/wine-root
+runtime=$box/python
+runtime_sha256=38a071697ad96140f1b75fe45e1c53c8bd381a60d5c404b003d6cbb9d811f42f
+
+need nsis unzip
+make_root trixie "$box"
+enter_root "$box"
+if [ ! -e "$box/usr/bin/wine" ]; then
+  chroot "$box" apt-get update -qq
+  chroot "$box" apt-get install -y -qq --no-install-recommends wine wine64 fonts-wine fonts-liberation >/dev/null
+fi
+mkdir -p "$box/source"
+mount --bind "$root" "$box/source"
+start_display
+wine() { chroot "$box" env -i PATH=/usr/bin:/bin HOME=/root LANG=C.UTF-8 DISPLAY="$DISPLAY" \
+  WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml=' wine "$@" </dev/null 2>&1 | cat; }
+settle() { chroot "$box" env HOME=/root wineserver -w; }
+
+if [ ! -e "$runtime/python.exe" ]; then
+  python3 "$root/packaging/windows/fetch_test_runtime.py" "$runtime_sha256" "$runtime"
+fi
+# The oldest versions that the project declares are the newest that wine 10 can run.
+site=$runtime/Lib/site-packages
+install_for_windows() { python3 -m pip install -q --upgrade --no-compile --target "$site" \
+  --platform win_amd64 --python-version 3.11 --only-binary :all: "$@"; }
+wheels=$(mktemp -d)
+python3 -m pip wheel -q --no-deps -w "$wheels" "$root"
+install_for_windows -c "$root/packaging/oldest-versions.txt" "$wheels"/*.whl \
+  pyinstaller pefile pywin32-ctypes colorama tzdata
+rm -r "$wheels"
+
+wine wineboot --init >/dev/null
+wine 'Z:\python\python.exe' 'Z:\source\packaging\build_installers.py' --only freeze
+python3 "$root/packaging/build_installers.py" --system win32 --only package
+setup="Z:\\source\\dist\\$(basename "$(ls -t "$root"/dist/*setup.exe | head -1)")"
+
+drive=$box/root/.wine/drive_c
+target='C:\Planung März\EPQ Désktop'
+folder="$drive/Planung März/EPQ Désktop"
+rm -rf "$drive/Planung März"
+has_value() { wine reg query "$@" | grep -q REG_; }
+open_with='HKCU\Software\Classes\.xlsx\OpenWithProgids'
+entry='HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\EPQDesktop'
+has_shortcut() { find "$drive/users" -name 'EPQ Desktop.lnk' | grep -q .; }
+
+wine reg add 'HKCU\Software\Classes\.xlsx' /ve /d Excel.Sheet.12 /f >/dev/null
+# NSIS wants /D last and unquoted, so the path goes in as its separate words.
+wine "$setup" /S /D=$target
+expect "it installs silently" test -e "$folder/epq-desktop.exe"
+expect "it is in the Start menu" has_shortcut
+expect "it is offered under Open with" has_value "$open_with" /v EPQDesktop.Table
+expect "Excel keeps its workbooks" grep -q Excel.Sheet.12 <(wine reg query 'HKCU\Software\Classes\.xlsx' /ve)
+
+echo mine >"$folder/my plan.txt"
+echo stale >"$folder/_internal/base_library.zip"
+wine "$setup" /S
+expect "an upgrade replaces the files in place" not grep -qx stale "$folder/_internal/base_library.zip"
+
+rm -f "$drive/window.png"
+expect "the windowed program passes the self-test" \
+  wine "$target\\epq-desktop.exe" --self-test --screenshot 'C:\window.png'
+cp "$drive/window.png" "$root/build/windows-window.png"
+example="$target\\_internal\\epq_desktop\\resources\\examples\\moulding-shop.xlsx"
+expect "epq solves with SCIP" grep -q 'Proven optimal' <(wine "$target\\epq.exe" solve "$example" --engine scip)
+time_to_example wine "$target\\epq-desktop.exe"
+chroot "$box" env HOME=/root wineserver -k || true
+settle
+
+wine "$target\\uninstall.exe" /S
+settle
+expect "only the planner's file is left" test "$(ls -A "$folder")" = "my plan.txt"
+expect "the Start menu entry is gone" not has_shortcut
+expect "the Open with entry is gone" not has_value "$open_with" /v EPQDesktop.Table
+expect "the list of programs is clean" not has_value "$entry"
+settle
