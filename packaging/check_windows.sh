@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Builds the Windows installer under wine 10, then installs, tests, upgrades and removes it.
+# With --no-build it checks the installer that is already in dist/.
 # The Python used here is for tests only; releases are built on Windows with python.org's.
 source "$(dirname "$0")/check_support.sh"
 box=$root/build/wine-root
@@ -20,32 +21,36 @@ wine() { chroot "$box" env -i PATH=/usr/bin:/bin HOME=/root LANG=C.UTF-8 DISPLAY
   WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml=' wine "$@" </dev/null 2>&1 | cat; }
 settle() { chroot "$box" env HOME=/root wineserver -w; }
 
-if [ ! -e "$runtime/python.exe" ]; then
-  python3 "$root/packaging/windows/fetch_test_runtime.py" "$runtime_sha256" "$runtime"
-fi
-# The oldest versions that the project declares are the newest that wine 10 can run.
-site=$runtime/Lib/site-packages
-install_for_windows() { python3 -m pip install -q --upgrade --no-compile --target "$site" \
-  --platform win_amd64 --python-version 3.11 --only-binary :all: "$@"; }
-wheels=$(mktemp -d)
-python3 -m pip wheel -q --no-deps -w "$wheels" "$root"
-install_for_windows -c "$root/packaging/oldest-versions.txt" "$wheels"/*.whl \
-  pyinstaller pefile pywin32-ctypes colorama tzdata
-rm -r "$wheels"
+build() {
+  if [ ! -e "$runtime/python.exe" ]; then
+    python3 "$root/packaging/windows/fetch_test_runtime.py" "$runtime_sha256" "$runtime"
+  fi
+  # The oldest versions that the project declares are the newest that wine 10 can run.
+  site=$runtime/Lib/site-packages
+  install_for_windows() { python3 -m pip install -q --upgrade --no-compile --target "$site" \
+    --platform win_amd64 --python-version 3.11 --only-binary :all: "$@"; }
+  wheels=$(mktemp -d)
+  python3 -m pip wheel -q --no-deps -w "$wheels" "$root"
+  install_for_windows -c "$root/packaging/oldest-versions.txt" "$wheels"/*.whl \
+    pyinstaller pefile pywin32-ctypes colorama tzdata
+  rm -r "$wheels"
 
-wine wineboot --init >/dev/null
-wine 'Z:\python\python.exe' 'Z:\source\packaging\build_installers.py' --only freeze
-python3 "$root/packaging/build_installers.py" --system win32 --only package
+  wine wineboot --init >/dev/null
+  wine 'Z:\python\python.exe' 'Z:\source\packaging\build_installers.py' --only freeze
+  python3 "$root/packaging/build_installers.py" --system win32 --only package
+}
+[ "${1:-}" = --no-build ] || build
 setup="Z:\\source\\dist\\$(basename "$(ls -t "$root"/dist/*setup.exe | head -1)")"
 
 drive=$box/root/.wine/drive_c
 target='C:\Planung März\EPQ Désktop'
 folder="$drive/Planung März/EPQ Désktop"
-rm -rf "$drive/Planung März"
-has_value() { wine reg query "$@" | grep -q REG_; }
+rm -rf "$box/root/.wine"
+wine wineboot --init >/dev/null
+has_value() { wine reg query "$@" >/dev/null; }
 open_with='HKCU\Software\Classes\.xlsx\OpenWithProgids'
 entry='HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\EPQDesktop'
-has_shortcut() { find "$drive/users" -name 'EPQ Desktop.lnk' | grep -q .; }
+has_shortcut() { find "$drive/users" -name 'EPQ Desktop.lnk' | grep . >/dev/null; }
 
 wine reg add 'HKCU\Software\Classes\.xlsx' /ve /d Excel.Sheet.12 /f >/dev/null
 # NSIS wants /D last and unquoted, so the path goes in as its separate words.
@@ -61,8 +66,9 @@ wine "$setup" /S
 expect "an upgrade replaces the files in place" not grep -qx stale "$folder/_internal/base_library.zip"
 
 rm -f "$drive/window.png"
+# Through `start`, so that it has no standard streams, as after a double click.
 expect "the windowed program passes the self-test" \
-  wine "$target\\epq-desktop.exe" --self-test --screenshot 'C:\window.png'
+  wine start /wait "$target\\epq-desktop.exe" --self-test --screenshot 'C:\window.png'
 cp "$drive/window.png" "$root/build/windows-window.png"
 example="$target\\_internal\\epq_desktop\\resources\\examples\\moulding-shop.xlsx"
 expect "epq solves with SCIP" grep -q 'Proven optimal' <(wine "$target\\epq.exe" solve "$example" --engine scip)

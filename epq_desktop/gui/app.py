@@ -64,9 +64,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def destroy_windows() -> None:
     """While Python is still whole: pyqtgraph crashes if its items outlive their own methods."""
+    import shiboken6
     from PySide6.QtCore import QEvent
-    from PySide6.QtWidgets import QApplication
+    from PySide6.QtWidgets import QApplication, QGraphicsView
 
+    # Charts first: going with their parent, they would lose their Python half too early.
+    for chart in [one for one in QApplication.allWidgets() if isinstance(one, QGraphicsView)]:
+        shiboken6.delete(chart)
     for widget in QApplication.topLevelWidgets():
         widget.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -70,7 +70,7 @@ _FIELDS = (
           "holding, stockholding cost, holding rate, carrying rate"),
     Field("setup_time", "ts", "Setup time", Kind.TIME, "{t}s", 0, BASIC,
           "How long the machine stands still for the changeover.",
-          "changeover time, changeover, setup duration, changeover duration"),
+          "changeover time, setup duration, changeover duration"),
     Field("unit_cost", "c", "Unit cost", Kind.AMOUNT, "per unit", 0, BASIC,
           "The cost of each unit started, scrapped ones included.",
           "production cost, cost per unit, standard cost, variable cost, unit production cost, "

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from epq_desktop.model.cycle import Cycle
 from epq_desktop.model.layout import Layout
 from epq_desktop.model.problem import Problem
 from epq_desktop.model.product_data import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class ProductPlan(NamedTuple):
@@ -121,6 +124,12 @@ class Plan:
         end = rework + self.cycle.rework_time[index]
         names = [self.problem.products[i] for i in index]
         return tuple(map(Run, names, *(t.tolist() for t in (setup, production, rework, end))))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """`products` as a pandas table, indexed by product."""
+        import pandas as pd
+
+        return pd.DataFrame(self.products).set_index("product")
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as `epq solve --json` prints it."""

@@ -30,7 +30,9 @@ class Payoff:
 
     def notes(self) -> tuple[str, ...]:
         if self.most_space == 0:
-            return ("Space costs nothing here, so every method gives the least-cost plan.",)
+            return (
+                "There is no space cost to trade against, so every method gives the least-cost plan.",
+            )
         if self.is_one_point:
             return ("The least-cost plan also takes the least space, so every method gives it.",)
         return ()

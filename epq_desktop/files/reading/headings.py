@@ -69,13 +69,13 @@ def match_heading(heading: str) -> Match | None:
         elif key in _SYMBOLS and (not rest or rest[0] in ("per", "%")):
             field, strength = _SYMBOLS[key], Strength.SYMBOL
         elif key in ("setup", "changeover") and (rest or brackets):
-            return _setup_by_unit(rest + sum(brackets, []))
+            return _setup_by_unit([*rest, *(word for group in brackets for word in group)])
         else:
             continue
         if field.kind is Kind.TEXT:
             return None if rest or lead else Match(field, strength, Unit())
         if rest and rest[0] != "per" and read_unit(field, rest) is None:
-            return _setup_by_unit(rest + sum(brackets, [])) if key == "changeover" else None
+            return None
         return _with_unit(
             field, strength, [lead, rest, *brackets], bracket_text or " ".join(lead + rest)
         )
@@ -90,7 +90,7 @@ def _with_unit(field: Field, strength: Strength, groups: list[list[str]], text: 
 
 
 def _setup_by_unit(words: list[str]) -> Match | None:
-    """ "Setup (min)" is a time and "Setup ($)" a cost."""
+    """A bare "Setup" is a time if in minutes, and a cost if in money."""
     for name in ("setup_time", "setup_cost"):
         unit = read_unit(FIELDS[name], words)
         if unit and (unit.time or unit.measures):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from epq_desktop.files.grid import Row, cell_at, is_blank, shown_text, transposed
 from epq_desktop.files.reading.choices import Meaning, Remarks
-from epq_desktop.files.reading.headings import match_heading
+from epq_desktop.files.reading.headings import Strength, match_heading
 from epq_desktop.files.reading.numbers import parse_number, tidy
 from epq_desktop.model.cells import BadCell, Cell
 from epq_desktop.model.errors import list_names
@@ -32,37 +32,34 @@ class HeadingLine(NamedTuple):
 
 
 def find_headings(rows: list[Row], meanings: Mapping[str, Meaning]) -> HeadingLine:
-    """The row or column that names the most fields; failing that, the first full row of text."""
-
-    def field_of(cell: Cell) -> str | None:
-        if not isinstance(cell, str):
-            return None
-        if cell.strip() in meanings:
-            return meanings[cell.strip()].field
-        match = match_heading(cell)
-        return match.field.name if match else None
-
+    """The row or column that names the most fields; failing that, the fullest row of text."""
     top = rows[:SEARCHED_LINES]
-    lines = [
-        HeadingLine(frozenset(filter(None, map(field_of, line[:1000]))), sideways, at)
-        for sideways, some in ((False, top), (True, transposed(top, SEARCHED_LINES)))
-        for at, line in enumerate(some)
+    candidates = [
+        _rated(line, sideways, at, meanings)
+        for sideways, lines in ((False, top), (True, transposed(top, SEARCHED_LINES)))
+        for at, line in enumerate(lines)
     ]
-    # A column of product names such as A, B, C only looks like symbols.
-    best = max(lines, key=lambda line: (line.is_complete, len(line.fields)), default=None)
-    if best and len(best.fields) >= 2 and (best.is_complete or not best.sideways):
-        return best
-    upright = max(
-        (line for line in lines if not line.sideways),
-        key=lambda line: len(line.fields),
-        default=None,
-    )
-    if best and len(best.fields) >= 2 and not (upright and len(upright.fields) >= 2):
-        return best
-    if upright and len(upright.fields) >= 2:
-        return upright
+    if plausible := [(rank, line) for rank, line in candidates if len(line.fields) >= 2]:
+        return max(plausible, key=lambda candidate: candidate[0])[1]
     texts = [sum(not is_blank(cell) and _number(cell) is None for cell in row) for row in top]
     return HeadingLine(frozenset(), False, texts.index(max(texts)) if texts else 0)
+
+
+def _rated(
+    line: Row, sideways: bool, at: int, meanings: Mapping[str, Meaning]
+) -> tuple[tuple[float, ...], HeadingLine]:
+    """Products called A, B, C look like symbols, so words count first, then the share matched."""
+    texts = [cell.strip() for cell in line[:1000] if isinstance(cell, str) and cell.strip()]
+    fields, in_words = set(), set()
+    for text in texts:
+        match = None if text in meanings else match_heading(text)
+        if name := match.field.name if match else meanings.get(text, Meaning(None)).field:
+            fields.add(name)
+            if not match or match.strength > Strength.SYMBOL:
+                in_words.add(name)
+    found = HeadingLine(frozenset(fields), sideways, at)
+    share = len(fields) / max(len(texts), 1)
+    return (len(in_words) > 1, found.is_complete, len(in_words), share), found
 
 
 def _number(cell: Cell) -> float | None:

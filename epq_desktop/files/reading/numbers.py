@@ -100,7 +100,8 @@ def parse_number(text: str) -> Number | None:
     """
     if _PLAIN.fullmatch(text):
         return Number(float(text), "." if "." in text else None)
-    if len(text) > 80:
+    # Normalising would turn 2² into 22.
+    if len(text) > 80 or any(unicodedata.category(letter) == "No" for letter in text):
         return None
     text = tidy(text).removeprefix("'")
     if _ACCOUNTING_ZERO.fullmatch(text):

@@ -28,15 +28,28 @@ from epq_desktop.model.progress import Progress
 from epq_desktop.model.settings import read_settings
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from epq_desktop.files.reading.workbook import Workbook
 
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _SETTINGS_NAMES = ("settings", "setting")
 
 
-def load(path: str | os.PathLike[str]) -> Problem:
-    """Read and check a workbook, CSV or TSV file. Raises `InputError` with every fault."""
-    return problem_of(read_file(Path(path), Choices(), Progress()))
+def load(source: "str | os.PathLike[str] | pd.DataFrame") -> Problem:
+    """Read and check a workbook, a CSV or TSV file, or a pandas table with a row per product.
+
+    Raises `InputError` with every fault.
+    """
+    if isinstance(source, str | os.PathLike):
+        return problem_of(read_file(Path(source), Choices(), Progress()))
+    from epq_desktop.files.reading.frames import frame_rows
+
+    remarks = Remarks()
+    inputs, columns = _read_inputs(
+        Source(frame_rows(source)), {}, {}, Choices(), remarks, Progress()
+    )
+    return problem_of(Reading(Document(inputs), remarks, columns))
 
 
 def problem_of(reading: Reading, inputs: Inputs | None = None) -> Problem:

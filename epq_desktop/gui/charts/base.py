@@ -12,6 +12,7 @@ from PySide6.QtGui import QColor, QGuiApplication, QImage, QKeySequence, QPalett
 from PySide6.QtWidgets import QWidget
 
 from epq_desktop.gui import exports
+from epq_desktop.gui.charts.legend import Legend
 from epq_desktop.gui.widgets import add_action
 from epq_desktop.model.figures import figure
 from epq_desktop.model.plan import Plan
@@ -78,29 +79,10 @@ class Chart(pg.GraphicsLayoutWidget):
         self._apply_theme()
         return plot
 
-    def add_legend(self, row: int, columns: int, across: int = 1) -> Any:
-        legend = pg.LegendItem(colCount=columns, labelTextSize="9pt", horSpacing=4, verSpacing=-6)
+    def add_legend(self, row: int, columns: int, across: int = 1) -> Legend:
+        legend = Legend(columns)
         self.ci.addItem(legend, row, 0, 1, across)
-        legend.layout.setContentsMargins(8, 0, 0, 0)
-        legend.setEnabled(False)  # or a click would hide the curve
         return legend
-
-    def fill_legend(self, legend: Any, entries: Sequence[tuple[Any, ...]]) -> None:
-        """Each entry is a label, a brush and maybe a symbol. Rebuilding is slow, so only changes do it."""
-        key = (
-            [(label, pg.mkBrush(brush).color().name()) for label, brush, *_ in entries],
-            self.ink.name(),
-        )
-        if getattr(legend, "shown", None) != key:
-            legend.shown = key
-            legend.clear()
-            legend.setLabelTextColor(self.ink)
-            for label, brush, *symbol in entries:
-                sample = pg.ScatterPlotItem(
-                    symbol="".join(symbol) or "s", size=11, brush=brush, pen=None
-                )
-                legend.addItem(sample, html.escape(label))
-            legend.setFixedHeight(16 * math.ceil(len(entries) / legend.columnCount) + 6)
 
     def label(self, plot: Any, left: str | None, bottom: str | None) -> None:
         for side, text in (("left", left), ("bottom", bottom)):

@@ -56,9 +56,8 @@ class TornadoChart(Chart):
         self.label(plot, None, f"Change in total cost ({per_time(plan)})")
         span = percent(bars[0][2].change, 0)
         entries = [(f"−{span}, redone", _BLUE), (f"+{span}, redone", _ORANGE)]
-        self.fill_legend(
-            self._legend,
-            [*entries, ("Plan kept", self.ink, "o"), ("Kept, but infeasible", _RED, "x")],
+        self._legend.fill(
+            [*entries, ("Plan kept", self.ink, "•"), ("Kept, but infeasible", _RED, "×")], self.ink
         )
 
 
@@ -97,11 +96,11 @@ class SweepChart(Chart):
         plot.enableAutoRange()
         self.make_room_for(plot, 2 * plan.total_cost)
         self.label(plot, f"Total cost ({per_time(plan)})", f"{sweep.label}: change (%)")
-        self.fill_legend(
-            self._legend,
+        self._legend.fill(
             [
                 ("Plan redone", _BLUE),
                 ("Plan kept", _ORANGE),
                 ("Kept plan is infeasible", faded(_RED, 45)),
             ],
+            self.ink,
         )

@@ -57,7 +57,7 @@ class StockChart(Chart):
         self._stock.addItem(pg.InfiniteLine(0, 0, pen=pg.mkPen(self.ink)))
         self._stock.setYRange(low, high, padding=0.06)
         if product is None:
-            self.fill_legend(self._legend, [(short(names[i]), product_colour(i)) for i in shown])
+            self._legend.fill([(short(names[i]), product_colour(i)) for i in shown], self.ink)
         else:
             self._shade_phases(self._profiles[names[product]][0], low, high)
         self._draw_machine(
@@ -85,7 +85,7 @@ class StockChart(Chart):
             )
             bands.setZValue(-10)
             self._stock.addItem(bands)
-        self.fill_legend(self._legend, list(zip(PHASES, brushes, strict=True)))
+        self._legend.fill(list(zip(PHASES, brushes, strict=True)), self.ink)
 
     def _draw_machine(self, plan: Plan, rows: list[int], repetitions: int) -> None:
         per_day, cycle, layout = plan.problem.settings.per("day"), plan.cycle, plan.layout
@@ -130,14 +130,14 @@ class StockChart(Chart):
         self._gantt.setYRange(-0.6, len(labels) - 0.4, padding=0)
         self._gantt.setFixedHeight(14 * len(labels) + 44)
         first = product_colour(rows[0])
-        self.fill_legend(
-            self._key,
+        self._key.fill(
             [
                 ("Setup", self.ink),
                 ("Production", first),
                 ("Rework", faded(first, 100)),
                 ("Idle", faded(GREY, 70)),
             ],
+            self.ink,
         )
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:

@@ -106,6 +106,6 @@ class WeightChart(Chart):
             self._plot.setRange(xRange=(0, 100), yRange=(0, 1), padding=0.02)
             name = list(MEASURES.values())[criterion].removesuffix(" (s)")
             self.label(self._plot, "Closeness (the top line wins)", f"{name}: weight (%)")
-            self.fill_legend(self._legend, list(zip(LABELS, _COLOURS, strict=True)))
+            self._legend.fill(list(zip(LABELS, _COLOURS, strict=True)), self.ink)
 
         self.draw(paint)

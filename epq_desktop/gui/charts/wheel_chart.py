@@ -100,7 +100,7 @@ class WheelChart(Chart):
         entries += [("Other products", GREY)] * (len(shown) < len(shares)) + [
             ("Idle", faded(GREY, 45))
         ]
-        self.fill_legend(self._legend, entries)
+        self._legend.fill(entries, self.ink)
 
     def _arc(self, start: float, length: float, brush: Any) -> None:
         """Clockwise from the top, in turns."""

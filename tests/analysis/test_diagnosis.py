@@ -1,0 +1,71 @@
+import pytest
+
+from benchmarks.problems import case, problem_from
+from epq_desktop import InfeasibleError, solve
+from epq_desktop.analysis.diagnosis import diagnose
+from epq_desktop.model.inputs import Document
+from epq_desktop.model.problem import build_problem
+from epq_desktop.model.progress import Progress
+
+TWO = {
+    "demand": [300, 400],
+    "production_rate": 1000,
+    "setup_cost": 9,
+    "holding_cost": 1,
+    "setup_time": 0.03,
+    "unit_cost": 2,
+}
+
+
+def diagnosis_of(problem):
+    with pytest.raises(InfeasibleError) as raised:
+        solve(problem)
+    return diagnose(problem, raised.value, Progress())
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        case("overloaded"),
+        case("budget-too-small"),
+        problem_from(TWO, max_cycle=0.1),
+        problem_from(TWO | {"min_lot": 500}, budget=900),
+        problem_from(TWO | {"max_interval": 0.25}, min_cycle=0.3),
+    ],
+)
+def test_each_remedy_works_and_one_percent_less_does_not(problem):
+    remedies = diagnosis_of(problem).remedies
+    assert len(remedies) >= 2
+    for remedy in remedies:
+        assert solve(build_problem(Document(remedy.inputs))).total_cost > 0
+        [(lever, value)] = remedy.moves
+        timid = lever.apply(problem.document.inputs, lever.start + 0.99 * (value - lever.start))
+        with pytest.raises(InfeasibleError):
+            solve(build_problem(Document(timid)))
+
+
+def test_the_least_budget_is_the_one_worked_out_by_hand():
+    # The shortest cycle is 0.06 / (1 - 0.7) = 0.2, in which 700 x 0.2 units cost 280.
+    diagnosis = diagnosis_of(problem_from(TWO, budget=100))
+    assert "These conflict: the machine's time and the budget." in diagnosis.reasons
+    assert 280 <= diagnosis.remedies[0].inputs.settings["budget"] <= 281
+
+
+def test_an_overload_names_the_load_and_the_heaviest_products():
+    text = " ".join(diagnosis_of(problem_from(TWO | {"demand": [500, 80, 600]})).reasons)
+    assert "needs 118.0% of its time" in text
+    assert "3 and 1 take 110.0%" in text
+
+
+def test_it_says_when_no_single_change_is_enough():
+    diagnosis = diagnosis_of(problem_from(TWO | {"demand": [500, 600], "min_lot": 300}, budget=100))
+    assert "No change to one limit alone is enough." in diagnosis.reasons
+    [remedy] = diagnosis.remedies
+    assert {lever.limit for lever, _ in remedy.moves} >= {"machine", "budget"}
+    assert solve(build_problem(Document(remedy.inputs))).total_cost > 0
+
+
+@pytest.mark.parametrize("settings", [{"method": "bom", "space_cap": 10}, {"fixed_cycle": "1 day"}])
+def test_a_cap_or_a_fixed_cycle_gets_a_remedy(settings):
+    remedy = diagnosis_of(case("problem-04", **settings)).remedies[-1]
+    assert solve(build_problem(Document(remedy.inputs))).total_cost > 0

@@ -1,0 +1,194 @@
+import datetime as dt
+from dataclasses import replace
+
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from benchmarks.problems import DATA
+from epq_desktop import InputError, load, save, solve
+from epq_desktop.files.file_format import FORMAT_VERSION
+from epq_desktop.files.reading.choices import Choices
+from epq_desktop.files.reading.reader import read_file
+from epq_desktop.files.snapshot import read_snapshot, snapshot_bytes
+from epq_desktop.files.text_cells import protect, unprotect
+from epq_desktop.files.writing.saving import save_document, save_template
+from epq_desktop.model.cells import BadCell, Percent
+from epq_desktop.model.fields import FIELDS, NUMERIC_FIELDS
+from epq_desktop.model.inputs import Column, Document, Inputs, Scenario
+from epq_desktop.model.progress import Progress
+from epq_desktop.model.units import ALL_TIME_UNITS
+from tests.support import AWKWARD_NAMES, CLEAN, EXAMPLE, ROWS, edit_book
+
+TRAPS = [
+    *AWKWARD_NAMES,
+    "Total",
+    " x ",
+    "<r>x</r>",
+    "_x0041_",
+    "x005F_",
+    "a\r\nb\x01",
+    "#N/A",
+    "demand",
+    "Sales",
+    "TRUE",
+    "1e5",
+]
+texts = st.sampled_from(TRAPS) | st.text(min_size=1, max_size=8)
+numbers = st.floats(-1e300, 1e300, allow_subnormal=False)
+moments = st.datetimes(dt.datetime(1950, 1, 1), dt.datetime(2200, 1, 1)).map(
+    lambda m: m.replace(microsecond=0)
+)
+own_cells = st.none() | texts | numbers | st.booleans() | moments | numbers.map(Percent)
+
+
+@st.composite
+def tables(draw):
+    rows = draw(st.integers(0, 5))
+
+    def cells(strategy):
+        return tuple(draw(st.lists(strategy, min_size=rows, max_size=rows)))
+
+    columns = [Column("product", cells(st.none() | texts))]
+    for field in draw(st.lists(st.sampled_from(NUMERIC_FIELDS), unique=True, max_size=8)):
+        figures = st.none() | numbers | st.sampled_from(["ask Sam", "=B2", "#DIV/0!"])
+        figures |= numbers.map(Percent) if field.name == "holding_cost" else st.nothing()
+        columns.append(
+            Column(
+                field.name,
+                cells(figures),
+                draw(st.sampled_from(ALL_TIME_UNITS)) if field.has_time else None,
+            )
+        )
+    for heading in draw(st.lists(texts.filter(str.strip), max_size=3)):
+        columns.append(Column(heading, cells(own_cells), own=True))
+    values = {
+        "budget": numbers | st.just("plenty"),
+        "method": st.just("gp"),
+        "min_cycle": st.just("1.5 weeks"),
+        "holidays": st.just("2027-01-01"),
+        "budgt": st.just("5"),
+    }
+    return Inputs(
+        tuple(draw(st.permutations(columns))), draw(st.fixed_dictionaries({}, optional=values))
+    )
+
+
+documents = st.builds(
+    Document, tables(), st.lists(st.builds(Scenario, texts, tables()), max_size=2).map(tuple)
+)
+
+
+@settings(max_examples=120)
+@given(documents)
+def test_any_table_survives_save_and_reopen(tmp_path_factory, document):
+    path = tmp_path_factory.mktemp("book") / "b.xlsx"
+    save_document(path, document, None, Progress())
+    reading = read_file(path, Choices(), Progress())
+    assert reading.document == document
+    assert reading.remarks.questions == []
+
+
+@given(documents)
+def test_any_table_survives_a_recovery_snapshot(document):
+    bad = Column(
+        "pack_size", (BadCell("1,234", "Two ways.", "Pick one."),) * document.inputs.row_count
+    )
+    document = replace(
+        document, inputs=document.inputs.with_columns([*document.inputs.columns, bad])
+    )
+    assert read_snapshot(snapshot_bytes(document, "a.csv")) == (document, "a.csv")
+
+
+@given(texts | st.text('="&1', max_size=600))
+def test_protected_text_comes_back_the_same(text):
+    assert unprotect(protect(text)) == text
+
+
+def test_a_saved_problem_has_identical_figures(tmp_path):
+    problem = load(CLEAN).with_settings(budget=1e5 / 3, time_unit="month", cost_weight=0.3)
+    again = load(save(tmp_path / "b.xlsx", solve(problem)))
+    assert again.data.same_as(problem.data)
+    assert (again.products, again.settings) == (problem.products, problem.settings)
+
+
+def test_edits_made_in_a_spreadsheet_are_there(tmp_path):
+    def change(book):
+        sheet = book["Products"]
+        sheet["B2"], sheet["T1"], sheet["T3"] = 50_000, "Customer", "Acme"
+        for column, value in enumerate(["Funnel", 900, 100, 300, 1.5], 1):
+            sheet.cell(10, column, value)
+        sheet["A11"], sheet["B11"] = "Total", "=SUM(B2:B10)"
+        book["Settings"]["B2"] = 123_456
+
+    path = save(tmp_path / "b.xlsx", solve(load(EXAMPLE)))
+    edit_book(path, change)
+    problem = load(path)
+    assert (problem.data.demand[0], problem.products[8:], problem.settings.budget) == (
+        50_000,
+        ("Funnel",),
+        123_456,
+    )
+    assert problem.document.inputs.columns[-1] == Column(
+        "Customer", (None, "Acme", *[None] * 7), own=True
+    )
+
+
+def test_the_filled_in_template_solves_without_notes(tmp_path):
+    path = save_template(tmp_path / "t.xlsx").path
+    edit_book(path, lambda book: [book["Products"].append(row) for row in ROWS])
+    assert (load(path).products, load(path).warnings) == (("Lid", "Tub"), ())
+    assert len(openpyxl.load_workbook(path)["Products"].data_validations.dataValidation) == len(
+        FIELDS
+    )
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_format_version_opens_whole(version):
+    problem = load(DATA / "formats" / f"version-{version}.xlsx")
+    source = load(CLEAN)
+    assert problem.products == AWKWARD_NAMES
+    assert problem.data.setup_time == approx(source.data.setup_time)
+    assert problem.data.holding_cost == approx(source.data.holding_cost)
+    assert (problem.settings.budget, problem.settings.min_cycle) == (400_000, approx(14 / 365))
+    assert problem.document.inputs.columns[-1] == Column(
+        "Sales", ("Ann", None, 5.0, "=1+1"), own=True
+    )
+    [scenario] = problem.document.scenarios
+    assert (scenario.name, scenario.inputs.settings["budget"]) == ("Lean year", 9000)
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    path = save(tmp_path / "b.xlsx", load(CLEAN))
+    edit_book(path, lambda book: book["About"].cell(4, 2, FORMAT_VERSION + 1))
+    with pytest.raises(InputError, match="newer EPQ Desktop.*Update"):
+        load(path)
+
+
+def test_the_workbook_is_ready_to_forward(tmp_path):
+    plan = solve(load(EXAMPLE))
+    path = save(tmp_path / "b.xlsx", plan)
+    book = openpyxl.load_workbook(path, data_only=True)
+    wanted = {
+        "Summary",
+        "Plan",
+        "Costs",
+        "Limits",
+        "Methods",
+        "Trade-off",
+        "Schedule",
+        "Savings",
+        "Cycles",
+        "Sensitivity",
+    }
+    assert wanted <= set(book.sheetnames)
+    assert book["What-if"]["B6"].value == approx(plan.total_cost)
+    sheet = book["Plan"]
+    assert (sheet["B3"].value, sheet["B4"].number_format, sheet.freeze_panes) == (
+        "Lot size (units)",
+        "#,##0",
+        "B4",
+    )
+    assert all(len(book[name]._charts) == 1 for name in ("Plan", "Costs", "Trade-off"))

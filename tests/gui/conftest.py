@@ -1,0 +1,113 @@
+import threading
+
+import pytest
+import shiboken6
+from PySide6.QtCore import QLocale, QSettings, Qt
+from PySide6.QtWidgets import QApplication
+
+from epq_desktop.gui import dialogs
+from epq_desktop.gui.app import configure, destroy_windows
+from epq_desktop.gui.main_window import MainWindow
+
+
+@pytest.fixture(scope="session")
+def application(qapp):
+    QLocale.setDefault(QLocale("en_US"))
+    configure(qapp)
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    return qapp
+
+
+class Planner:
+    """Works the real window, and answers its questions from a list."""
+
+    def __init__(self, qtbot, monkeypatch):
+        self.qtbot, self.answers, self.asked, self.windows = qtbot, [], [], []
+        monkeypatch.setattr(dialogs, "ask", self._answer)
+        monkeypatch.setattr(dialogs, "ask_text", lambda *_: self.answers.pop(0))
+        monkeypatch.setattr(dialogs, "file_to_save", lambda *_: self.answers.pop(0))
+
+    def _answer(self, _parent, text, answers):
+        self.asked.append(text)
+        return answers[0] if len(answers) == 1 else self.answers.pop(0)
+
+    def start(self, path=None):
+        self.window = window = MainWindow()
+        self.windows.append(window)
+        self.table, self.state = window.editor.table, window.state
+        window.resize(1366, 738)
+        with self.qtbot.waitActive(window):
+            window.show()
+        window.start(path)
+        self.wait()
+        return self
+
+    def wait(self):
+        window = self.window
+        self.qtbot.waitUntil(
+            lambda: window.solving.is_idle and not window.activity.busy, timeout=120_000
+        )
+
+    @property
+    def plan(self):
+        self.wait()
+        return self.window.solving.current.plan
+
+    def tab(self, title):
+        self.wait()
+        page = self.window.results.open_tab(title)
+        self.wait()
+        return page
+
+    def cell(self, row, column, role=Qt.ItemDataRole.DisplayRole):
+        return self.table.model().index(row, column).data(role)
+
+    def type_in_cell(self, row, column, text, enter=True):
+        self.table.go_to(row, column)
+        self.qtbot.keyClick(self.table, Qt.Key.Key_F2)
+        editor = self.table.indexWidget(self.table.currentIndex())
+        editor.selectAll()
+        self.qtbot.keyClicks(editor, text)
+        if enter:
+            self.qtbot.keyClick(editor, Qt.Key.Key_Return)
+            self.qtbot.waitUntil(lambda: self.table.indexWidget(self.table.currentIndex()) is None)
+
+    def type_setting(self, name, text):
+        editor = self.window.editor.settings.editors[name]
+        editor.selectAll()
+        self.qtbot.keyClicks(editor, text)
+        self.qtbot.keyClick(editor, Qt.Key.Key_Return)
+
+    def press(self, keys):
+        self.table.setFocus()
+        self.qtbot.keySequence(self.table, keys)
+
+    def paste(self, row, column, text):
+        QApplication.clipboard().setText(text)
+        self.table.go_to(row, column)
+        self.press("Ctrl+V")
+
+    def click(self, button):
+        self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
+
+    def menu(self, *titles):
+        menu = self.window.menuBar()
+        for title in titles:
+            [action] = [a for a in menu.actions() if a.text().replace("&", "").startswith(title)]
+            if menu := action.menu():
+                menu.aboutToShow.emit()
+        action.trigger()
+
+
+@pytest.fixture
+def planner(application, qtbot, monkeypatch, state_folder):
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(state_folder))
+    planner = Planner(qtbot, monkeypatch)
+    yield planner
+    for window in planner.windows:
+        window.shut_down()
+    destroy_windows()
+    assert not any(map(shiboken6.isValid, planner.windows))
+    assert [thread for thread in threading.enumerate() if thread.name == "epq-task"] == []
+    assert planner.answers == []
+    assert not (state_folder / "errors.log").exists(), (state_folder / "errors.log").read_text()

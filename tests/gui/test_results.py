@@ -1,0 +1,242 @@
+import subprocess
+import sys
+import threading
+
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QImage, QPalette
+from PySide6.QtWidgets import QApplication
+from pytest import approx
+
+from benchmarks.problems import large_problem
+from epq_desktop import load, solve
+from epq_desktop.gui import help_pages
+from epq_desktop.gui.table_view import TableBlock
+from epq_desktop.gui.tasks import TaskRunner
+from epq_desktop.gui.widgets import is_faded
+from epq_desktop.optimize import worker
+from tests.support import EXAMPLE
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def test_a_superseded_task_never_delivers(application, qtbot):
+    runner, release, delivered = TaskRunner(), threading.Event(), []
+    runner.start(lambda _: release.wait() and "old", delivered.append, delivered.append)
+    runner.start(lambda _: "new", delivered.append, delivered.append)
+    qtbot.waitUntil(lambda: bool(delivered))
+    release.set()
+    runner.shut_down()
+    application.processEvents()
+    assert delivered == ["new"]
+
+
+@pytest.fixture
+def long_scip_solve(planner, qtbot, monkeypatch):
+    processes, real = [], worker._start
+    monkeypatch.setattr(
+        worker, "_start", lambda *given: processes.append(real(*given)) or processes[-1]
+    )
+    planner.start().menu("Plan", "Engine", "SCIP")
+    assert planner.plan.engine == "scip"
+    planner.window.files.show(large_problem(2000, time_limit=600).document, "Large")
+    qtbot.waitUntil(
+        lambda: len(processes) == 2 and planner.window.activity.isVisible(), timeout=30_000
+    )
+    return processes[1]
+
+
+def test_the_window_answers_during_a_scip_solve_and_cancel_ends_it(planner, qtbot, long_scip_solve):
+    window = planner.window
+    qtbot.keyClicks(window.editor.filter, "1999")
+    assert (planner.table.model().rowCount(), long_scip_solve.poll()) == (1, None)
+    planner.click(window.activity.cancel_button)
+    qtbot.waitUntil(lambda: long_scip_solve.poll() is not None)
+    assert "cancelled" in window.results.notice.text.text()
+    planner.menu("Plan", "Engine", "Fast")
+    assert len(planner.plan.products) == 2000
+
+
+def test_closing_during_a_solve_ends_it(planner, long_scip_solve):
+    assert planner.window.close()
+    assert long_scip_solve.poll() is not None
+
+
+def test_the_global_solver_check_shows_both_answers(planner):
+    planner.start().menu("Plan", "Check with global solver")
+    planner.wait()
+    [table] = [b.table for b in planner.window.findChildren(TableBlock) if b.table.key == "engines"]
+    assert table.note == "The engines agree."
+    assert table["scip"].values[1] == approx(table["fast"].values[1], rel=1e-4)
+
+
+def test_dragging_along_the_curve_picks_a_plan_in_one_undo_step(planner, qtbot):
+    chart = planner.start().tab("Trade-off").chart
+    plot = chart.plots[0]
+
+    def at(space):
+        return chart.mapFromScene(plot.vb.mapViewToScene(QPointF(space, 1.65e6)))
+
+    qtbot.mousePress(chart.viewport(), LEFT, pos=at(50_000))
+    assert planner.plan.space_cost == approx(50_000, rel=0.02)
+    qtbot.mouseMove(chart.viewport(), at(120_000))
+    qtbot.mouseRelease(chart.viewport(), LEFT, pos=at(120_000))
+    assert planner.plan.space_cost == approx(120_000, rel=0.02)
+    assert (
+        planner.tab("Plan").products.table["lot_size"].values[0]
+        == planner.plan.products[0].lot_size
+    )
+    planner.press("Ctrl+Z")
+    assert planner.plan.method == "th"
+
+
+def test_a_slider_moves_the_plan(planner, qtbot):
+    before = planner.start().plan.total_cost
+    slider = planner.window.editor.settings.editors["cost_weight"].slider
+    qtbot.keyClick(slider, Qt.Key.Key_End)
+    assert planner.plan.total_cost < before
+
+
+def test_the_stock_chart_tells_values_and_can_be_copied_and_saved(planner, qtbot, tmp_path):
+    page, run = planner.start().tab("Stock"), planner.plan.runs[0]
+    qtbot.keyClick(page.choice, Qt.Key.Key_Down)
+    point = page.chart.plots[0].vb.mapViewToScene(QPointF(5, 1000))
+    qtbot.mouseMove(page.chart.viewport(), page.chart.mapFromScene(point))
+    assert "Storage crate" in page.readout.text()
+    peak = f"{planner.plan.products[0].peak_stock:,.0f} units in stock"
+    assert peak in page.chart.describe(run.end * 250, 0)
+    assert "backlog (clearing the backlog)" in page.chart.describe(
+        run.production_start * 250 + 0.01, 0
+    )
+    planner.answers = [tmp_path / "chart.png"]
+    planner.menu("View", "Save the chart")
+    planner.menu("View", "Copy the chart")
+    assert (
+        QImage(str(tmp_path / "chart.png")).size()
+        == QApplication.clipboard().image().size()
+        == page.chart.size() * 2
+    )
+
+
+def test_charts_follow_the_theme(planner, application):
+    chart, light = planner.start().tab("Stock").chart, application.palette()
+    application.setPalette(QPalette(QColor("#303030"), QColor("#303030")))
+    try:
+        application.processEvents()
+        assert chart.picture().pixelColor(3, 3).lightness() < 80 < chart.ink.lightness()
+    finally:
+        application.setPalette(light)
+
+
+def test_a_remedy_is_one_click_and_undo_takes_it_back(planner):
+    results = planner.start().window.results
+    planner.type_setting("budget", "10000")
+    planner.wait()
+    assert (results.stack.currentWidget(), planner.window.solving.current) == (
+        results.no_plan,
+        None,
+    )
+    planner.click(results.no_plan.remedies[0].button)
+    assert planner.plan.cycle.spend.sum() == approx(planner.state.settings.budget, rel=0.005)
+    planner.press("Ctrl+Z")
+    assert planner.state.settings.budget == 10_000
+
+
+def test_analyses_run_only_when_shown(planner):
+    savings = planner.start().window.results.pages["Savings"]
+    assert savings.findChildren(TableBlock) == []
+    first = planner.tab("Savings").tables.blocks[0].table
+    planner.tab("Plan")
+    planner.type_in_cell(0, 1, "50000")
+    planner.wait()
+    assert savings.tables.blocks[0].table is first
+    assert planner.tab("Savings").tables.blocks[0].table is not first
+
+
+def test_a_sweep_and_a_practical_cycle(planner, qtbot):
+    page = planner.start().tab("Sensitivity")
+    qtbot.keyClick(page.input, Qt.Key.Key_Down)
+    planner.wait()
+    assert "stops being feasible if this input rises" in page.words.text()
+    planner.click(planner.tab("Practical cycles").use)
+    assert planner.plan.cycle_length * 250 == approx(14)
+
+
+def test_scenarios_are_compared_saved_and_loaded(planner, tmp_path):
+    base = planner.start().plan.total_cost
+    planner.answers = ["Today", tmp_path / "s.xlsx", "Replace them"]
+    planner.menu("Plan", "Keep as scenario")
+    planner.type_in_cell(0, 1, "120000")
+    table = planner.tab("Scenarios").table.table
+    assert (table["scenario_1"].values[2], table["figure"].values[-1]) == (
+        approx(base),
+        "Demand of Storage crate",
+    )
+    planner.press("Ctrl+S")
+    planner.start(tmp_path / "s.xlsx").menu("Plan", "Load scenario", "Today")
+    assert planner.plan.total_cost == approx(base)
+
+
+def test_the_hint_offers_a_wheel_that_every_tab_then_shows(planner, qtbot, tmp_path):
+    results = planner.start().window.results
+    qtbot.waitUntil(results.hint.isVisible, timeout=60_000)
+    planner.click(results.hint.button)
+    assert planner.plan.total_cost == approx(
+        solve(load(EXAMPLE).with_settings(policy="wheel")).total_cost
+    )
+    assert planner.tab("Wheel").periods.table.row_count == planner.plan.layout.periods > 1
+    assert planner.tab("Methods").methods.table.row_count == 9
+    schedule = planner.tab("Schedule")
+    planner.answers = [tmp_path / "report.pdf", tmp_path / "schedule.pdf"]
+    planner.menu("File", "Export", "Report as PDF")
+    schedule._save_pdf()
+    assert all(
+        (tmp_path / name).read_bytes().startswith(b"%PDF")
+        for name in ("report.pdf", "schedule.pdf")
+    )
+
+
+def test_many_products_draw_a_readable_selection(planner):
+    planner.start().window.files.show(large_problem(3000).document, "Large")
+    assert len(planner.tab("Stock").chart._profiles) == 12
+    assert not is_faded(planner.window.results.stack)
+
+
+def test_the_study_window_selects_its_winner(planner, qtbot, tmp_path):
+    planner.start().menu("Plan", "Method study")
+    study = planner.window.study
+    study.source.setCurrentIndex(1)
+    study.replications.setValue(3)
+    planner.click(study.run_button)
+    qtbot.waitUntil(study.use_button.isEnabled, timeout=120_000)
+    for box, weight in zip(study.weights, (0, 1, 0), strict=True):
+        box.setValue(weight)
+    planner.click(study.use_button)
+    assert planner.plan.method == "lp1"
+    planner.answers = [tmp_path / "study.xlsx"]
+    planner.click(study.save_button)
+    assert (tmp_path / "study.xlsx").exists()
+
+
+def test_help_and_examples(planner):
+    window = planner.start().window
+    for show, words in (
+        (help_pages.show_glossary, "Backorder share"),
+        (help_pages.show_guide, "schedule"),
+        (help_pages.show_about, "LESSER GENERAL"),
+    ):
+        dialog = show(window)
+        assert any(words in w.toPlainText() for w in dialog.children() if hasattr(w, "toPlainText"))
+    planner.menu("Help", "Examples", "Bomberger")
+    assert planner.plan.total_cost == approx(32.07, abs=0.005)
+    planner.menu("Help", "Examples", "The paper's problem 4")
+    assert (len(planner.plan.products), planner.plan.problem.settings.lost_sale_factor) == (4, 0.5)
+
+
+def test_the_self_test_fails_when_something_does():
+    script = "import sys, epq_desktop.optimize.worker as w; w._start = None; from epq_desktop.gui.app import main; sys.exit(main(['--self-test']))"
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=False
+    )
+    assert (done.returncode, "Self-test failed" in done.stderr) == (1, True)
+    assert "SCIP gives the same plan" in done.stderr
