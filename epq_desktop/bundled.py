@@ -13,5 +13,4 @@ EXAMPLES = {
     "Moulding shop": RESOURCES / "examples" / "moulding-shop.xlsx",
     "Bomberger's ten parts (a wheel)": RESOURCES / "examples" / "bomberger.xlsx",
 }
-FIRST_EXAMPLE = EXAMPLES["Moulding shop"]
 ICON = RESOURCES / "icon.png"

@@ -72,7 +72,8 @@ def windows_installer(work: Path) -> list[Path]:
     sign(*folder.glob("*.exe"))
     # Named one by one, so that uninstalling leaves anything else in the folder alone.
     lines = [
-        f'{"RMDir" if path.is_dir() else "Delete"} "$INSTDIR\\{PureWindowsPath(path.relative_to(folder))}"'
+        f"{'RMDir' if path.is_dir() else 'Delete'} "
+        f'"$INSTDIR\\{PureWindowsPath(path.relative_to(folder))}"'
         for path in sorted(folder.rglob("*"), reverse=True)
     ]
     removals = work / "removals.nsh"

@@ -23,7 +23,8 @@ def assumptions(plan: Plan) -> list[str]:
     if plan.space_cost:
         lines.append("Each product has floor of its own for its peak stock.")
     given = [
-        f"{SETTINGS[name].label}: {percent(value, 0) if SETTINGS[name].high == 1 else exact(value)}."
+        f"{SETTINGS[name].label}: "
+        f"{percent(value, 0) if SETTINGS[name].high == 1 else exact(value)}."
         for name in METHODS[plan.method].parameters
         if (value := getattr(settings, name)) is not None
     ]

@@ -90,7 +90,10 @@ def todays_table(plan: Plan, progress: Progress) -> Table:
     note = f"Today every product runs every {length} working days, "
     if today is None:
         today = kept
-        note += f"priced with the plan's shortage shares. That breaks: {list_names(broken_limits(kept))}."
+        note += (
+            "priced with the plan's shortage shares. That breaks: "
+            f"{list_names(broken_limits(kept))}."
+        )
     else:
         note += "priced with its cheapest shortages, so the true saving is at least this."
     pairs = [(COST_TERMS[term], cost, plan.costs[term]) for term, cost in today.costs.items()]

@@ -31,12 +31,22 @@ def add_problem_options(parser: argparse.ArgumentParser, *more_methods: str) -> 
     methods = (*ALL_METHODS, *more_methods)
     parser.add_argument("--method", choices=methods, metavar="KEY", help=", ".join(methods))
     add_engine_option(parser)
-    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE",
-                        help="override a setting; an empty value restores its default")  # fmt: skip
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="override a setting; an empty value restores its default",
+    )
     parser.add_argument("--scenario", metavar="NAME", help="solve a scenario kept in the workbook")
     reading = parser.add_argument_group("reading the file")
-    reading.add_argument("--map", action="append", default=[], metavar="HEADING=FIELD[:UNIT]",
-                         help="say what a column is; with no field it is kept as your own")  # fmt: skip
+    reading.add_argument(
+        "--map",
+        action="append",
+        default=[],
+        metavar="HEADING=FIELD[:UNIT]",
+        help="say what a column is; with no field it is kept as your own",
+    )
     reading.add_argument("--sheet", help="the sheet with the products")
     reading.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,"

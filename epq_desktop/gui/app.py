@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from types import TracebackType
 from typing import TYPE_CHECKING
 
 from epq_desktop.system_libraries import missing_library_advice
@@ -99,21 +98,17 @@ def _run(application: "QApplication", file: Path | None) -> int:
     from epq_desktop.gui import dialogs
     from epq_desktop.gui.main_window import MainWindow
 
-    window, showing = MainWindow(), []
+    window = MainWindow()
+    unseen: list[str] = []
 
-    def unexpected(
-        _kind: type[BaseException], error: BaseException, _trace: TracebackType | None
-    ) -> None:
-        text = log_unexpected(error)
-        if not showing:  # an error while painting would otherwise open boxes without end
-            showing.append(text)
-            QTimer.singleShot(
-                0,
-                lambda: (
-                    dialogs.tell(window, f"{text} Your inputs are unharmed."),
-                    showing.clear(),
-                ),
-            )
+    def tell() -> None:
+        dialogs.tell(window, f"{unseen[0]} Your inputs are unharmed.")
+        unseen.clear()
+
+    def unexpected(_kind: object, error: BaseException, _trace: object) -> None:
+        unseen.append(log_unexpected(error))
+        if len(unseen) == 1:  # an error while painting would otherwise open boxes without end
+            QTimer.singleShot(0, tell)
 
     sys.excepthook = unexpected
     window.show()

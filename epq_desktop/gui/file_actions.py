@@ -220,4 +220,4 @@ def _write(
 
 def recent_files() -> list[Path]:
     stored = QSettings().value("recent") or []
-    return [Path(name) for name in ([stored] if isinstance(stored, str) else stored)]  # type: ignore[union-attr]
+    return [Path(name) for name in ([stored] if isinstance(stored, str) else stored)]

@@ -17,9 +17,13 @@ from epq_desktop.version import __version__
 _TERMS = {
     "Cycle": "The working time from one run of a product to its next.",
     "Common cycle": "A policy in which every product runs once in each cycle.",
-    "Product wheel": "A policy with a base period, in which each product runs every 1, 2, 4 … periods.",
+    "Product wheel": (
+        "A policy with a base period, in which each product runs every 1, 2, 4 … periods."
+    ),
     "Lot size": "The units started in one run, including those that will be scrapped.",
-    "Shortage": "The demand per cycle that meets an empty shelf. Some of it waits; the rest is lost.",
+    "Shortage": (
+        "The demand per cycle that meets an empty shelf. Some of it waits; the rest is lost."
+    ),
     "Backlog": "Demand that is waiting for the next run. Charts draw it below zero.",
     "Fill rate": "The share of demand that is served without waiting.",
     "Total cost": "Setups, production, rework, holding, backorders and lost sales, per time unit.",

@@ -2,9 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import (
@@ -88,7 +89,8 @@ class ImportPreview(QDialog):
         self.setWindowTitle(f"Import {name}")
         self.resize(1080, 560)
         self._read, self.reading, self.choices = read, reading, choices
-        self.grid, self.remarks = QTableWidget(), QListWidget(wordWrap=True)
+        self.grid, self.remarks = QTableWidget(), QListWidget()
+        self.remarks.setWordWrap(True)
         self.grid.setAccessibleName("Columns and first rows")
         self.grid.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.remarks.setAccessibleName("Guesses and questions")
@@ -119,7 +121,8 @@ class ImportPreview(QDialog):
                 options.addWidget(box)
         options.addStretch(1)
         lead = Text(
-            "Check how the columns were read. What you confirm is remembered for files with these headings."
+            "Check how the columns were read. What you confirm is remembered for files with "
+            "these headings."
         )
         self.setLayout(
             column(lead, options, (self.grid, 3), (self.remarks, 1), self.buttons, margin=12)
@@ -204,7 +207,7 @@ def _unit_labels(field: Field) -> dict[str, str | None]:
 
 
 def _combo(
-    items: dict[str, str | None] | dict[str, str],
+    items: Mapping[Any, str | None],
     current: object,
     chosen: Callable[[str | None], None],
 ) -> QComboBox:
@@ -212,6 +215,6 @@ def _combo(
     for label, value in items.items():
         box.addItem(label, value)
     values = list(items.values())
-    box.setCurrentIndex(values.index(current) if current in values else -1)  # type: ignore[arg-type]
+    box.setCurrentIndex(values.index(current) if current in values else -1)
     box.activated.connect(lambda: chosen(box.currentData()))
     return box

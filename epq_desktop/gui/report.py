@@ -69,7 +69,8 @@ def _table_html(table: Table, most: int, new_page: bool = False) -> str:
         f"<th {side}>{_heading(s.label)}</th>" for s, side in zip(table.series, sides, strict=True)
     )
     lines = [
-        f'<table width="100%" cellspacing="0" cellpadding="3"><thead><tr>{"".join(heads)}</tr></thead>'
+        '<table width="100%" cellspacing="0" '
+        f'cellpadding="3"><thead><tr>{"".join(heads)}</tr></thead>'
     ]
     for row in range(min(table.row_count, most)):
         shade = "#FFF2CC" if (row, 0) in table.marked else "#F3F5F7" if row % 2 else "white"
@@ -78,7 +79,10 @@ def _table_html(table: Table, most: int, new_page: bool = False) -> str:
             for s, side in zip(table.series, sides, strict=True)
         )
         lines.append(f'<tr bgcolor="{shade}">{"".join(cells)}</tr>')
-    more = f'<p class="faint">The first {most:,} of {table.row_count:,} rows; the workbook has them all.</p>'
+    more = (
+        f'<p class="faint">The first {most:,} of {table.row_count:,} rows; the workbook has '
+        "them all.</p>"
+    )
     return text + "".join(lines) + "</table>" + more * (table.row_count > most)
 
 
@@ -113,12 +117,14 @@ def report_document(result: Result, name: str) -> QTextDocument:
     plan, document = result.plan, _new_document()
     figures = "".join(
         f'<td width="20%" bgcolor="#EAF1F7"><span class="faint">{escape(h.label)}</span><br>'
-        f'<b style="font-size: 19px">{h.text}</b><br><span class="faint">{escape(h.unit)}</span></td>'
+        f'<b style="font-size: 19px">{h.text}</b><br><span '
+        f'class="faint">{escape(h.unit)}</span></td>'
         for h in plan_tables.headlines(plan)
     )
     method = METHODS[plan.method]
     parts = [
-        f'<h1>Production plan: {escape(name)}</h1><p class="faint">{dt.date.today().isoformat()}</p>',
+        f"<h1>Production plan: {escape(name)}</h1><p "
+        f'class="faint">{dt.date.today().isoformat()}</p>',
         f'<p style="font-size: 15px"><b>{escape(plan_tables.decision(plan))}</b></p>',
         f"<p>{escape(f'Method: {method.label}. {method.summary} {plan_tables.proof(plan)}')}</p>",
         f'<table width="100%" cellspacing="3" cellpadding="7"><tr>{figures}</tr></table>',

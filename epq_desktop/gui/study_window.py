@@ -35,7 +35,10 @@ from epq_desktop.model.progress import Cancelled, Progress
 
 _PAPER, _OPEN, _FILES = range(3)
 _NAMES = [label.removesuffix(" (s)") for label in MEASURES.values()]
-_INTRO = "Solves a set of problems with all seven methods, tests which differences are real, and ranks the methods. Choose the problems and press Run."
+_INTRO = (
+    "Solves a set of problems with all seven methods, tests which differences are real, and "
+    "ranks the methods. Choose the problems and press Run."
+)
 
 
 def _choices(*labels: str) -> QComboBox:

@@ -107,15 +107,16 @@ def run_and_wait(parent: QWidget, title: str, work: Work) -> Any:
     Cancel asks the work to stop but waits for its word, so a save that went through is never
     reported as cancelled.
     """
-    runner, loop, ending = TaskRunner(parent), QEventLoop(), []
+    runner, loop = TaskRunner(parent), QEventLoop()
+    ending: list[Any] = []
+    fractions = [0.0]
     dialog = QProgressDialog(title, "Cancel", 0, 1000, parent)
     dialog.setWindowTitle("EPQ Desktop")
     dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
     dialog.setAutoClose(False)
     dialog.setAutoReset(False)
     dialog.reset()  # stops its own timer from showing it
-    wishes = Progress(lambda fraction, text: ending or latest.append(fraction))
-    latest: list[float] = [0.0]
+    wishes = Progress(lambda fraction, _: fractions.append(fraction))
     dialog.canceled.connect(wishes.cancel)
 
     def guarded(_: Progress) -> Any:
@@ -135,7 +136,7 @@ def run_and_wait(parent: QWidget, title: str, work: Work) -> Any:
     loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
     while not ending:
         dialog.show()
-        dialog.setValue(min(int(latest[-1] * 1000), 999))
+        dialog.setValue(min(int(fractions[-1] * 1000), 999))
         if not ending:
             loop.exec()
     tick.stop()

@@ -127,7 +127,10 @@ class TableCheck:
             self._fault(row, name, "Defects and scrap take the whole lot.", "Lower one of them.")
         for row in np.flatnonzero((data.build_rate <= 0) & ~nothing_good).tolist():
             good, demand = data.build_rate[row] + data.demand[row], data.demand[row]
-            cause = f"Good output is {exact(good, 6)} {per}, not above the demand of {exact(demand, 6)}."
+            cause = (
+                f"Good output is {exact(good, 6)} {per}, not above the demand of "
+                f"{exact(demand, 6)}."
+            )
             remedy = "Check that both are in the same time unit, or raise the production rate."
             self._fault(row, "production_rate", cause, remedy)
         drains = (data.rework_build_rate < 0) & (data.defect_rate > 0) & (data.build_rate > 0)

@@ -56,7 +56,6 @@ def cheapest(program: Program, rows: Rows, starts: Sequence[Start]) -> Points:
 
 
 def _from_cold(program: Program, rows: Rows, pace: Floats, first_price: float) -> Points:
-    cases = len(pace)
     scale = program.setup * pace + (abs(program.floor) + program.curve.sum()) / pace
     scale = scale + program.curve @ program.centre**2 / pace + np.abs(program.linear).sum()
     scale = np.where(scale > 0, scale, 1.0)

@@ -205,7 +205,7 @@ class Front:
             if rank == 0 or interval in (best - 1, best):
                 caps += self._promising_caps(knots, rule, interval, suspect_corner)
             else:
-                caps.append(np.linspace(*knots.cap[interval : interval + 2], 5)[1:-1])
+                caps.append(np.linspace(knots.cap[interval], knots.cap[interval + 1], 5)[1:-1])
         return choice, caps
 
     def _promising_caps(

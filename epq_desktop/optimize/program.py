@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -30,8 +31,8 @@ class Rows:
     def excess(self, pace: Floats, x: Floats) -> Floats:
         return x @ self.on_x.T + self.on_pace * pace[:, None] - self.limit
 
-    def pick(self, cases: object) -> "Rows":
-        return Rows(self.on_x, self.on_pace[cases], self.limit)  # type: ignore[index]
+    def pick(self, cases: np.ndarray) -> "Rows":
+        return Rows(self.on_x, self.on_pace[cases], self.limit)
 
 
 class Program:
@@ -145,10 +146,10 @@ class Program:
                 pace = limit / on_pace
         return float(min(max(pace, self.slowest), self.fastest))
 
-    def plan(self, pace: float, x: Floats, **labels: object) -> Plan:
+    def plan(self, pace: float, x: Floats, **labels: Any) -> Plan:
         shares = np.clip(x, 0, 1) * self.shapes.reach
         shares.flags.writeable = False
-        return Plan(self.problem, self.layout, 1 / float(pace), shares, **labels)  # type: ignore[arg-type]
+        return Plan(self.problem, self.layout, 1 / float(pace), shares, **labels)
 
 
 def _busiest_periods(member: np.ndarray) -> np.ndarray:

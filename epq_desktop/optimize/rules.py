@@ -31,7 +31,8 @@ class Payoff:
     def notes(self) -> tuple[str, ...]:
         if self.most_space == 0:
             return (
-                "There is no space cost to trade against, so every method gives the least-cost plan.",
+                "There is no space cost to trade against, so every method gives the "
+                "least-cost plan.",
             )
         if self.is_one_point:
             return ("The least-cost plan also takes the least space, so every method gives it.",)

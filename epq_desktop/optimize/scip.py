@@ -155,7 +155,8 @@ class _Scip:
             )
         except Exception as error:  # SCIP raises bare exceptions on numerical trouble
             raise SolveError(
-                f"SCIP failed ({error}). Check the inputs for extreme values, or use the fast engine."
+                f"SCIP failed ({error}). Check the inputs for extreme values, or use the fast "
+                "engine."
             ) from error
         if results.incumbent_objective is None:
             if self._solves == 1 and results.termination_condition in _INFEASIBLE:

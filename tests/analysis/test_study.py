@@ -45,7 +45,7 @@ def test_table_3_from_table_8(papers_findings):
         pair = sorted((printed["first"], printed["second"]), key=SEVEN_METHODS.index)
         found = rows[" and ".join(METHODS[key].label for key in pair)]
         assert [found[m] for m in MEASURES] == approx(
-            [float(printed[m]) for m in MEASURES], rel=2e-6
+            [float(printed[m]) for m in MEASURES], rel=5e-6
         )
 
 

@@ -67,14 +67,29 @@ def test_no_plan_exits_3_with_the_cause(epq, name, words):
 @pytest.mark.parametrize(
     "arguments",
     [
-        [], ["solve"], ["solve", "missing.csv"], ["solve", DATA], ["solve", CLEAN, "--method", "best"],
-        ["solve", CLEAN, "--set", "budget"], ["solve", CLEAN, "--set", "budgt="], ["solve", CLEAN, "--set", "budget=1,000"],
-        ["solve", CLEAN, "--output", "plan.txt"], ["solve", CLEAN, "--output", "no/such/folder.xlsx"],
-        ["solve", CLEAN, "--map", "demand=sales"], ["solve", CLEAN, "--map", "demand=demand:%"], ["solve", CLEAN, "--scenario", "x"],
-        ["solve", CLEAN, "--encoding", "martian"], ["export", CLEAN, CLEAN], ["template", EXAMPLE], ["analyse", CLEAN, "--sweep", "luck"],
-        ["study", "--replications", "0"], ["study", "--seed", "-1"], ["study", "--weights", "0", "0", "0"], ["study", "--vary", "10"],
+        [],
+        ["solve"],
+        ["solve", "missing.csv"],
+        ["solve", DATA],
+        ["solve", CLEAN, "--method", "best"],
+        ["solve", CLEAN, "--set", "budget"],
+        ["solve", CLEAN, "--set", "budgt="],
+        ["solve", CLEAN, "--set", "budget=1,000"],
+        ["solve", CLEAN, "--output", "plan.txt"],
+        ["solve", CLEAN, "--output", "no/such/folder.xlsx"],
+        ["solve", CLEAN, "--map", "demand=sales"],
+        ["solve", CLEAN, "--map", "demand=demand:%"],
+        ["solve", CLEAN, "--scenario", "x"],
+        ["solve", CLEAN, "--encoding", "martian"],
+        ["export", CLEAN, CLEAN],
+        ["template", EXAMPLE],
+        ["analyse", CLEAN, "--sweep", "luck"],
+        ["study", "--replications", "0"],
+        ["study", "--seed", "-1"],
+        ["study", "--weights", "0", "0", "0"],
+        ["study", "--vary", "10"],
     ],
-)  # fmt: skip
+)
 def test_bad_usage_exits_2(epq, arguments):
     outcome = epq(*arguments)
     assert (outcome.code, outcome.out) == (2, "")
@@ -183,9 +198,18 @@ def test_the_report_has_two_or_three_pages(tmp_path, source, policy, name):
 
 def test_the_public_names_and_a_light_import():
     assert sorted(epq_desktop.__all__) == [
-        "EpqError", "InfeasibleError", "InputError", "Plan", "Problem", "SaveError", "SolveError",
-        "__version__", "load", "save", "solve",
-    ]  # fmt: skip
+        "EpqError",
+        "InfeasibleError",
+        "InputError",
+        "Plan",
+        "Problem",
+        "SaveError",
+        "SolveError",
+        "__version__",
+        "load",
+        "save",
+        "solve",
+    ]
     script = "import sys, epq_desktop as e; e.solve(e.load(sys.argv[1])); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script, EXAMPLE], text=True).split()
     assert {"PySide6", "pyomo", "pandas", "scipy"}.isdisjoint(loaded)

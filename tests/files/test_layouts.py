@@ -26,6 +26,7 @@ def rezip(path, change):
         ([["Line 2"], [], *([None, None, *row] for row in (HEADINGS, ROWS[0], [], ROWS[1]))], None),
         ([HEADINGS, *ROWS, TOTAL], "row 4 of Data: totals"),
         ([HEADINGS, *ROWS, [None, 3800]], "totals"),
+        ([[None, *row] for row in (HEADINGS, *ROWS)] + [["Total", None, 1, 9, 9, 9]], "totals"),
         ([HEADINGS, *ROWS, ["Total", "=SUM(B2:B3)"]], "totals"),
         (
             [HEADINGS, ROWS[0], ["Lids total", *ROWS[0][1:]], ROWS[1], ["Grand total", *TOTAL[1:]]],
@@ -139,7 +140,7 @@ def test_a_placeholder_zero_is_not_a_calculated_result(tmp_path):
         sheet = book.add_worksheet()
         sheet.write_row(0, 0, HEADINGS)
         sheet.write_row(1, 0, ["Lid", 1300, 17000, "=40*2", 0.5])
-    with pytest.raises(InputError, match="D2.*no stored result"):
+    with pytest.raises(InputError, match=r"D2.*no stored result"):
         load(tmp_path / "b.xlsx")
 
 

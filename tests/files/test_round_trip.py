@@ -163,7 +163,7 @@ def test_every_format_version_opens_whole(version):
 def test_a_newer_format_is_refused(tmp_path):
     path = save(tmp_path / "b.xlsx", load(CLEAN))
     edit_book(path, lambda book: book["About"].cell(4, 2, FORMAT_VERSION + 1))
-    with pytest.raises(InputError, match="newer EPQ Desktop.*Update"):
+    with pytest.raises(InputError, match=r"newer EPQ Desktop.*Update"):
         load(path)
 
 

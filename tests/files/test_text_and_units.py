@@ -17,12 +17,26 @@ CALENDAR = [["hours_per_day", 8], ["days_per_week", 5], ["days_per_year", 240]]
 @pytest.mark.parametrize(
     ("text", "value"),
     [
-        ("1,234.5", 1234.5), ("1.234,5", 1234.5), ("1\u202f234,5", 1234.5), ("1'234.5", 1234.5),
-        ("1,23,456", 123456), ("1.234.567", 1234567), ("0,125", 0.125), (".5", 0.5), ("1,5E-03", 0.0015),
-        ("€ 12,50", 12.5), ("12.50 USD", 12.5), ("$(5.00)", -5), ("−5", -5), ("5-", -5), (" $-   ", 0),
-        ("1.018%", 0.01018), ("'42", 42), ("１２", 12),
+        ("1,234.5", 1234.5),
+        ("1.234,5", 1234.5),
+        ("1\u202f234,5", 1234.5),
+        ("1'234.5", 1234.5),
+        ("1,23,456", 123456),
+        ("1.234.567", 1234567),
+        ("0,125", 0.125),
+        (".5", 0.5),
+        ("1,5E-03", 0.0015),
+        ("€ 12,50", 12.5),
+        ("12.50 USD", 12.5),
+        ("$(5.00)", -5),
+        ("−5", -5),
+        ("5-", -5),
+        (" $-   ", 0),
+        ("1.018%", 0.01018),
+        ("'42", 42),
+        ("１２", 12),
     ],
-)  # fmt: skip
+)
 def test_numbers_as_people_write_them(text, value):
     assert parse_number(text).value == value
 
@@ -37,15 +51,25 @@ def test_what_is_no_number(text):
 @pytest.mark.parametrize(
     ("heading", "field", "unit"),
     [
-        ("DEMAND", "demand", None), ("Monthly sales", "demand", "month"), ("Demand (pcs/wk)", "demand", "week"),
-        ("demand_per_day", "demand", "day"), ("Demand p.a.", "demand", "year"), ("Demand (d)", "demand", None),
-        ("Holding cost (h)", "holding_cost", None), ("Holding cost [€/unit/a]", "holding_cost", "year"),
-        ("Set-up time (h)", "setup_time", "hour"), ("setupTime", "setup_time", None), ("ts (min)", "setup_time", "minute"),
-        ("Setup (min)", "setup_time", "minute"), ("Changeover ($)", "setup_cost", None),
-        ("Run rate\n(units per working day)", "production_rate", "day"), ("Scrap %", "scrap_rate", None),
-        ("Space cost ($ per sq ft)", "space_cost", None), ("Shelf life (days)", "max_interval", "day"),
+        ("DEMAND", "demand", None),
+        ("Monthly sales", "demand", "month"),
+        ("Demand (pcs/wk)", "demand", "week"),
+        ("demand_per_day", "demand", "day"),
+        ("Demand p.a.", "demand", "year"),
+        ("Demand (d)", "demand", None),
+        ("Holding cost (h)", "holding_cost", None),
+        ("Holding cost [€/unit/a]", "holding_cost", "year"),
+        ("Set-up time (h)", "setup_time", "hour"),
+        ("setupTime", "setup_time", None),
+        ("ts (min)", "setup_time", "minute"),
+        ("Setup (min)", "setup_time", "minute"),
+        ("Changeover ($)", "setup_cost", None),
+        ("Run rate\n(units per working day)", "production_rate", "day"),
+        ("Scrap %", "scrap_rate", None),
+        ("Space cost ($ per sq ft)", "space_cost", None),
+        ("Shelf life (days)", "max_interval", "day"),
     ],
-)  # fmt: skip
+)
 def test_headings(heading, field, unit):
     match = match_heading(heading)
     assert (match.field.name, match.unit.time) == (field, unit)
@@ -54,11 +78,21 @@ def test_headings(heading, field, unit):
 @pytest.mark.parametrize(
     "heading",
     [
-        "Demand (per fortnight)", "Demand per shift", "Demand (000s)", "Demand (k units)", "Setup cost (k$)",
-        "Production rate (min/unit)", "Setup time (per hour)", "Setup cost (per unit)", "Setup time (m)",
-        "Demand (%)", "Annual demand (per month)", "Unit cost (per 100)", "Scrap rate (ppm)",
+        "Demand (per fortnight)",
+        "Demand per shift",
+        "Demand (000s)",
+        "Demand (k units)",
+        "Setup cost (k$)",
+        "Production rate (min/unit)",
+        "Setup time (per hour)",
+        "Setup cost (per unit)",
+        "Setup time (m)",
+        "Demand (%)",
+        "Annual demand (per month)",
+        "Unit cost (per 100)",
+        "Scrap rate (ppm)",
     ],
-)  # fmt: skip
+)
 def test_a_unit_that_is_not_understood_is_an_error(tmp_path, heading):
     name = match_heading(heading).field.name
     others = [other for other in HEADINGS if other != name]
@@ -118,11 +152,18 @@ def test_a_holding_percentage_is_per_year_in_any_time_unit(tmp_path):
 @pytest.mark.parametrize(
     ("encoding", "name"),
     [
-        ("utf-8-sig", "Côté"), ("utf-16", "Côté"), ("utf-16-le", "Côté"), ("utf-32", "部品"), ("cp1252", "Größe – €"),
-        ("mac_roman", "Côté bracket"), ("cp850", "Côté bracket"), ("cp1251", "Кронштейн стальной большой"),
-        ("cp1250", "Łożysko śruba główna"), ("cp932", "プラスチックのふた"),
+        ("utf-8-sig", "Côté"),
+        ("utf-16", "Côté"),
+        ("utf-16-le", "Côté"),
+        ("utf-32", "部品"),
+        ("cp1252", "Größe – €"),
+        ("mac_roman", "Côté bracket"),
+        ("cp850", "Côté bracket"),
+        ("cp1251", "Крышка"),
+        ("cp1250", "Łożysko śruba główna"),
+        ("cp932", "プラスチックのふた"),
     ],
-)  # fmt: skip
+)
 def test_encodings(tmp_path, encoding, name):
     assert load_text(tmp_path, f"{TOP}\r\n{name},10,90,5,1\r\n", encoding).products == (name,)
 
@@ -165,6 +206,20 @@ def test_a_number_that_reads_two_ways_is_refused_until_the_mark_is_given(epq, tm
 def test_what_would_be_misread_is_refused(tmp_path, row, words):
     with pytest.raises(InputError, match=words):
         load_text(tmp_path, f"{TOP}\n{row}")
+
+
+def test_a_doubtful_text_number_follows_its_column_and_says_so(tmp_path):
+    problem = load(
+        write_book(tmp_path / "b.xlsx", [HEADINGS, ROWS[0], ["Tub", "2,500", 21000, 120, "1,250"]])
+    )
+    assert (problem.data.demand[1], problem.data.holding_cost[1]) == (2500, 1.25)
+    assert "“2,500” under “demand” is read as 2500" in problem.warnings[0]
+
+
+def test_a_stray_byte_does_not_garble_the_other_names(tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_bytes(f"{TOP},note\nCôté,10,90,5,1,".encode() + b"\x96")
+    assert load(path).products == ("Côté",)
 
 
 def test_quantities_must_agree(tmp_path):

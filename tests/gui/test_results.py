@@ -234,7 +234,10 @@ def test_help_and_examples(planner):
 
 
 def test_the_self_test_fails_when_something_does():
-    script = "import sys, epq_desktop.optimize.worker as w; w._start = None; from epq_desktop.gui.app import main; sys.exit(main(['--self-test']))"
+    script = (
+        "import sys, epq_desktop.optimize.worker as w; w._start = None; from "
+        "epq_desktop.gui.app import main; sys.exit(main(['--self-test']))"
+    )
     done = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=False
     )

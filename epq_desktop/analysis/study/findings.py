@@ -203,7 +203,8 @@ def group_table(findings: Findings, measure: str) -> Table:
     label = findings.label(measure)
     note = (
         f"Means more than {figure(comparison.threshold)} apart differ at the {percent(ALPHA, 0)} "
-        f"level ({'blocked by problem' if findings.blocked else 'one-way'}). Methods that share a letter do not."
+        f"level ({'blocked by problem' if findings.blocked else 'one-way'}). Methods that "
+        "share a letter do not."
     )
     series = series_from_rows({"method": "Method", "mean": label, "group": "Group"}, rows)
     title = f"{MEASURES[measure]}: Tukey groups (Table {5 + list(MEASURES).index(measure)})"

@@ -104,5 +104,6 @@ def first_feasible(name: str, draw: Callable[[], Inputs]) -> Drawn:
         if has_common_plan(problem):
             return Drawn(name, problem, redraws)
     raise InfeasibleError(
-        f"{name}: none of {MOST_REDRAWS} draws has a plan. Ease the limits, or vary the inputs less."
+        f"{name}: none of {MOST_REDRAWS} draws has a plan. Ease the limits, or vary the "
+        "inputs less."
     )

@@ -69,7 +69,8 @@ def assign_fields(
         if field := lookalike(headings[at], set(FIELDS) - set(rivals)):
             remarks.guesses.append(
                 f"{place(at)}: “{headings[at]}” is not used in the plan, but looks like "
-                f'{field.name}. If it is, rename it or map it (--map "{headings[at]}={field.name}").'
+                f"{field.name}. If it is, rename it or map it (--map "
+                f'"{headings[at]}={field.name}").'
             )
     _check_measures(assigned, place, remarks)
     return assigned

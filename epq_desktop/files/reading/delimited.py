@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import locale
 import re
 from collections import Counter
 from itertools import islice
@@ -23,7 +24,7 @@ _BOMS = (
 )
 ENCODINGS = (
     "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "mac_roman",
-    "cp850", "cp932", "gb18030", "big5", "cp949",
+    "cp850", "cp932", "cp936", "cp950", "cp949",
 )  # fmt: skip
 _WESTERN_SIGNS = "€£¥°²³µ×–—‘’“”…®™©§½¼¾·\xa0"
 
@@ -42,17 +43,29 @@ def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, str | Non
         if marked or encoding:
             cause = f"The text is not valid {marked or encoding}."
             raise refusal(name, cause, "Save it again as CSV UTF-8.") from None
-        guessed = _guess_encoding(data)
-        text = data.decode(guessed, errors="replace")
+        text, guessed = _guess(data)
     text = text.rstrip("\x1a\x00").lstrip("\ufeff")
     if "\x00" in text:
         raise refusal(name, "It is neither a workbook nor text.", "Save it as .xlsx or CSV.")
     return text, guessed
 
 
+def _guess(data: bytes) -> tuple[str, str]:
+    text = data.decode("utf-8", errors="replace")
+    # Legacy text is almost never valid UTF-8 by chance, so this is UTF-8 with stray bytes.
+    if 0 < 2 * text.count("\ufffd") <= len(re.findall("[\x80-\ufffc]", text)):
+        return text, "utf-8"
+    encoding = _guess_encoding(data)
+    return data.decode(encoding, errors="replace"), encoding
+
+
 def _guess_encoding(data: bytes) -> str:
     """Detectors need more text than a few names give, so plausible Western text wins outright."""
     sample = b"\n".join(islice((line for line in io.BytesIO(data) if not line.isascii()), 500))
+    if (own := locale.getencoding().lower()) in ENCODINGS[1:]:  # what this user's Excel writes
+        return own
+    if _reads_as_cyrillic(sample.decode("cp1251", errors="replace")):
+        return "cp1251"
     for codec in ("cp1252", "mac_roman", "cp850"):
         if _reads_as_western(sample.decode(codec, errors="replace")):
             return codec
@@ -61,6 +74,12 @@ def _guess_encoding(data: bytes) -> str:
     words = b" ".join(cell for cell in re.split(rb"[,;\t\r\n]", sample) if not cell.isascii())
     best = from_bytes(words, cp_isolation=list(ENCODINGS)).best()
     return best.encoding if best else "cp1252"
+
+
+def _reads_as_cyrillic(text: str) -> bool:
+    words = [word for word in re.findall(r"[^\W\d]+", text) if not word.isascii()]
+    all_fit = all(re.fullmatch("[А-ЯЁІЇЄ]?[а-яёіїє]*|[А-ЯЁІЇЄ]+", word) for word in words)
+    return all_fit and any(len(word) > 3 for word in words)
 
 
 def _reads_as_western(text: str) -> bool:

@@ -18,7 +18,35 @@ PERIOD_ADJECTIVES = (
     "daily",
     "hourly",
 )
-_FILLER = frozenset(["per", "in", "of", "a", "an", "the", "working", "work", "unit", "units", "each", "ea", "pc", "pcs", "piece", "pieces", "item", "items", "part", "parts", "qty", "quantity", "money", "currency", "cost"])  # fmt: skip
+_FILLER = frozenset(
+    [
+        "per",
+        "in",
+        "of",
+        "a",
+        "an",
+        "the",
+        "working",
+        "work",
+        "unit",
+        "units",
+        "each",
+        "ea",
+        "pc",
+        "pcs",
+        "piece",
+        "pieces",
+        "item",
+        "items",
+        "part",
+        "parts",
+        "qty",
+        "quantity",
+        "money",
+        "currency",
+        "cost",
+    ]
+)
 _PER_RUN = "run runs setup setups batch lot changeover order"
 _OWN_FILLER = {
     "setup_cost": _PER_RUN,
@@ -36,10 +64,16 @@ _OWN_FILLER = {
 }
 _SHARE_WORDS = frozenset(["fraction", "share", "ratio", "proportion", "decimal", "lot", "demand"])
 _QUANTITIES = {
-    "kg": "kg kgs kilogram kilograms", "tonnes": "t ton tons tonne tonnes", "lb": "lb lbs",
-    "litres": "l litre litres liter liters", "cases": "case cases", "boxes": "box boxes",
-    "pallets": "pallet pallets", "bottles": "bottle bottles", "metres": "metre metres meter meters",
-}  # fmt: skip
+    "kg": "kg kgs kilogram kilograms",
+    "tonnes": "t ton tons tonne tonnes",
+    "lb": "lb lbs",
+    "litres": "l litre litres liter liters",
+    "cases": "case cases",
+    "boxes": "box boxes",
+    "pallets": "pallet pallets",
+    "bottles": "bottle bottles",
+    "metres": "metre metres meter meters",
+}
 _QUANTITY_OF = {word: name for name, words in _QUANTITIES.items() for word in words.split()}
 _AREA_OF = {"m2": "m²", "sqm": "m²", "ft2": "ft²", "sqft": "ft²", "m3": "m³", "ft3": "ft³"}
 _COUNT_WORDS = frozenset(["pc", "pcs", "piece", "pieces", "each", "ea"])

@@ -17,7 +17,8 @@ SEARCHED_LINES = 100
 REQUIRED = frozenset(name for name, field in FIELDS.items() if field.required)
 _TOTAL = r"(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|totaal|totale|average|avg|mean|Σ|σ"
 _COMMENT = re.compile(
-    r"[#*]|//|(notes?|source|comments?|generated|exported|printed|page|end of)\b|\(?\d+ (rows|records)"
+    r"[#*]|//|(notes?|source|comments?|generated|exported|printed|page|end of)\b"
+    r"|\(?\d+ (rows|records)"
 )
 
 
@@ -130,19 +131,24 @@ def product_lines(
 
 def _is_total(row: Row, name: str, positions: Mapping[str, int], adds_up: int) -> bool:
     """`adds_up` counts the products whose demand this row sums or averages."""
-    if "product" not in positions:
+    is_unnamed = "product" in positions and not name
+    if not name:  # the label may stand in another column
         labels = [
             tidy(cell) for cell in row if isinstance(cell, str) and parse_number(cell) is None
         ]
-        name = next(filter(None, labels), "")
+        name = next((label for label in labels if _mentions_total(label)), "")
     name = name.rstrip(": ")
-    if name and not re.search(rf"\b(?:{_TOTAL})\b|^all\b", name):
+    if name and not _mentions_total(name):
         return False
     required = [cell_at(row, at) for field, at in positions.items() if field in REQUIRED]
     incomplete = any(is_blank(cell) or isinstance(cell, BadCell) for cell in required)
     if not name:
-        return adds_up > 1 and (incomplete or "product" in positions)
-    return adds_up > 0 or (incomplete and bool(re.fullmatch(_TOTAL, name)))
+        return adds_up > 1 and (incomplete or is_unnamed)
+    return adds_up > 0 or ((incomplete or is_unnamed) and bool(re.fullmatch(_TOTAL, name)))
+
+
+def _mentions_total(label: str) -> bool:
+    return bool(re.search(rf"\b(?:{_TOTAL})\b|^all\b", label))
 
 
 class _Sums:

@@ -99,7 +99,7 @@ def read_file(path: Path, choices: Choices, progress: Progress) -> Reading:
     reading = read_text(text, path.name, choices, progress)
     if guessed:
         reading.remarks.guesses.append(
-            f"The text is not UTF-8 and was read as {guessed}. If names look wrong, choose "
+            f"The text is not valid UTF-8 and was read as {guessed}. If names look wrong, choose "
             "another encoding (--encoding)."
         )
     return replace(reading, guessed_encoding=guessed)

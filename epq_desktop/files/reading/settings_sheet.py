@@ -7,7 +7,7 @@ from epq_desktop.files.reading.heading_units import words_of
 from epq_desktop.files.reading.numbers import parse_number, tidy
 from epq_desktop.files.reading.values import decimal_marks, duration_hours, resolve
 from epq_desktop.model.cells import BadCell, Cell, Percent, cell_text
-from epq_desktop.model.inputs import cell_address
+from epq_desktop.model.inputs import Origin
 from epq_desktop.model.methods import METHODS
 from epq_desktop.model.setting_table import SETTINGS, Form
 from epq_desktop.model.settings import Settings, split_duration
@@ -108,7 +108,5 @@ def read_settings_sheet(
             both = f"{cell_text(values[name])} or {cell_text(value)}"
             value = BadCell(both, f"It is also set in {places[name]}: {both}.", "Keep one of them.")
         values[name] = value
-        places[name] = (
-            f"{sheet}!{cell_address(values_at, line) if sideways else cell_address(line, values_at)}"
-        )
+        places[name] = Origin(sheet, sideways).locate(line, values_at)
     return values, places

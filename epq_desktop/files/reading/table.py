@@ -4,16 +4,15 @@ from dataclasses import dataclass, replace
 
 from epq_desktop.files.file_format import TableRecord
 from epq_desktop.files.grid import Code, Row, cell_at, is_blank, shown_text, transposed
+from epq_desktop.files.reading import ragged
 from epq_desktop.files.reading.choices import PERCENT, Choices, Meaning, PreviewColumn, Remarks
 from epq_desktop.files.reading.columns import assign_fields
-from epq_desktop.files.reading.heading_units import Unit
+from epq_desktop.files.reading.figure_columns import FigureColumns, RawColumn
 from epq_desktop.files.reading.headings import Match, match_heading
 from epq_desktop.files.reading.locate import HeadingLine, find_headings, product_lines
 from epq_desktop.files.reading.numbers import parse_number
 from epq_desktop.files.reading.size_limits import too_many_products
-from epq_desktop.files.reading.values import decimal_marks, duration_hours, field_value
 from epq_desktop.model.cells import BadCell, Cell, Percent
-from epq_desktop.model.errors import list_names
 from epq_desktop.model.fields import MOST_PRODUCTS, Kind
 from epq_desktop.model.inputs import Column, Inputs, Origin, cell_address
 from epq_desktop.model.progress import Progress
@@ -98,7 +97,7 @@ class TableReader:
         return own
 
     def _line_name(self, line: int) -> str:
-        name = f"column {cell_address(0, line)[:-1]}" if self.origin.sideways else f"row {line + 1}"
+        name = f"column {_letter(line)}" if self.origin.sideways else f"row {line + 1}"
         return f"{name} of {self.source.sheet}" if self.source.sheet else name
 
     def _product_lines(self) -> list[int]:
@@ -132,168 +131,57 @@ class TableReader:
         return saved + [line for line in added if line in kept]
 
     def inputs(self, progress: Progress) -> Inputs:
-        width = max((len(self.rows[line]) for line in self.lines), default=0)
+        figures = [at for at, match in self.matches.items() if match.field.kind is not Kind.TEXT]
+        self._check_row_lengths(figures)
+        widths = (len(self.rows[line]) for line in self.lines)
         cells = {
             at: [cell_at(self.rows[line], at) for line in self.lines]
-            for at in range(max(width, max(self.headings, default=-1) + 1))
+            for at in range(max(max(self.headings, default=-1) + 1, *widths, 0))
         }
-        self._mark_shifted_rows(cells)
-        figures = [at for at, match in self.matches.items() if match.field.kind is not Kind.TEXT]
-        marks = {at: decimal_marks(cells[at]) for at in figures}
-        all_marks = set().union(*marks.values())
-        if len(all_marks) > 1:
-            self.remarks.guesses.append(
-                "Some numbers have a decimal point and some a decimal comma; each is read as written."
-            )
-        self._check_currencies([cell for at in figures for cell in set(cells[at])])
+        raw = {at: RawColumn(self.headings[at], self.matches[at], cells[at]) for at in figures}
+        reader = FigureColumns(
+            raw, self.choices, self.settings, self.remarks, self.source.usual_mark
+        )
+        reader.check_agreement(self.source.sheet or "The table")
         columns = []
-        for at, raw in cells.items():
+        for at, column in cells.items():
             progress.check()
-            if at in marks:
-                columns.append(self._figures(at, raw, self._mark(at, raw, marks[at] or all_marks)))
-            elif at in self.matches:
-                columns.append(Column("product", tuple(map(self._name, raw))))
-            elif at in self.headings or not all(map(is_blank, raw)):
-                columns.append(self._own(at, raw))
+            if at in raw:
+                columns.append(reader.read(at))
+            elif at in self.matches or self._holds_unheaded_names(at, column):
+                self.positions["product"] = at
+                columns.append(Column("product", tuple(map(self._name, column))))
+            elif at in self.headings or not all(map(is_blank, column)):
+                heading = self.headings.get(at) or f"Column {_letter(at)}"
+                columns.append(Column(heading, tuple(map(_own_cell, column)), own=True))
         origin = replace(self.origin, product_lines=tuple(self.lines), field_lines=self.positions)
         return Inputs(tuple(columns), {}, origin)
 
-    def _mark_shifted_rows(self, cells: dict[int, list[Cell]]) -> None:
-        """In a text file, a stray separator moves every later figure into the wrong column."""
-        separator = self.source.separator
-        if separator is None or not self.lines:
-            return
-        raw = self.source.rows
-        sideways = self.origin.sideways
-        lines = sorted(self.matches) if sideways else self.lines
-        if sideways:
-            longer = [at for at in lines if len(raw[at]) != len(raw[lines[0]])]
-            for at in longer:
-                self.remarks.ask(
-                    f"Row {at + 1}",
-                    "It has a different number of cells than the first row.",
-                    "Look for a stray separator.",
-                )
-            return
-        expected, short = len(raw[self.heading_line]), []
-        # A separator at the end of every row but the headings is harmless.
-        trailing = all(len(raw[line]) > expected and is_blank(raw[line][-1]) for line in lines)
-        figures = [
-            at
-            for name, at in sorted(self.positions.items(), key=lambda p: p[1])
-            if name != "product"
-        ]
-        for row, line in enumerate(lines):
-            if len(raw[line]) < expected and len(raw[line]) <= max(self.matches, default=0):
-                short.append(self._line_name(line))
-            elif figures and len(raw[line]) > expected + trailing:
-                for at in cells:
-                    if at in figures or at >= expected:
-                        cells[at][row] = None
-                cells[figures[0]][row] = BadCell(
-                    separator.join(map(shown_text, raw[line])),
-                    f"The row has {len(raw[line])} cells under {expected} headings.",
-                    f"Put quotes around any number or name that contains “{separator}”.",
-                )
-        if short:
-            self.remarks.guesses.append(
-                f"There are fewer cells than headings in {list_names(short)}; the last ones are taken as blank."
+    def _check_row_lengths(self, figures: list[int]) -> None:
+        rows, separator = self.source.rows, self.source.separator
+        if separator and self.origin.sideways:
+            ragged.question_uneven_rows(rows, sorted(self.matches), self.remarks)
+        elif separator:
+            needed = max(self.matches, default=-1) + 1
+            ragged.note_short_rows(rows, self.lines, needed, self._line_name, self.remarks)
+            ragged.mark_long_rows(
+                rows, self.lines, len(rows[self.heading_line]), figures, separator
             )
 
-    def _mark(self, at: int, raw: list[Cell], shown: set[str]) -> str | None:
-        if self.choices.decimal or len(shown) == 1:
-            return self.choices.decimal or min(shown)
-        numbers = ((cell, parse_number(cell)) for cell in raw if isinstance(cell, str))
-        doubtful = [(cell, n) for cell, n in numbers if n and n.other is not None]
-        usual = None if shown else self.source.usual_mark
-        if doubtful and self.matches[at].field.kind is not Kind.SHARE:
-            text, number = doubtful[0]
-            if usual is None:
-                self.remarks.unsure_of_decimal_mark = True
-            elif self.source.separator == "," and (
-                grouped := [d for d in doubtful if d[1].mark == ","]
-            ):
-                text, number = grouped[0]
-                self.remarks.guesses.append(
-                    f"“{text}” under “{self.headings[at]}” is read as {number.under(usual):g}. "
-                    "If the comma is a decimal mark, say so (--decimal)."
-                )
-        return usual
-
-    def _check_currencies(self, cells: list[Cell]) -> None:
-        texts = (
-            cell
-            for cell in cells
-            if isinstance(cell, str) and not cell.replace(".", "").isdecimal()
-        )
-        found = {
-            number.currency for text in texts if (number := parse_number(text)) and number.currency
-        }
-        for match in self.matches.values():
-            named = dict(match.unit.measures).get("currency") if match.unit and found else None
-            found.update(filter(None, [named]))
-        if len(found) > 1:
-            cause = f"The costs are in different currencies: {list_names(sorted(found))}."
-            self.remarks.ask(self.source.sheet or "The table", cause, "Give them all in one.")
-
-    def _figures(self, at: int, raw: list[Cell], mark: str | None) -> Column:
-        field, unit = self.matches[at].field, self.matches[at].unit or Unit()
-        if field.kind is Kind.TIME and unit.time is None:
-            filled = [cell for cell in raw if not is_blank(cell)]
-            timed = [duration_hours(cell, mark, self.settings) is not None for cell in filled]
-            plain = [
-                c
-                for c, is_timed in zip(filled, timed, strict=True)
-                if not is_timed and c not in (0.0, "0")
-            ]
-            if any(timed) and not plain:
-                unit = Unit("hour")
-            elif any(timed):
-                self.remarks.guesses.append(
-                    f"“{self.headings[at]}” mixes durations with plain numbers; those are read as {self.settings.time_unit}s."
-                )
-        values = tuple(field_value(cell, field, unit, mark, self.settings) for cell in raw)
-        if unit.is_percent and not any(isinstance(c, Percent) or "%" in shown_text(c) for c in raw):
-            shares = [
-                v.share if isinstance(v, Percent) else v
-                for v in values
-                if isinstance(v, float | Percent)
-            ]
-            if (
-                shares
-                and 0 < max(shares) <= 0.01
-                and self.headings[at] not in self.choices.meanings
-            ):
-                self.remarks.guesses.append(
-                    f"“{self.headings[at]}” holds nothing above 1, and {max(shares) * 100:g} is read as "
-                    f'{max(shares) * 100:g}%. If these are fractions, say so (--map "{self.headings[at]}={field.name}:none").'
-                )
-        return Column(field.name, values, unit.time)
+    def _holds_unheaded_names(self, at: int, cells: list[Cell]) -> bool:
+        is_in_front = at < min(self.positions.values(), default=0)
+        if at in self.headings or "product" in self.positions or not is_in_front:
+            return False
+        if all(isinstance(c, str) and c.strip() and parse_number(c) is None for c in cells):
+            note = f"Column {_letter(at)} has no heading and is read as the product names."
+            self.remarks.guesses.append(note)
+            return True
+        return False
 
     def _name(self, cell: Cell) -> Cell:
         if cell is None or isinstance(cell, BadCell):
             return cell
         return (shown_text(cell) if self.source.record else shown_text(cell).strip()) or None
-
-    def _own(self, at: int, raw: list[Cell]) -> Column:
-        def kept(cell: Cell) -> Cell:
-            if isinstance(cell, Percent):
-                return Percent(cell.share)
-            return shown_text(cell) or None if isinstance(cell, str | Code | BadCell) else cell
-
-        heading = self.headings.get(at) or f"Column {cell_address(0, at)[:-1]}"
-        if (
-            at not in self.headings
-            and "product" not in self.positions
-            and at < min(self.positions.values(), default=0)
-        ):
-            if all(isinstance(cell, str) and parse_number(cell) is None for cell in raw):
-                self.remarks.guesses.append(
-                    f"{heading} has no heading and is read as the product names."
-                )
-                self.positions["product"] = at
-                return Column("product", tuple(map(self._name, raw)))
-        return Column(heading, tuple(map(kept, raw)), own=True)
 
     def preview(self) -> list[PreviewColumn]:
         first = [self.rows[line] for line in self.lines[:PREVIEW_ROWS]]
@@ -312,3 +200,13 @@ def _meaning(match: Match | None) -> Meaning:
     if match is None or match.unit is None:
         return Meaning(match.field.name if match else None)
     return Meaning(match.field.name, PERCENT if match.unit.is_percent else match.unit.time)
+
+
+def _letter(column: int) -> str:
+    return cell_address(0, column)[:-1]
+
+
+def _own_cell(cell: Cell) -> Cell:
+    if isinstance(cell, Percent):
+        return Percent(cell.share)
+    return (shown_text(cell) or None) if isinstance(cell, str | Code | BadCell) else cell

@@ -37,7 +37,7 @@ _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 class _Reader(ExcelReader):
     def read_strings(self) -> None:
         """openpyxl's own version leaves Excel's escapes in, and drops any literal "x005F_"."""
-        part = self.package.find(SHARED_STRINGS)
+        part = self.package.find(SHARED_STRINGS)  # type: ignore[no-untyped-call]
         if part is None:
             return
         with self.archive.open(part.PartName[1:]) as source:

@@ -100,7 +100,8 @@ class Sheet:
     def _put_text(self, row: int, column: int, text: str, look: Any) -> str:
         if len(text) > _LONGEST_TEXT:
             raise SaveError(
-                f"Nothing was saved: the text for {self.name}!{cell_address(row, column)} is longer "
+                f"Nothing was saved: the text for {self.name}!{cell_address(row, column)} is "
+                "longer "
                 f"than the {_LONGEST_TEXT:,} characters that a workbook cell can hold. Shorten it."
             )
         text = text.encode(errors="replace").decode()  # half a surrogate pair is no character

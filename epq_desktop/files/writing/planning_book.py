@@ -34,11 +34,13 @@ def result_sheets(plan: Plan, solution: Solution, progress: Progress) -> Sheets:
     notes = list(dict.fromkeys([*problem.warnings, *plan.warnings]))
     if count > MOST_ANALYSED_PRODUCTS:
         notes.append(
-            f"Above {MOST_ANALYSED_PRODUCTS} products the workbook leaves out savings, cycles and sensitivity, to save quickly."
+            f"Above {MOST_ANALYSED_PRODUCTS} products the workbook leaves out savings, cycles "
+            "and sensitivity, to save quickly."
         )
     if count > MOST_WHAT_IF_PRODUCTS:
         notes.append(
-            f"Above {MOST_WHAT_IF_PRODUCTS:,} products it also leaves out the What-if, trade-off and schedule sheets."
+            f"Above {MOST_WHAT_IF_PRODUCTS:,} products it also leaves out the What-if, "
+            "trade-off and schedule sheets."
         )
     sheets: dict[str, list[Table]] = {
         "Summary": [

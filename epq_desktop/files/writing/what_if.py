@@ -123,12 +123,43 @@ class WhatIfSheet:
             machine, spend = self._write_periods()
         given = {use.key: use.limit for use in limit_uses(plan)}
         limits = [
-            _Limit("Machine (days)", f"{machine}*{{D}}", plan.layout.per_period(plan.busy_times).max() * days, "{days}", plan.base_period * days),
-            _Limit("Budget", spend, plan.layout.per_period(cycle.spend).max(), 'IF(ISNUMBER({budget}),{budget},"no limit")', given.get("budget", "no limit")),
-            _Limit("Shortage limit", "SUM([x])", cycle.share.sum(), 'IF(ISNUMBER({shortage_limit}),{shortage_limit},"no limit")', given.get("shortage_limit", "no limit")),
-            _Limit("Shortest cycle (days)", "MIN([T])*{D}", cycle.length.min() * days, "{shortest}*{D}", given["min_cycle"] * days, True),
-            _Limit("Longest cycle (days)", "MAX([T])*{D}", cycle.length.max() * days, "{longest}*{D}", given["max_cycle"] * days),
-        ]  # fmt: skip
+            _Limit(
+                "Machine (days)",
+                f"{machine}*{{D}}",
+                plan.layout.per_period(plan.busy_times).max() * days,
+                "{days}",
+                plan.base_period * days,
+            ),
+            _Limit(
+                "Budget",
+                spend,
+                plan.layout.per_period(cycle.spend).max(),
+                'IF(ISNUMBER({budget}),{budget},"no limit")',
+                given.get("budget", "no limit"),
+            ),
+            _Limit(
+                "Shortage limit",
+                "SUM([x])",
+                cycle.share.sum(),
+                'IF(ISNUMBER({shortage_limit}),{shortage_limit},"no limit")',
+                given.get("shortage_limit", "no limit"),
+            ),
+            _Limit(
+                "Shortest cycle (days)",
+                "MIN([T])*{D}",
+                cycle.length.min() * days,
+                "{shortest}*{D}",
+                given["min_cycle"] * days,
+                True,
+            ),
+            _Limit(
+                "Longest cycle (days)",
+                "MAX([T])*{D}",
+                cycle.length.max() * days,
+                "{longest}*{D}",
+                given["max_cycle"] * days,
+            ),
+        ]
         top = 14
         for column, heading in enumerate(["Limit", "Plan", "Allowed", "State"]):
             sheet.put(top, column, heading, HEADING | (_RIGHT if column else {}))

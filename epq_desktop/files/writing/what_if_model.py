@@ -75,10 +75,20 @@ def shared_formulas(plan: Plan) -> list[Formula]:
         ("U", f"Hours in the time unit ({unit})", f"{{{unit}}}", hours(unit)),
         ("D", "Days in the time unit", "{U}/{day}", settings.per("day")),
         ("B", f"Period ({unit}s)", "{days}/{D}", plan.base_period),
-        ("shortest", f"Shortest cycle ({unit}s)", duration("min_cycle", shortest), settings.shortest_cycle),
-        ("longest", f"Longest cycle ({unit}s)", duration("max_cycle", longest), settings.longest_cycle),
+        (
+            "shortest",
+            f"Shortest cycle ({unit}s)",
+            duration("min_cycle", shortest),
+            settings.shortest_cycle,
+        ),
+        (
+            "longest",
+            f"Longest cycle ({unit}s)",
+            duration("max_cycle", longest),
+            settings.longest_cycle,
+        ),
         ("factor", "Lost sale factor", setting("lost_sale_factor"), settings.lost_sale_factor),
-    ]  # fmt: skip
+    ]
     return [Formula(key, label, text, [value]) for key, label, text, value in rows]
 
 

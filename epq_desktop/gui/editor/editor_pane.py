@@ -35,7 +35,8 @@ class EditorPane(QWidget):
         self.table.needs_all_rows.connect(self.filter.clear)
         state.replaced.connect(self.filter.clear)
 
-        self.problems = QListWidget(wordWrap=True)
+        self.problems = QListWidget()
+        self.problems.setWordWrap(True)
         self.problems.setAccessibleName("Problems and warnings")
         self.problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.problems.setFixedHeight(6 * self.fontMetrics().height() + 8)

@@ -87,10 +87,8 @@ class SettingSlider(QWidget):
     def __init__(self, state: DocumentState, name: str) -> None:
         super().__init__()
         self.state, self.name = state, name
-        self.slider, self._value = (
-            QSlider(Qt.Orientation.Horizontal, maximum=100, pageStep=10),
-            Text(),
-        )
+        self.slider, self._value = QSlider(Qt.Orientation.Horizontal), Text()
+        self.slider.setRange(0, 100)
         self._value.setMinimumWidth(self.fontMetrics().horizontalAdvance("100% "))
         self._gesture = object()
         _describe(self.slider, name)

@@ -62,7 +62,10 @@ class SettingsTabs(QTabWidget):
             name: SettingEdit(state, name)
             for name in ("hours_per_day", "days_per_week", "days_per_year")
         }
-        note = "Working time. It converts hours and days, so every “day” in the results is a working day."
+        note = (
+            "Working time. It converts hours and days, so every “day” in the results is a "
+            "working day."
+        )
         self._add_page("&Calendar", {"time_unit": unit, **calendar}, note)
         state.changed.connect(self._follow)
         self._follow()
@@ -102,8 +105,6 @@ class SettingsTabs(QTabWidget):
         editor = self.editors.get(name)
         if editor is None or editor.isHidden():
             return False
-        self.setCurrentIndex(
-            next(at for at in range(self.count()) if self.widget(at).isAncestorOf(editor))
-        )  # type: ignore[union-attr]
+        self.setCurrentWidget(editor.parentWidget() or editor)
         editor.setFocus()
         return True

@@ -36,7 +36,8 @@ class SensitivityTab(ResultTab):
 
         self.tornado, self.sweep = TornadoChart(), SweepChart()
         self.input, self.product = QComboBox(), ProductChoice()
-        self.span = QSpinBox(minimum=1, maximum=90, prefix="± ", suffix="%", keyboardTracking=False)
+        self.span = QSpinBox(minimum=1, maximum=90, prefix="± ", suffix="%")
+        self.span.setKeyboardTracking(False)
         self.span.setValue(round(100 * TORNADO_SPAN))
         self.words, self.table = Text(), TableBlock(21)
         for chart in (self.tornado, self.sweep):

@@ -16,7 +16,8 @@ class ScenariosTab(ResultTab):
         self.table, self.choice = TableBlock(19), QComboBox()
         self.choice.setAccessibleName("Scenario")
         self._hint = Text(
-            "Keep the current inputs under a name, then change them: both appear here side by side, and both are saved in the workbook.",
+            "Keep the current inputs under a name, then change them: both appear here side "
+            "by side, and both are saved in the workbook.",
             faint=True,
         )
         self._per_scenario = [

@@ -69,7 +69,7 @@ class Estimator:
         per_run[:, 0], per_run[:, 1] = every * shapes.machine.at(x), data.setup_time
         per_run[:, 2] = every * shapes.spend.at(x)
         if layouts is None:
-            # The fullest period holds at least the average, and any one run beside the constant ones.
+            # The fullest period holds at least the average, or one run and the constant ones.
             always = (every == 1)[:, None, :]
             alone = (per_run * always).sum(axis=2, keepdims=True) + per_run * ~always
             average = (per_run / every[:, None, :]).sum(axis=2, keepdims=True)
