@@ -80,7 +80,7 @@ def todays_table(plan: Plan, progress: Progress) -> Table:
     problem, title = plan.problem, "Against today's practice"
     cycle = problem.settings.current_cycle
     if cycle is None:
-        return message("today", title, "Give today's cycle (current_cycle) to see the saving.")
+        return message("today", title, "Set current_cycle to see the saving.")
     free = vary_settings(problem, fixed_cycle=None)
     kept = replace(
         plan, problem=free, layout=Layout.common(len(problem.products)), base_period=cycle

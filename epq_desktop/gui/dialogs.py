@@ -7,6 +7,7 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from epq_desktop.crash_log import log_unexpected
+from epq_desktop.gui.widgets import in_words
 from epq_desktop.model.errors import EpqError
 from epq_desktop.model.progress import Cancelled
 
@@ -39,7 +40,7 @@ def tell(parent: QWidget | None, text: str) -> None:
 
 def error_text(error: BaseException) -> str:
     """An error that was not foreseen also goes to the log."""
-    return str(error) if isinstance(error, EpqError) else log_unexpected(error)
+    return in_words(str(error)) if isinstance(error, EpqError) else log_unexpected(error)
 
 
 def report(parent: QWidget | None, error: BaseException) -> None:

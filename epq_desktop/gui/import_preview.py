@@ -32,7 +32,7 @@ from epq_desktop.files.reading.delimited import ENCODINGS
 from epq_desktop.files.reading.heading_units import unit_choices
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.tasks import run_and_wait
-from epq_desktop.gui.widgets import Text, caption, column, row, without_flags
+from epq_desktop.gui.widgets import Text, caption, column, in_words, row
 from epq_desktop.model.errors import InputError
 from epq_desktop.model.fields import FIELDS, Field, Kind
 from epq_desktop.model.progress import Cancelled, Progress
@@ -176,9 +176,7 @@ class ImportPreview(QDialog):
             *lines,
             *((icons.SP_MessageBoxInformation, guess) for guess in remarks.guesses),
         ]:
-            self.remarks.addItem(
-                QListWidgetItem(self.style().standardIcon(icon), without_flags(text))
-            )
+            self.remarks.addItem(QListWidgetItem(self.style().standardIcon(icon), in_words(text)))
         self.import_button.setEnabled(not remarks.questions)
 
     def _show_column(self, at: int, one: PreviewColumn) -> None:

@@ -29,6 +29,7 @@ from epq_desktop.gui.charts.stock_chart import StockChart
 from epq_desktop.gui.charts.trade_off_chart import TradeOffChart
 from epq_desktop.gui.charts.wheel_chart import WheelChart
 from epq_desktop.gui.solving import Result
+from epq_desktop.gui.widgets import in_words
 from epq_desktop.model.methods import METHODS
 from epq_desktop.model.palette import ACCENT
 
@@ -149,7 +150,9 @@ def report_document(result: Result, name: str) -> QTextDocument:
         parts.append(f"<p>{escape(plan_tables.next_unit_of_space(plan, result.curve))}</p>")
     warnings = [*plan.problem.warnings, *plan.warnings] or ["None."]
     for title, items in (("Assumptions", assumptions(plan)), ("Warnings", warnings)):
-        parts.append(f"<h3>{title}</h3>" + "".join(f"<p>• {escape(item)}</p>" for item in items))
+        parts.append(
+            f"<h3>{title}</h3>" + "".join(f"<p>• {escape(in_words(item))}</p>" for item in items)
+        )
     document.setHtml("".join(parts))
     document.setMetaInformation(
         QTextDocument.MetaInformation.DocumentTitle, f"Production plan: {name}"

@@ -94,7 +94,11 @@ class Solving(QObject):
         self.runner.start(work, then, lambda error: self.stopped.emit(error_text(error), True))
 
     def _after_check(self, problem: Problem | tuple[Fault, ...]) -> None:
-        if isinstance(problem, tuple):
+        is_untouched = all(c is None for one in self.state.inputs.columns for c in one.cells)
+        if isinstance(problem, tuple) and is_untouched and not problem[0].setting:
+            self.checked.emit((), ())  # a new table is not a mistake
+            self.stopped.emit("The table is empty.", False)
+        elif isinstance(problem, tuple):
             self.checked.emit(problem, ())
             count = len(problem)
             self.stopped.emit(
@@ -103,7 +107,10 @@ class Solving(QObject):
                 else "Correct the marked input.",
                 False,
             )
-            return
+        else:
+            self._solve(problem)
+
+    def _solve(self, problem: Problem) -> None:
         self.checked.emit((), problem.warnings)
         solver, engine = self._solver, self.engine
 

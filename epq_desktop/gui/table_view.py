@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from epq_desktop.analysis.tables import Series, Table, message
 from epq_desktop.files.writing.delimited import export_text, join_rows
 from epq_desktop.gui import exports
-from epq_desktop.gui.widgets import MARK_TINT, Text, add_action, column, decimal_mark
+from epq_desktop.gui.widgets import MARK_TINT, Text, add_action, column, decimal_mark, in_words
 from epq_desktop.model.palette import product_colour
 
 Index = QModelIndex | QPersistentModelIndex
@@ -137,7 +137,7 @@ class TableBlock(QWidget):
         model.table, model.colours = table, {name: at for at, name in enumerate(products)}
         model.endResetModel()
         self.title.setText(table.title)
-        self.note.setText(table.note)
+        self.note.setText(in_words(table.note))
         self.note.setVisible(bool(table.note))
         view.setAccessibleName(table.title)
         view.setVisible(bool(table.series))

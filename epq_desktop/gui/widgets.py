@@ -26,6 +26,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from epq_desktop.model.fields import FIELDS
+from epq_desktop.model.setting_table import SETTINGS
+
+_LABELS = {f.name: f.label for f in FIELDS.values()} | {s.name: s.label for s in SETTINGS.values()}
 # Translucent, so that they suit light and dark themes alike.
 ERROR_TINT, MARK_TINT, INFO_TINT = (
     QColor(220, 50, 47, 70),
@@ -43,9 +47,14 @@ def tip(text: str) -> str:
     return "<p>" + html.escape(text).replace("\n", "<br>") + "</p>"
 
 
-def without_flags(text: str) -> str:
-    """The reader's remedies name command-line flags in brackets, which mean nothing here."""
-    return re.sub(r' \(--\w+(?: ".*?")?\)', "", text)
+def in_words(message: str) -> str:
+    """Messages serve the command line too: drop its flags, and put labels for its names.
+
+    >>> in_words("“min_lot” looks like setup_time. Map it (--map \\"a=b\\").")
+    '“min_lot” looks like Setup time. Map it.'
+    """
+    message = re.sub(r' \(--\w+(?: ".*?")?\)', "", message)
+    return re.sub(r"“.*?”|\b\w+_\w+\b", lambda name: _LABELS.get(name[0], name[0]), message)
 
 
 def literal(text: str) -> str:

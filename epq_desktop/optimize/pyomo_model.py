@@ -49,7 +49,7 @@ def rule_model(
 ) -> Any:
     """Minimise the rule's score over `score_unit`.
 
-    The cost is a rotated cone, which SCIP knows to be convex. The one product of variables
+    The cost is a sum of rotated cones, which SCIP knows to be convex. The one product of variables
     left to branch on, space times pace, appears only if the score depends on space.
     """
     model = pyo.ConcreteModel(name="epq")
@@ -85,19 +85,23 @@ def rule_model(
 
 
 def _carrying_cost(model: Any, program: Program, pace_unit: float) -> Any:
-    """(floor + curve.(x - centre)^2) / N, as a variable on a cone."""
-    unit = abs(float(program.carrying(np.zeros(program.size)))) or float(program.curve.sum())
-    if not unit:
-        return 0.0
-    curved = np.flatnonzero(program.curve).tolist()
-    model.away = pyo.Var([i + 1 for i in curved])
-    model.away_from_centre = pyo.ConstraintList()
+    """(floor + curve.(x - centre)^2) / N, with a cone per product.
+
+    One cone over all products is as quick, but SCIP then calls wrong plans optimal.
+    """
+    curved = [index + 1 for index in np.flatnonzero(program.curve).tolist()]
+    model.away, model.carrying = pyo.Var(curved), pyo.Var(curved, bounds=(0, None))
+    model.away_from_centre, model.cone = pyo.ConstraintList(), pyo.ConstraintList()
+    terms = []
     for i in curved:
-        away = math.sqrt(program.curve[i] / unit) * (
-            model.shortage[i + 1] - float(program.centre[i])
-        )
-        model.away_from_centre.add(model.away[i + 1] == away)
-    model.carrying = pyo.Var(bounds=(0, None))
-    squares = pyo.quicksum(away**2 for away in model.away.values())
-    model.cone = pyo.Constraint(expr=program.floor / unit + squares <= model.carrying * model.pace)
-    return unit / pace_unit * model.carrying
+        centre = float(program.centre[i - 1])
+        span = max(abs(centre), 1.0)
+        model.away_from_centre.add(model.away[i] == (model.shortage[i] - centre) / span)
+        model.cone.add(model.away[i] ** 2 <= model.carrying[i] * model.pace)
+        terms.append(float(program.curve[i - 1]) * span**2 * model.carrying[i])
+    model.period = pyo.Var(bounds=(pace_unit / program.fastest, pace_unit / program.slowest))
+    inverse = 1 / model.pace
+    model.one_period = pyo.Constraint(
+        expr=model.period >= inverse if program.floor >= 0 else model.period == inverse
+    )
+    return (program.floor * model.period + pyo.quicksum(terms)) / pace_unit

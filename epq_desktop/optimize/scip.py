@@ -21,6 +21,14 @@ Report = Callable[[float, str], None]
 # A flat optimum needs this to pin the plan down to 0.1%.
 DEFAULT_GAP = 1e-8
 _ROOM = 1e-9
+_OPTIONS = {
+    "display/verblevel": 0,  # a full log pipe would hang the solve
+    "numerics/feastol": 1e-8,  # at 1e-9, SCIP's own epsilon, it cuts off the optimum
+    # With these three reductions on, it missed the optimum of a badly scaled problem.
+    "constraints/nonlinear/checkvarlocks": "d",
+    "misc/allowstrongdualreds": False,
+    "presolving/donotmultaggr": True,
+}
 _INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
@@ -29,7 +37,7 @@ def solve_methods(
 ) -> Answers:
     SolverFactory("scip_direct").available()  # loads SCIP, which is start-up and not solving
     started, cpu_started = time.perf_counter(), time.process_time()
-    engine = _Scip(program, report, gap, len(methods))
+    engine = ScipEngine(program, report, gap, len(methods))
     answers = answer_methods(
         program.problem.settings, methods, engine.payoff, engine.end, engine.best
     )
@@ -40,7 +48,7 @@ def solve_methods(
 
 def solve_rule(report: Report, program: Program, rule: Rule) -> Choice:
     """For a wheel, whose rule comes from the common cycle's payoff table."""
-    engine = _Scip(program, report, DEFAULT_GAP, 1)
+    engine = ScipEngine(program, report, DEFAULT_GAP, 1)
     return engine.best([rule])[0]
 
 
@@ -54,7 +62,7 @@ def export(report: Report, program: Program, rule: Rule, payoff: Payoff, form: s
         return path.read_bytes()
 
 
-class _Scip:
+class ScipEngine:
     def __init__(self, program: Program, report: Report, gap: float, methods: int) -> None:
         self.program, self._report, self._gap = program, report, gap
         self._solves, self._expected = 0, methods + 3
@@ -151,7 +159,7 @@ class _Scip:
                 time_limit=seconds,
                 rel_gap=self._gap,
                 abs_gap=self._gap / 10,
-                solver_options={"display/verblevel": 0, "numerics/feastol": 1e-9},
+                solver_options=_OPTIONS,
             )
         except Exception as error:  # SCIP raises bare exceptions on numerical trouble
             raise SolveError(

@@ -76,7 +76,8 @@ def test_percentages_and_hours_are_typed_as_shown(planner):
 
 def test_a_new_table_has_five_columns_and_gives_the_textbook_answer(planner):
     planner.start().press("Ctrl+N")
-    assert planner.table.model().columnCount() == 5
+    planner.wait()
+    assert (planner.table.model().columnCount(), planner.window.editor.problems.count()) == (5, 0)
     for column, text in enumerate(["Widget", "1300", "1700", "8", "0.225"]):
         planner.type_in_cell(0, column, text)
     assert planner.plan.products[0].lot_size == approx(PUBLISHED["classic_epq"]["lot_size"])
@@ -106,6 +107,14 @@ def test_a_bad_cell_is_kept_marked_and_listed(planner, qtbot):
         False,
         True,
     )
+
+
+def test_marks_that_arrive_late_do_not_wipe_what_is_being_typed(planner):
+    planner.start().type_in_cell(0, 1, "lots")
+    assert planner.table.selected() == ([1], [1])
+    planner.type_in_cell(1, 1, "123", enter=False)
+    planner.wait()
+    assert planner.table.indexWidget(planner.table.currentIndex()).text() == "123"
 
 
 def test_a_paste_grows_the_table_and_is_one_undo_step(planner):

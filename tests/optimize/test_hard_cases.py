@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks.problems import CASES, case, large_problem, problem_from
+from benchmarks.problems import CASES, case, large_problem, problem_from, wide_problem
 from epq_desktop import InfeasibleError, SolveError, solve
 from epq_desktop.model.problem import vary_data, vary_settings
 from epq_desktop.model.progress import Cancelled, Progress
@@ -49,6 +49,14 @@ def test_hard_problems_agree_with_scip(name):
         assert (plan.engine, plan.gap <= 1e-6) == ("fast", True)
         assert plan.total_cost == approx(scip[method].total_cost, rel=1e-3)
         assert plan.space_cost == approx(scip[method].space_cost, rel=2e-3, abs=1e-6 * widest)
+
+
+@pytest.mark.parametrize("seed", [6, 9, 21, 86])
+def test_scip_is_right_on_badly_scaled_problems(seed):
+    """With a tighter tolerance or one shared cone, SCIP "proved" far dearer plans for these."""
+    fast, scip = (Solver().solve(wide_problem(seed), engine=e).plans for e in ("fast", "scip"))
+    for method, plan in fast.items():
+        assert scip[method].total_cost == approx(plan.total_cost, rel=1e-4)
 
 
 def test_scales_that_differ_by_a_billion():

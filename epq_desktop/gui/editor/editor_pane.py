@@ -18,7 +18,7 @@ from epq_desktop.gui.document_state import DocumentState
 from epq_desktop.gui.editor.column_menu import ColumnMenus
 from epq_desktop.gui.editor.product_table import ProductTable
 from epq_desktop.gui.editor.settings_tabs import SettingsTabs
-from epq_desktop.gui.widgets import Text, button, column, row, without_flags
+from epq_desktop.gui.widgets import Text, button, column, in_words, row
 from epq_desktop.model.editing import with_fields
 from epq_desktop.model.errors import MOST_FAULTS_SHOWN, Fault
 
@@ -86,9 +86,7 @@ class EditorPane(QWidget):
             *lines,
             *((icons.SP_MessageBoxWarning, warning) for warning in warnings),
         ]:
-            self.problems.addItem(
-                QListWidgetItem(self.style().standardIcon(icon), without_flags(text))
-            )
+            self.problems.addItem(QListWidgetItem(self.style().standardIcon(icon), in_words(text)))
         self.problems.setVisible(bool(self.problems.count()))
 
     def _go_to_problem(self, item: QListWidgetItem) -> None:

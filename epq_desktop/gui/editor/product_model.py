@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 
 from epq_desktop.files.reading.heading_units import Unit
 from epq_desktop.files.reading.values import field_value
 from epq_desktop.gui.document_state import DocumentState
-from epq_desktop.gui.widgets import ERROR_TINT, decimal_mark, tip, without_flags
+from epq_desktop.gui.widgets import ERROR_TINT, decimal_mark, in_words, tip
 from epq_desktop.model.cells import Cell, Percent, cell_text
 from epq_desktop.model.errors import Fault
 from epq_desktop.model.fields import FIELDS, Kind
@@ -66,6 +66,9 @@ def typed_cell(
 
 
 class ProductModel(QAbstractTableModel):
+    # Not dataChanged: marks arrive late, and that would wipe what is being typed by then.
+    marks_changed = Signal()
+
     def __init__(self, state: DocumentState) -> None:
         super().__init__(state)
         self.state = state
@@ -114,7 +117,7 @@ class ProductModel(QAbstractTableModel):
     def mark(self, faults: Sequence[Fault]) -> None:
         if faults or self._faults:
             self._faults = {(fault.row, fault.field): fault for fault in faults}
-            self._repaint()
+            self.marks_changed.emit()
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -139,7 +142,7 @@ class ProductModel(QAbstractTableModel):
         fault = None if column.own else self._faults.get((row, column.name))
         if fault is None or role == _BACKGROUND:
             return fault and ERROR_TINT
-        text = without_flags(f"{fault.cause} {fault.remedy}")
+        text = in_words(f"{fault.cause} {fault.remedy}")
         return tip(text) if role == _TOOL_TIP else text
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:

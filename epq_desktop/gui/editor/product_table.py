@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
-from PySide6.QtWidgets import QAbstractItemView, QTableView
+from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QTableView, QWidget
 
 from epq_desktop.files.reading.locate import find_headings
 from epq_desktop.gui import dialogs
@@ -35,6 +35,7 @@ class ProductTable(QTableView):
         self.products.modelAboutToBeReset.connect(self._remember_place)
         self.products.modelReset.connect(self._restore_place)
         self.products.headerDataChanged.connect(self._fit)
+        self.products.marks_changed.connect(self.viewport().update)
         self.range_actions = [
             add_action(self, "Cu&t", self.cut, Keys.Cut),
             add_action(self, "&Copy", self.copy, Keys.Copy),
@@ -77,6 +78,14 @@ class ProductTable(QTableView):
             fit_columns(self, least=64)
             self.setColumnWidth(0, max(self.columnWidth(0), 100))
 
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """Enter moves down, as in a spreadsheet."""
+        super().closeEditor(editor, hint)
+        current = self.currentIndex()
+        below = current.siblingAtRow(current.row() + 1)
+        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache and below.isValid():
+            self.setCurrentIndex(below)
+
     def commit_editor(self) -> None:
         """Take over what is being typed, as before saving."""
         if self.state() == QAbstractItemView.State.EditingState and (
@@ -103,8 +112,10 @@ class ProductTable(QTableView):
 
     def copy(self) -> None:
         rows, columns = self.selected()
+        inputs = self.products.inputs
         if rows:
-            QGuiApplication.clipboard().setText(copied_text(self.products.inputs, rows, columns))
+            text = run_and_wait(self, "Copying", lambda _: copied_text(inputs, rows, columns))
+            QGuiApplication.clipboard().setText(text)
 
     def cut(self) -> None:
         self.copy()

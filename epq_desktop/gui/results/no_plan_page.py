@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from epq_desktop.analysis.diagnosis import Diagnosis
 from epq_desktop.gui.document_state import DocumentState
-from epq_desktop.gui.widgets import Banner, Text, column
+from epq_desktop.gui.widgets import Banner, Text, column, in_words
 
 
 class NoPlanPage(QWidget):
@@ -38,7 +38,7 @@ class NoPlanPage(QWidget):
 
     def explain(self, diagnosis: Diagnosis) -> None:
         self._withdraw()
-        self.reasons.setText("\n\n".join(diagnosis.reasons))
+        self.reasons.setText(in_words("\n\n".join(diagnosis.reasons)))
         self._lead.setVisible(bool(diagnosis.remedies))
         for remedy in diagnosis.remedies:
             banner = Banner()

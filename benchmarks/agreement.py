@@ -1,0 +1,67 @@
+"""Both engines on random problems with wide ranges. Exits 1 on any disagreement."""
+
+import sys
+from collections import Counter
+
+from benchmarks.problems import wide_problem
+from epq_desktop import InfeasibleError, Problem, SolveError
+from epq_desktop.model.methods import ALL_METHODS
+from epq_desktop.model.progress import Progress
+from epq_desktop.optimize.answers import answer_methods
+from epq_desktop.optimize.rules import rule_for
+from epq_desktop.optimize.scip import DEFAULT_GAP, ScipEngine
+from epq_desktop.optimize.solver import Solver, common_program
+
+TOLERANCE = 1e-5
+
+
+def scip_for(problem: Problem) -> ScipEngine | None:
+    try:
+        return ScipEngine(common_program(problem), lambda *_: None, DEFAULT_GAP, len(ALL_METHODS))
+    except InfeasibleError:
+        return None
+
+
+def verdict(seed: int) -> str:
+    """Each engine finds its own two extremes; the seven methods then share one payoff table.
+
+    Otherwise the two would be minimising slightly different scores.
+    """
+    problem, solver = wide_problem(seed, time_limit=10), Solver()
+    engine = scip_for(problem)
+    try:
+        plans = solver.solve(problem).plans
+    except InfeasibleError:
+        return "DISAGREE" if engine else "both infeasible"
+    if engine is None or any(p.engine != "fast" or p.gap > 1e-6 for p in plans.values()):
+        return "DISAGREE"
+    payoff, result = solver.payoff(common_program(problem), Progress()), "agree"
+    others = answer_methods(problem.settings, ALL_METHODS, payoff, engine.end, engine.best).choices
+    for method, plan in plans.items():
+        rule, theirs = rule_for(method, payoff, problem.settings), others[method]
+        ours = max(rule.terms(plan.total_cost, plan.space_cost))
+        # A least space of zero has no relative error, so the widest one sets the floor.
+        size = rule.size(plan.total_cost, max(plan.space_cost, payoff.most_space))
+        behind = (max(rule.terms(theirs.cost, theirs.space)) - ours) / size
+        if abs(behind) > TOLERANCE:
+            print(f"{seed} {method}: SCIP is {behind:+.1e} behind, with a gap of {theirs.gap:.0e}")
+            if behind < 0 or behind > theirs.gap + TOLERANCE:
+                return "DISAGREE"
+            result = "agree within the gap that SCIP left"
+    return result
+
+
+def main() -> None:
+    verdicts: Counter[str] = Counter()
+    for seed in range(int(sys.argv[1]) if len(sys.argv) > 1 else 500):
+        try:
+            verdicts[verdict(seed)] += 1
+        except SolveError as error:
+            print(f"{seed}: {error}")
+            verdicts["no answer"] += 1
+    print(dict(verdicts))
+    sys.exit(bool(verdicts["DISAGREE"] + verdicts["no answer"]))
+
+
+if __name__ == "__main__":
+    main()
