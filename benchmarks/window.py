@@ -4,29 +4,17 @@ import os
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from epq_desktop.crash_log import STATE_VARIABLE
 from epq_desktop.gui.app import configure, destroy_windows
 from epq_desktop.gui.main_window import MainWindow
-
-
-def wait(until: Callable[[], object]) -> None:
-    loop, timer = QEventLoop(), QTimer(interval=2)
-    timer.timeout.connect(lambda: until() and loop.quit())
-    timer.start()
-    loop.exec()
-    timer.stop()
-
-
-def settle(window: MainWindow) -> None:
-    wait(lambda: window.solving.is_idle and not window.activity.busy)
+from epq_desktop.gui.scripted import scratch_window, settle, wait_until
 
 
 def edit(window: MainWindow, step: int) -> None:
@@ -56,7 +44,7 @@ def report_edits(window: MainWindow) -> None:
         for step in range(15):
             started = time.perf_counter()
             edit(window, 15 * number + step)
-            wait(lambda: window.solving.current)
+            wait_until(lambda: window.solving.current)
             window.repaint()
             times.append(time.perf_counter() - started)
         print(f"Edit to redrawn {title} tab, 10 products: median {statistics.median(times):.2f} s")
@@ -79,7 +67,7 @@ def report_stalls(window: MainWindow, folder: Path) -> None:
         action()
         settle(window)
         beats.append(time.perf_counter())
-        longest = max(b - a for a, b in zip(beats, beats[1:], strict=False))  # noqa: RUF007
+        longest = max(later - earlier for earlier, later in pairwise(beats))
         print(f"  {name:12} took {beats[-1] - beats[0]:5.2f} s, longest stall {longest:.3f} s")
 
     heart = QTimer(interval=16)
@@ -104,22 +92,16 @@ def main() -> None:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application = QApplication([])
     configure(application)
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ[STATE_VARIABLE] = folder
-        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        window = MainWindow()
-        window.show()
+    with scratch_window() as (window, folder):
         if "--open-only" in sys.argv:
             window.start(None)
-            wait(lambda: window.solving.current)
+            wait_until(lambda: window.solving.current)
             window.repaint()
             print("drawn", flush=True)
         else:
             report_start()
             report_edits(window)
-            report_stalls(window, Path(folder))
-        window.shut_down()
+            report_stalls(window, folder)
     destroy_windows()
 
 

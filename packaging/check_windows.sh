@@ -53,17 +53,25 @@ entry='HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\EPQDesktop'
 has_shortcut() { find "$drive/users" -name 'EPQ Desktop.lnk' | grep . >/dev/null; }
 
 wine reg add 'HKCU\Software\Classes\.xlsx' /ve /d Excel.Sheet.12 /f >/dev/null
+# An older version from the same recipe, with a file that today's no longer has.
+old=$root/build/older
+mkdir -p "$old/files"
+touch "$old/files/epq-desktop.exe" "$old/files/obsolete.dll"
+printf 'Delete "$INSTDIR\\%s"\n' epq-desktop.exe obsolete.dll >"$old/removals.nsh"
+makensis -V1 -DAMD64_STUB -DVERSION=0.9.0 -DKIBIBYTES=1 -DFOLDER="$old/files" -DINSTALLER="$old/setup.exe" \
+  -DREMOVALS="$old/removals.nsh" -DICON="$root/resources/icon.ico" "$root/packaging/windows/installer.nsi"
 # NSIS wants /D last and unquoted, so the path goes in as its separate words.
+wine 'Z:\source\build\older\setup.exe' /S /D=$target
+expect "the older version installs" test -e "$folder/obsolete.dll"
+echo mine >"$folder/my plan.txt"
+
 wine "$setup" /S /D=$target
-expect "it installs silently" test -e "$folder/epq-desktop.exe"
+expect "it installs silently over the older version" test -s "$folder/epq-desktop.exe"
+expect "the older version's files are gone" test ! -e "$folder/obsolete.dll"
 expect "it is in the Start menu" has_shortcut
+expect "it is in the list of programs" has_value "$entry"
 expect "it is offered under Open with" has_value "$open_with" /v EPQDesktop.Table
 expect "Excel keeps its workbooks" grep -q Excel.Sheet.12 <(wine reg query 'HKCU\Software\Classes\.xlsx' /ve)
-
-echo mine >"$folder/my plan.txt"
-echo stale >"$folder/_internal/base_library.zip"
-wine "$setup" /S
-expect "an upgrade replaces the files in place" not grep -qx stale "$folder/_internal/base_library.zip"
 
 rm -f "$drive/window.png"
 # Through `start`, so that it has no standard streams, as after a double click.

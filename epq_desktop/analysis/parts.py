@@ -35,7 +35,11 @@ def _cycles(plan: Plan, progress: Progress) -> list[Table]:
 
 
 def _sensitivity(plan: Plan, progress: Progress) -> list[Table]:
-    return [sensitivity.tornado_table(plan, sensitivity.tornado(plan, TORNADO_SPAN, progress))]
+    """The tornado, and a sweep of the input that matters most."""
+    bars = sensitivity.tornado(plan, TORNADO_SPAN, progress)
+    inputs = {one.label(plan.problem): one for one in sensitivity.inputs_of(plan.problem)}
+    sweep = sensitivity.sweep(plan, inputs[bars[0][0]], SWEEP_SPAN, progress)
+    return [sensitivity.tornado_table(plan, bars), sensitivity.sweep_table(plan, sweep)]
 
 
 PARTS = {

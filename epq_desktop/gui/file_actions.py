@@ -8,6 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
+from epq_desktop.analysis.diagnosis import diagnose
 from epq_desktop.files.reading.choices import Choices, Reading
 from epq_desktop.files.reading.reader import read_file, read_text
 from epq_desktop.files.writing.saving import Saved, save_document, save_solution, save_template
@@ -19,7 +20,7 @@ from epq_desktop.gui.solving import Result, Solving
 from epq_desktop.gui.tasks import run_and_wait
 from epq_desktop.gui.widgets import decimal_mark
 from epq_desktop.model.editing import merged, ready_to_edit
-from epq_desktop.model.errors import EpqError
+from epq_desktop.model.errors import EpqError, InfeasibleError
 from epq_desktop.model.fields import FIELDS
 from epq_desktop.model.inputs import Document, Scenario, blank_document
 from epq_desktop.model.problem import build_problem
@@ -88,12 +89,8 @@ class FileActions(QObject):
 
     def show(self, document: Document, name: str) -> None:
         """A document that has no file."""
-        self._load(document)
+        self.state.load(_readied(document))
         self._adopt(name, None, None, is_ours=False)
-
-    def _load(self, document: Document) -> None:
-        scenarios = tuple(Scenario(s.name, ready_to_edit(s.inputs)) for s in document.scenarios)
-        self.state.load(Document(ready_to_edit(document.inputs), scenarios))
 
     def new(self) -> None:
         if self.may_discard():
@@ -119,7 +116,7 @@ class FileActions(QObject):
             return False
         reading = self._read(path.name, partial(read_file, path))
         if reading:
-            self._load(reading.document)
+            self.state.load(_readied(reading.document))
             self._adopt(path.stem, path, reading.document, reading.is_ours)
         return reading is not None
 
@@ -127,9 +124,7 @@ class FileActions(QObject):
         """As an undo step, so that edits made here are not lost."""
         self._commit_editors()
         if self.path and (reading := self._read(self.path.name, partial(read_file, self.path))):
-            self.state.edit(
-                "Reload", replace(reading.document, inputs=ready_to_edit(reading.document.inputs))
-            )
+            self.state.edit("Reload", _readied(reading.document))
             self.state.undo_stack.setClean()
             self._adopt(self.path.stem, self.path, reading.document, reading.is_ours)
 
@@ -197,6 +192,11 @@ class FileActions(QObject):
             self.saved.emit(saved.why_elsewhere or f"Saved {saved.path}")
 
 
+def _readied(document: Document) -> Document:
+    scenarios = tuple(Scenario(s.name, ready_to_edit(s.inputs)) for s in document.scenarios)
+    return Document(ready_to_edit(document.inputs), scenarios)
+
+
 def _write(
     path: Path,
     document: Document,
@@ -211,6 +211,9 @@ def _write(
             problem = build_problem(document)
             solution = Solver().solve(problem, [problem.settings.method], "fast", progress)
         plan = solution.plan()
+    except InfeasibleError as error:
+        why = diagnose(build_problem(document), error, progress).table()
+        return save_document(path, document, on_disk, progress, why)
     except EpqError:
         return save_document(path, document, on_disk, progress)
     return save_solution(

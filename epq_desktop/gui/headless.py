@@ -21,7 +21,7 @@ def report_without_window(plan: Plan, name: str) -> bytes:
     from epq_desktop.gui.solving import Result, completed
 
     application = QApplication.instance() or QApplication(["epq"])
-    alone = Result(plan, Solution(plan.problem, {plan.method: plan}, {}, 0, 0))
+    alone = Result(plan, Solution.of(plan))
     data = pdf_bytes(report_document(completed(alone, Solver(), Progress()), name))
     application.processEvents()
     return data

@@ -1,27 +1,20 @@
 """`epq-desktop --self-test`: the main job, end to end, in the real window."""
 
 import math
-import os
 import sys
-import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
-
-from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 from epq_desktop.analysis.study.tukey import critical_range
 from epq_desktop.bundled import EXAMPLES, GUIDE
-from epq_desktop.crash_log import STATE_VARIABLE, log_unexpected
+from epq_desktop.crash_log import log_unexpected
 from epq_desktop.files.reading.choices import Choices
 from epq_desktop.files.reading.reader import read_file
 from epq_desktop.files.writing.saving import save_solution
 from epq_desktop.gui.main_window import MainWindow
+from epq_desktop.gui.scripted import scratch_window, settle
 from epq_desktop.gui.solving import Result
 from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.variations import exported_model
-
-_SECONDS_PER_STEP = 300
 
 
 class _Failed(Exception):
@@ -29,20 +22,13 @@ class _Failed(Exception):
 
 
 def self_test(screenshot: Path | None) -> int:
-    """Leaves the planner's settings and recovery files alone."""
     errors: list[BaseException] = []
     sys.excepthook = lambda _kind, error, _trace: errors.append(error)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        os.environ[STATE_VARIABLE] = folder
-        window = MainWindow()
-        del os.environ[STATE_VARIABLE]
-        try:
-            _steps(window, Path(folder), screenshot)
-        except Exception as error:
-            errors.append(error)
-        window.shut_down()
+    try:
+        with scratch_window() as (window, folder):
+            _steps(window, folder, screenshot)
+    except Exception as error:
+        errors.append(error)
     for failure in errors:
         print(f"Self-test failed. {log_unexpected(failure)}", file=sys.stderr)
     if not errors:
@@ -56,19 +42,8 @@ def _expect(what: str, holds: object) -> None:
     print(f"ok: {what}")
 
 
-def _wait(until: Callable[[], bool]) -> None:
-    deadline, loop = time.monotonic() + _SECONDS_PER_STEP, QEventLoop()
-    while True:
-        QTimer.singleShot(30, loop.quit)
-        loop.exec()
-        if until():
-            return
-        if time.monotonic() > deadline:
-            raise _Failed("timed out")
-
-
 def _result(window: MainWindow) -> Result:
-    _wait(lambda: window.solving.is_idle and not window.activity.busy)
+    settle(window)
     if (result := window.solving.current) is None:
         raise _Failed(f"no plan: {window.results.notice.text.text()}")
     return result
@@ -77,7 +52,6 @@ def _result(window: MainWindow) -> Result:
 def _steps(window: MainWindow, folder: Path, screenshot: Path | None) -> None:
     from epq_desktop.gui.report import pdf_bytes, report_document
 
-    window.show()
     window.open_example(next(iter(EXAMPLES)))
     fast = _result(window)
     _expect(

@@ -1,7 +1,7 @@
 """Keeps the results in step with the document, in the background."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -176,12 +176,7 @@ def _checked(document: Document) -> Problem | tuple[Fault, ...]:
 
 
 def completed(result: Result, solver: Solver, progress: Progress) -> Result:
-    plan, solution = result.plan, result.solution
-    if len(solution.plans) + len(solution.refusals) < len(ALL_METHODS):
-        others = [method for method in ALL_METHODS if method != plan.method]
-        more = solver.solve(plan.problem, others, "fast", progress)
-        plans = {plan.method: plan, **more.plans}
-        solution = replace(more, plans={key: plans[key] for key in ALL_METHODS if key in plans})
+    plan, solution = result.plan, solver.with_all_methods(result.solution, progress)
     return Result(
         plan, solution, trade_off(plan, progress, None if plan.is_wheel else solver), True
     )

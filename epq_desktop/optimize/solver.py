@@ -33,6 +33,10 @@ class Solution:
     seconds: float
     cpu_seconds: float
 
+    @staticmethod
+    def of(plan: Plan) -> "Solution":
+        return Solution(plan.problem, {plan.method: plan}, {}, 0, 0)
+
     def plan(self, method: str | None = None) -> Plan:
         method = method or self.problem.settings.method
         if method in self.refusals:
@@ -81,6 +85,15 @@ class Solver:
             return solution
         seconds, cpu_seconds = time.perf_counter() - started, time.thread_time() - cpu_started
         return replace(solution, seconds=seconds, cpu_seconds=cpu_seconds)
+
+    def with_all_methods(self, solution: Solution, progress: Progress) -> Solution:
+        missing = [m for m in ALL_METHODS if m not in solution.plans and m not in solution.refusals]
+        if not missing:
+            return solution
+        more = self.solve(solution.problem, missing, "fast", progress)
+        plans = {**solution.plans, **more.plans}
+        in_order = {method: plans[method] for method in ALL_METHODS if method in plans}
+        return replace(solution, plans=in_order, refusals={**solution.refusals, **more.refusals})
 
     def payoff(self, program: Program, progress: Progress) -> Payoff:
         return self._answers(program, [], "fast", progress)[0].payoff

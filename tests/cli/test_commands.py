@@ -127,6 +127,7 @@ def test_every_analysis_is_available(epq):
         "practical",
         "today",
         "tornado",
+        "sweep",
         "scenarios",
     ]
     assert [table["key"] for table in tables if table["rows"]] == keys

@@ -6,7 +6,7 @@ import xlsxwriter
 
 from epq_desktop import InputError, load
 from epq_desktop.files.reading import reader, workbook
-from tests.support import HEADINGS, ROWS, load_text, write_book
+from tests.support import HEADINGS, ROWS, edit_book, load_text, write_book
 
 TOTAL = ["Total", 3800, 38000, 200, 2]
 
@@ -142,6 +142,15 @@ def test_a_placeholder_zero_is_not_a_calculated_result(tmp_path):
         sheet.write_row(1, 0, ["Lid", 1300, 17000, "=40*2", 0.5])
     with pytest.raises(InputError, match=r"D2.*no stored result"):
         load(tmp_path / "b.xlsx")
+
+
+def test_hidden_rows_are_read_and_mentioned(tmp_path):
+    path = write_book(tmp_path / "b.xlsx")
+    edit_book(path, lambda book: setattr(book["Data"].row_dimensions[3], "hidden", True))
+    assert (load(path).products, "hidden or filtered" in load(path).warnings[0]) == (
+        ("Lid", "Tub"),
+        True,
+    )
 
 
 def test_wrong_dimensions_lose_no_rows(tmp_path):

@@ -185,6 +185,7 @@ def test_the_workbook_is_ready_to_forward(tmp_path):
     }
     assert wanted <= set(book.sheetnames)
     assert book["What-if"]["B6"].value == approx(plan.total_cost)
+    assert book["Methods"]["A12"].value == "Fuzzy goal programming"
     sheet = book["Plan"]
     assert (sheet["B3"].value, sheet["B4"].number_format, sheet.freeze_panes) == (
         "Lot size (units)",

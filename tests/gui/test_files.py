@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
@@ -59,6 +60,15 @@ def test_a_half_finished_table_is_saved_too(planner, tmp_path, previews):
     planner.press("Ctrl+S")
     saved = planner.state.document
     assert planner.start(tmp_path / "draft.xlsx").state.document == saved
+
+
+def test_a_problem_without_a_plan_is_saved_with_the_reason(planner, tmp_path):
+    planner.start().type_setting("budget", "10000")
+    planner.answers = [tmp_path / "tight.xlsx"]
+    planner.press("Ctrl+S")
+    assert (
+        "Raise the budget" in openpyxl.load_workbook(tmp_path / "tight.xlsx")["No plan"]["A4"].value
+    )
 
 
 def test_closing_asks_about_unsaved_changes(planner, tmp_path):

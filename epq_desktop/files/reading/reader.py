@@ -150,6 +150,8 @@ def read_workbook(book: "Workbook", choices: Choices, progress: Progress) -> Rea
         return _read_inputs(source, values, places, told, remarks, progress)
 
     inputs, columns = inputs_of(sheet, settings_sheet, records.get(sheet), choices)
+    if book.has_hidden_rows(sheet):
+        remarks.guesses.append(f"The sheet {sheet} has hidden or filtered rows; they are read too.")
     scenarios = []
     for name, record in records.items():
         if record.scenario is not None and name in book.sheet_names:

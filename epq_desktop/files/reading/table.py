@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from epq_desktop.files.file_format import TableRecord
+from epq_desktop.files.file_format import MOST_CELLS, TableRecord
 from epq_desktop.files.grid import Code, Row, cell_at, is_blank, shown_text, transposed
 from epq_desktop.files.reading import ragged
 from epq_desktop.files.reading.choices import PERCENT, Choices, Meaning, PreviewColumn, Remarks
@@ -11,7 +11,7 @@ from epq_desktop.files.reading.figure_columns import FigureColumns, RawColumn
 from epq_desktop.files.reading.headings import Match, match_heading
 from epq_desktop.files.reading.locate import HeadingLine, find_headings, product_lines
 from epq_desktop.files.reading.numbers import parse_number
-from epq_desktop.files.reading.size_limits import too_many_products
+from epq_desktop.files.reading.size_limits import too_many_cells, too_many_products
 from epq_desktop.model.cells import BadCell, Cell, Percent
 from epq_desktop.model.fields import MOST_PRODUCTS, Kind
 from epq_desktop.model.inputs import Column, Inputs, Origin, cell_address
@@ -38,6 +38,8 @@ class TableReader:
         found = find_headings(source.rows, choices.meanings)
         if source.record and not found.is_complete:
             found = HeadingLine(found.fields, False, 0 if found.sideways else found.line)
+        if found.sideways and len(source.rows) * max(map(len, source.rows)) > MOST_CELLS:
+            raise too_many_cells(source.sheet or "The table")
         self.rows = transposed(source.rows) if found.sideways else source.rows
         self.origin = Origin(source.sheet, found.sideways)
         self.heading_line, self.first_line = found.line, found.line + 1
@@ -133,11 +135,12 @@ class TableReader:
     def inputs(self, progress: Progress) -> Inputs:
         figures = [at for at, match in self.matches.items() if match.field.kind is not Kind.TEXT]
         self._check_row_lengths(figures)
-        widths = (len(self.rows[line]) for line in self.lines)
-        cells = {
-            at: [cell_at(self.rows[line], at) for line in self.lines]
-            for at in range(max(max(self.headings, default=-1) + 1, *widths, 0))
-        }
+        rows = [self.rows[line] for line in self.lines]
+        used = {at for row in rows for at, cell in enumerate(row) if cell is not None}
+        used = used.union(self.headings)
+        if len(used) * len(rows) > MOST_CELLS:
+            raise too_many_cells(self.source.sheet or "The table")
+        cells = {at: [cell_at(row, at) for row in rows] for at in sorted(used)}
         raw = {at: RawColumn(self.headings[at], self.matches[at], cells[at]) for at in figures}
         reader = FigureColumns(
             raw, self.choices, self.settings, self.remarks, self.source.usual_mark

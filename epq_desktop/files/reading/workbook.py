@@ -123,6 +123,10 @@ class Workbook:
                 yield tail + chunk
                 tail = chunk[-5:]
 
+    def has_hidden_rows(self, sheet: str) -> bool:
+        hidden = re.compile(rb'<row [^>]*hidden="(?:1|true)"[^>]*(?<!/)>')
+        return any(hidden.search(chunk) for chunk in self.xml_chunks(sheet))
+
     def first_rows(self, sheet: str, count: int) -> list[Row]:
         with self._guarded():
             return [_trimmed(map(_value, row)) for row in islice(self.cells(sheet, False), count)]

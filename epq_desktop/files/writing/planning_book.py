@@ -1,5 +1,6 @@
 """Puts a document and its results together as a workbook."""
 
+import contextlib
 from collections.abc import Mapping, Sequence
 
 from epq_desktop.analysis import plan_tables
@@ -21,7 +22,7 @@ from epq_desktop.model.inputs import Document, Inputs
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.progress import Progress
 from epq_desktop.model.settings import read_settings
-from epq_desktop.optimize.solver import Solution
+from epq_desktop.optimize.solver import Solution, Solver
 from epq_desktop.version import __version__
 
 MOST_ANALYSED_PRODUCTS = 200
@@ -42,6 +43,9 @@ def result_sheets(plan: Plan, solution: Solution, progress: Progress) -> Sheets:
             f"Above {MOST_WHAT_IF_PRODUCTS:,} products it also leaves out the What-if, "
             "trade-off and schedule sheets."
         )
+    if count <= MOST_ANALYSED_PRODUCTS:
+        with contextlib.suppress(EpqError):  # the comparison then has the one method
+            solution = Solver().with_all_methods(solution, progress)
     sheets: dict[str, list[Table]] = {
         "Summary": [
             plan_tables.summary_table(plan),

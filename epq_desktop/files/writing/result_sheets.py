@@ -37,7 +37,7 @@ def write_tables(book: Book, name: str, tables: Sequence[Table], progress: Progr
             beside = table.row_count > 15
             anchor = (heading_row + 1, len(widths) + 1) if beside else (row, 0)
             _draw_chart(sheet, table, heading_row, anchor)
-            row += 0 if beside else _CHART_ROWS
+            row = max(row, anchor[0] + _CHART_ROWS + 1)
     if not any(table.chart and table.row_count > 15 for table in tables) and sum(widths) < 125:
         sheet.xlsx.set_portrait()
 
@@ -127,7 +127,5 @@ def _draw_chart(sheet: Sheet, table: Table, top: int, anchor: tuple[int, int]) -
         chart.set_y_axis(values | {"label_position": "low"})
     chart.set_title({"none": True})
     chart.set_legend({"position": "bottom"} if len(spec.values) > 1 else {"none": True})
-    chart.set_size(
-        {"width": 660, "height": 20 * max(_CHART_ROWS - 1, min(table.row_count + 5, 25))}
-    )
+    chart.set_size({"width": 660, "height": 20 * (_CHART_ROWS - 1)})
     sheet.xlsx.insert_chart(*anchor, chart, {"description": table.title})

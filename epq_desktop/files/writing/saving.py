@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from epq_desktop.analysis.tables import Table
 from epq_desktop.files.writing.atomic import write_atomically
 from epq_desktop.model.errors import SaveError
 from epq_desktop.model.fields import FIELDS
@@ -49,12 +50,16 @@ def store_workbook(
 
 
 def save_document(
-    path: Path, document: Document, as_read: Document | None, progress: Progress
+    path: Path,
+    document: Document,
+    as_read: Document | None,
+    progress: Progress,
+    diagnosis: Table | None = None,
 ) -> Saved:
-    """The inputs alone, finished or not."""
+    """The inputs, finished or not, and why they give no plan if that is known."""
     from epq_desktop.files.writing.planning_book import build_workbook
 
-    data = build_workbook(document, {}, None, progress)
+    data = build_workbook(document, {"No plan": [diagnosis]} if diagnosis else {}, None, progress)
     return store_workbook(path, data, [as_read, document], progress)
 
 
@@ -78,8 +83,7 @@ def save(path: str | os.PathLike[str], content: Problem | Plan) -> Path:
     """
     progress = Progress()
     if isinstance(content, Plan):
-        alone = Solution(content.problem, {content.method: content}, {}, 0, 0)
-        saved = save_solution(Path(path), content, alone, progress)
+        saved = save_solution(Path(path), content, Solution.of(content), progress)
     else:
         saved = save_document(Path(path), content.document, content.as_read, progress)
     if saved.why_elsewhere:
