@@ -8,7 +8,7 @@ from epq_desktop import InfeasibleError, Problem, SolveError
 from epq_desktop.model.methods import ALL_METHODS
 from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.answers import answer_methods
-from epq_desktop.optimize.rules import rule_for
+from epq_desktop.optimize.rules import Payoff, Rule, rule_for
 from epq_desktop.optimize.scip import DEFAULT_GAP, ScipEngine
 from epq_desktop.optimize.solver import Solver, common_program
 
@@ -20,6 +20,11 @@ def scip_for(problem: Problem) -> ScipEngine | None:
         return ScipEngine(common_program(problem), lambda *_: None, DEFAULT_GAP, len(ALL_METHODS))
     except InfeasibleError:
         return None
+
+
+def least_size(rule: Rule, payoff: Payoff) -> float:
+    """A least space of zero has no relative error, so the most space sets a floor."""
+    return 1e-3 * payoff.most_space * max(on_space for _, on_space, _ in rule.pieces)
 
 
 def verdict(seed: int) -> str:
@@ -40,8 +45,7 @@ def verdict(seed: int) -> str:
     for method, plan in plans.items():
         rule, theirs = rule_for(method, payoff, problem.settings), others[method]
         ours = max(rule.terms(plan.total_cost, plan.space_cost))
-        # A least space of zero has no relative error, so the widest one sets the floor.
-        size = rule.size(plan.total_cost, max(plan.space_cost, payoff.most_space))
+        size = max(rule.size(plan.total_cost, plan.space_cost), least_size(rule, payoff))
         behind = (max(rule.terms(theirs.cost, theirs.space)) - ours) / size
         if abs(behind) > TOLERANCE:
             print(f"{seed} {method}: SCIP is {behind:+.1e} behind, with a gap of {theirs.gap:.0e}")

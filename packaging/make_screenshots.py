@@ -30,6 +30,7 @@ def take_pictures(window: MainWindow) -> None:
     shoot("plan", "Plan")
     shoot("trade-off", "Trade-off")
     window.state.set("Dates", {"start_date": "2027-01-04", "fixed_cycle": "3 weeks"})
+    window.results.hint.hide()
     shoot("schedule", "Schedule")
     window.state.set("Wheel", {"policy": "wheel", "fixed_cycle": None})
     shoot("wheel", "Wheel")

@@ -58,11 +58,8 @@ def diagnose(problem: Problem, error: InfeasibleError, progress: Progress) -> Di
             (str(error),), (Remedy(text, inputs.with_settings({error.setting: least})),)
         )
     if has_common_plan(problem):  # so only a wheel's pins can be in the way
-        unpinned = inputs.with_columns(
-            replace(c, cells=(None,) * len(c.cells)) if c is inputs.column("every") else c
-            for c in inputs.columns
-        )
-        return Diagnosis((str(error),), (Remedy("Clear the pinned frequencies.", unpinned),))
+        unpinned = Remedy("Clear the pinned frequencies.", _unpinned(inputs))
+        return Diagnosis((str(error),), (unpinned,))
 
     progress.report(0, "Looking for the cause")
     conflict = _conflict(problem)
@@ -93,7 +90,19 @@ def diagnose(problem: Problem, error: InfeasibleError, progress: Progress) -> Di
         reasons.append(f"Changing {alone} alone is not enough.")
     if problem.settings.policy == "wheel":
         reasons.append("The changes below give a common cycle; a wheel may need less.")
+        if np.any(problem.data.every > 1):
+            reasons.append("They also clear the pinned frequencies.")
+            remedies = [replace(remedy, inputs=_unpinned(remedy.inputs)) for remedy in remedies]
     return Diagnosis(tuple(reasons), tuple(remedies))
+
+
+def _unpinned(inputs: Inputs) -> Inputs:
+    return inputs.with_columns(
+        replace(column, cells=(None,) * inputs.row_count)
+        if column is inputs.column("every")
+        else column
+        for column in inputs.columns
+    )
 
 
 def _conflict(problem: Problem) -> list[str]:

@@ -24,10 +24,11 @@ _ROOM = 1e-9
 _OPTIONS = {
     "display/verblevel": 0,  # a full log pipe would hang the solve
     "numerics/feastol": 1e-8,  # at 1e-9, SCIP's own epsilon, it cuts off the optimum
-    # With these three reductions on, it missed the optimum of a badly scaled problem.
+    # With these reductions on, it missed the optimum of some badly scaled problems.
     "constraints/nonlinear/checkvarlocks": "d",
     "misc/allowstrongdualreds": False,
     "presolving/donotmultaggr": True,
+    "propagating/obbt/freq": -1,
 }
 _INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 

@@ -51,6 +51,13 @@ def test_the_least_budget_is_the_one_worked_out_by_hand():
     assert 280 <= diagnosis.remedies[0].inputs.settings["budget"] <= 281
 
 
+@pytest.mark.parametrize("budget", [None, 10])
+def test_remedies_clear_pins_that_no_wheel_can_keep(budget):
+    problem = problem_from(TWO | {"every": [1, 8]}, policy="wheel", budget=budget)
+    for remedy in diagnosis_of(problem).remedies or [None]:
+        assert solve(build_problem(Document(remedy.inputs))).total_cost > 0
+
+
 def test_an_overload_names_the_load_and_the_heaviest_products():
     text = " ".join(diagnosis_of(problem_from(TWO | {"demand": [500, 80, 600]})).reasons)
     assert "needs 118.0% of its time" in text

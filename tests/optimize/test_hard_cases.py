@@ -51,7 +51,7 @@ def test_hard_problems_agree_with_scip(name):
         assert plan.space_cost == approx(scip[method].space_cost, rel=2e-3, abs=1e-6 * widest)
 
 
-@pytest.mark.parametrize("seed", [6, 9, 21, 86])
+@pytest.mark.parametrize("seed", [6, 9, 21, 65, 86])
 def test_scip_is_right_on_badly_scaled_problems(seed):
     """With a tighter tolerance or one shared cone, SCIP "proved" far dearer plans for these."""
     fast, scip = (Solver().solve(wide_problem(seed), engine=e).plans for e in ("fast", "scip"))

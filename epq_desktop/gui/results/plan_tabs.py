@@ -46,7 +46,7 @@ class PlanTab(ResultTab):
         layout = column(
             self.products, row(column(self.costs, None), (column(self.limits, None), 1)), None
         )
-        layout.setSpacing(12)
+        layout.setSpacing(7)
         return layout
 
     def present(self, result: Result) -> None:
