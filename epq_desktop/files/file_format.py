@@ -1,5 +1,7 @@
 """The names and limits that reading and writing share."""
 
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from epq_desktop.files.grid import Row
@@ -23,7 +25,7 @@ class TableRecord:
     scenario: str | None = None
     own_columns: dict[int, str] = field(default_factory=dict)  # position to heading
     blank_rows: set[int] = field(default_factory=set)
-    products: int = 0
+    names: str = ""  # a checksum, which tells whether products were added or removed since
 
 
 @dataclass
@@ -40,7 +42,7 @@ class Manifest:
             ("charts", self.charts),
         ]
         for sheet, table in self.tables.items():
-            rows.append(("products", sheet, table.products))
+            rows.append(("product_names", sheet, table.names))
             if table.scenario is not None:
                 rows.append(("scenario", sheet, table.scenario))
             rows += [("own_column", sheet, name, at + 1) for at, name in table.own_columns.items()]
@@ -64,8 +66,8 @@ class Manifest:
             match row:
                 case ["charts", float(count), *_]:
                     manifest.charts = int(count)
-                case ["products", str(sheet), float(count), *_]:
-                    manifest.tables.setdefault(sheet, TableRecord()).products = int(count)
+                case ["product_names", str(sheet), str(checksum), *_]:
+                    manifest.tables.setdefault(sheet, TableRecord()).names = checksum
                 case ["scenario", str(sheet), str(name), *_]:
                     manifest.tables.setdefault(sheet, TableRecord()).scenario = name
                 case ["own_column", str(sheet), str(name), float(at), *_]:
@@ -79,3 +81,7 @@ class Manifest:
 
 def scenario_settings_sheet(products_sheet: str) -> str:
     return f"{products_sheet} settings"
+
+
+def names_checksum(names: Iterable[str]) -> str:
+    return f"x{zlib.crc32(chr(0).join(names).encode(errors='replace')):08x}"

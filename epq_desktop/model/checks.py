@@ -40,6 +40,7 @@ class TableCheck:
         self.data = ProductData(**self._values)
         self._check_speed()
         self._warn_of_cheap_lost_sales()
+        self._warn_of_long_setups()
         self.faults.sort(key=lambda fault: -1 if fault.row is None else fault.row)
 
     def _fault(self, row: int, name: str, cause: str, remedy: str) -> None:
@@ -139,6 +140,15 @@ class TableCheck:
             cause = f"Rework yields {exact(good, 6)} {per}, below the demand of {exact(demand, 6)}."
             remedy = "Lower it, or count these defects as scrap."
             self._fault(row, "rework_scrap_rate", cause, remedy)
+
+    def _warn_of_long_setups(self) -> None:
+        """Hours under a heading without a unit would be read as years."""
+        rows = np.flatnonzero(self.data.setup_time * self.settings.per("month") > 1)
+        if len(rows):
+            self.warnings.append(
+                f"The setup of {list_names([self.inputs.names[row] for row in rows])} takes over "
+                "a month. If the figures are hours, head the column “Setup time (hours)”."
+            )
 
     def _warn_of_cheap_lost_sales(self) -> None:
         if self.faults or self.settings.shortage_limit == 0:

@@ -94,7 +94,4 @@ _SETTINGS = (
 # fmt: on
 
 SETTINGS = {setting.name: setting for setting in _SETTINGS}
-METHOD_SETTINGS = (
-    "method", "cost_weight", "compensation", "cost_goal", "space_goal", "space_cap", "cost_cap",
-)  # fmt: skip
 SCHEDULE_SETTINGS = ("start_date", "horizon_days", "work_days", "day_start", "holidays")

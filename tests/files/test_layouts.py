@@ -120,6 +120,16 @@ def test_settings_sheets(tmp_path, rows):
     assert (settings.budget, settings.shortage_limit, settings.min_cycle) == (5000, 0.9, 0.2)
 
 
+def test_settings_in_the_wrong_place_are_reported(tmp_path):
+    path = write_book(
+        tmp_path / "b.xlsx", [["Budget:", 5000], HEADINGS, *ROWS], Limits=[["min_cycle", 0.1]]
+    )
+    assert [warning.split(". ")[0] for warning in load(path).warnings] == [
+        "Not used: Budget, above the table",
+        "Not used: min_cycle, on the sheet Limits",
+    ]
+
+
 def test_every_problem_comes_at_once_with_its_cell(tmp_path):
     rows = [HEADINGS, ["Lid", "many", 17000, 80, 0.5], ["Tub", 2500, 21000, None, 1.5]]
     path = write_book(

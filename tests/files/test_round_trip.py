@@ -136,6 +136,16 @@ def test_edits_made_in_a_spreadsheet_are_there(tmp_path):
     )
 
 
+def test_a_total_typed_in_place_of_a_saved_product_is_no_product(tmp_path):
+    def change(book):
+        for column, value in enumerate(["Total", 699.2 + 477.9 + 308.7], 1):
+            book["Products"].cell(5, column, value)
+
+    path = save(tmp_path / "b.xlsx", load(CLEAN))
+    edit_book(path, change)
+    assert load(path).products == AWKWARD_NAMES[:3]
+
+
 def test_the_filled_in_template_solves_without_notes(tmp_path):
     path = save_template(tmp_path / "t.xlsx").path
     edit_book(path, lambda book: [book["Products"].append(row) for row in ROWS])

@@ -194,6 +194,8 @@ def test_each_method_shows_only_its_own_parameters(planner, qtbot):
 def test_a_bad_setting_is_kept_and_durations_are_days(planner):
     planner.start().type_setting("min_cycle", "20")
     assert planner.plan.cycle_length >= 20 / 250 - 1e-12
+    planner.type_setting("shortage_limit", "40")
+    assert planner.plan.problem.settings.shortage_limit == 0.4
     planner.type_setting("budget", "plenty")
     planner.wait()
     assert "“plenty” is not a number" in planner.window.editor.problems.item(0).text()

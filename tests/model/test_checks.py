@@ -97,6 +97,11 @@ def test_a_blank_among_filled_cells_is_reported():
     assert "Unit cost of 2" in warning
 
 
+def test_a_setup_of_years_is_questioned():
+    [warning] = problem_from(ONE | {"setup_time": [0.001, 2]}).warnings
+    assert "setup of 2 takes over a month" in warning
+
+
 def test_a_cheap_lost_sale_names_the_product():
     losing = {
         "unit_cost": 10,

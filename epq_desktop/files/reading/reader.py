@@ -16,7 +16,7 @@ from epq_desktop.files.file_format import (
 from epq_desktop.files.reading.choices import Choices, PreviewColumn, Reading, Remarks
 from epq_desktop.files.reading.delimited import decode, split_rows
 from epq_desktop.files.reading.locate import SEARCHED_LINES, find_headings
-from epq_desktop.files.reading.settings_sheet import read_settings_sheet
+from epq_desktop.files.reading.settings_sheet import note_stray_settings, read_settings_sheet
 from epq_desktop.files.reading.size_limits import too_large
 from epq_desktop.files.reading.table import Source, TableReader
 from epq_desktop.model.cells import Cell
@@ -150,6 +150,10 @@ def read_workbook(book: "Workbook", choices: Choices, progress: Progress) -> Rea
         return _read_inputs(source, values, places, told, remarks, progress)
 
     inputs, columns = inputs_of(sheet, settings_sheet, records.get(sheet), choices)
+    for other in () if settings_sheet else (name for name in candidates if name != sheet):
+        note_stray_settings(
+            book.first_rows(other, SEARCHED_LINES), f"on the sheet {other}", remarks
+        )
     if book.has_hidden_rows(sheet):
         remarks.guesses.append(f"The sheet {sheet} has hidden or filtered rows; they are read too.")
     scenarios = []

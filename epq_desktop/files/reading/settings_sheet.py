@@ -1,12 +1,15 @@
 """Settings from a sheet of names and values, or typed as name=value."""
 
 import re
+from itertools import pairwise
 
 from epq_desktop.files.grid import Row, cell_at, is_blank, shown_text, transposed
+from epq_desktop.files.reading.choices import Remarks
 from epq_desktop.files.reading.heading_units import words_of
 from epq_desktop.files.reading.numbers import parse_number, tidy
 from epq_desktop.files.reading.values import decimal_marks, duration_hours, resolve
 from epq_desktop.model.cells import BadCell, Cell, Percent, cell_text
+from epq_desktop.model.errors import list_names
 from epq_desktop.model.inputs import Origin
 from epq_desktop.model.methods import METHODS
 from epq_desktop.model.setting_table import SETTINGS, Form
@@ -57,6 +60,22 @@ def setting_value(name: str, cell: Cell, mark: str | None, unit: str | None = No
     if isinstance(cell, float):
         return f"{cell_text(cell)} {unit}{'s' * (cell != 1)}" if unit else float(cell)
     return cell if isinstance(cell, BadCell) else text
+
+
+def note_stray_settings(rows: list[Row], where: str, remarks: Remarks) -> None:
+    """A budget typed anywhere but on the Settings sheet must not vanish without a word."""
+    labels = [
+        label.strip(": ")
+        for row in rows
+        for label, value in pairwise(row[:50])
+        if isinstance(label, str) and len(label) > 2 and setting_name(label)[0] in SETTINGS
+        if parse_number(shown_text(value))
+    ]
+    if labels:
+        remarks.guesses.append(
+            f"Not used: {list_names(labels)}, {where}. Settings are read only from a sheet named "
+            "Settings."
+        )
 
 
 def read_settings_sheet(

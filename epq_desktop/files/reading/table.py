@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from epq_desktop.files.file_format import MOST_CELLS, TableRecord
+from epq_desktop.files.file_format import MOST_CELLS, TableRecord, names_checksum
 from epq_desktop.files.grid import Code, Row, cell_at, is_blank, shown_text, transposed
 from epq_desktop.files.reading import ragged
 from epq_desktop.files.reading.choices import PERCENT, Choices, Meaning, PreviewColumn, Remarks
@@ -11,6 +11,7 @@ from epq_desktop.files.reading.figure_columns import FigureColumns, RawColumn
 from epq_desktop.files.reading.headings import Match, match_heading
 from epq_desktop.files.reading.locate import HeadingLine, find_headings, product_lines
 from epq_desktop.files.reading.numbers import parse_number
+from epq_desktop.files.reading.settings_sheet import note_stray_settings
 from epq_desktop.files.reading.size_limits import too_many_cells, too_many_products
 from epq_desktop.model.cells import BadCell, Cell, Percent
 from epq_desktop.model.fields import MOST_PRODUCTS, Kind
@@ -45,6 +46,7 @@ class TableReader:
         self.heading_line, self.first_line = found.line, found.line + 1
         if found.sideways:
             remarks.guesses.append("The table lies sideways: each column is read as a product.")
+        note_stray_settings(self.rows[: found.line], "above the table", remarks)
         self.headings = self._headings()
         self.matches = assign_fields(
             self.headings,
@@ -103,34 +105,22 @@ class TableReader:
         return f"{name} of {self.source.sheet}" if self.source.sheet else name
 
     def _product_lines(self) -> list[int]:
-        record, rows = self.source.record, self.rows
-        if record is None:
-            return product_lines(
-                rows,
-                self.heading_line,
-                self.first_line,
-                self.positions,
-                self._line_name,
-                self.remarks,
-            )
-        rows += [[]] * (min(max(record.blank_rows, default=0), MOST_PRODUCTS) + 1 - len(rows))
-        # What was saved as a product stays one; only rows added below it are judged.
-        saved_end = min(self.first_line + record.products, len(rows))
-        judged = Remarks()
-        kept = set(
-            product_lines(
-                rows, self.heading_line, self.first_line, self.positions, self._line_name, judged
-            )
-        )
-        saved = [
-            line
-            for line in range(self.first_line, saved_end)
-            if line in record.blank_rows or any(cell is not None for cell in rows[line])
-        ]
-        added = [line for line in range(saved_end, len(rows)) if not all(map(is_blank, rows[line]))]
-        if any(line not in kept for line in added):
-            self.remarks.guesses += judged.guesses
-        return saved + [line for line in added if line in kept]
+        if record := self.source.record:
+            last = min(max(record.blank_rows, default=0), MOST_PRODUCTS)
+            rows = self.rows + [[]] * (last + 1 - len(self.rows))
+            lines = [
+                line
+                for line in range(self.first_line, len(rows))
+                if line in record.blank_rows or any(cell is not None for cell in rows[line])
+            ]
+            at = self.positions.get("product")
+            names = ("" if at is None else shown_text(cell_at(rows[line], at)) for line in lines)
+            # The products that were saved are products, however unfinished or oddly named.
+            if names_checksum(names) == record.names:
+                self.rows = rows
+                return lines
+        place = self.heading_line, self.first_line, self.positions
+        return product_lines(self.rows, *place, self._line_name, self.remarks)
 
     def inputs(self, progress: Progress) -> Inputs:
         figures = [at for at, match in self.matches.items() if match.field.kind is not Kind.TEXT]

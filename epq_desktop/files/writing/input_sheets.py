@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Any
 
-from epq_desktop.files.file_format import YEARLY, TableRecord
+from epq_desktop.files.file_format import YEARLY, TableRecord, names_checksum
 from epq_desktop.files.writing.book import HEADING, Book, Sheet, Style
 from epq_desktop.model.cells import Cell, Percent
 from epq_desktop.model.fields import FIELDS, FREQUENCIES, MOST_PRODUCTS, Field, Kind
@@ -61,7 +61,7 @@ def write_products(book: Book, name: str, inputs: Inputs, progress: Progress) ->
     return TableRecord(
         own_columns={at: column.name for at, column in enumerate(inputs.columns) if column.own},
         blank_rows={line for line, row in enumerate(rows, 1) if all(c in (None, "") for c in row)},
-        products=inputs.row_count,
+        names=names_checksum(inputs.names if inputs.column("product") else [""] * inputs.row_count),
     )
 
 

@@ -61,6 +61,13 @@ class SettingEdit(QLineEdit):
         if self.text() != self._text(self.state.inputs.settings.get(self.name)):
             unit = "day" if self.setting.form is Form.DURATION else None
             value = setting_value(self.name, self.text(), decimal_mark(), unit)
+            if (
+                self.name == "shortage_limit"
+                and isinstance(value, float)
+                and "%" not in self.text()
+            ):
+                # Shares cannot add up to more than one per product, so 40 means 40%.
+                value /= 100 if value > self.state.inputs.row_count else 1
             self.state.set(f"Set {self.setting.label.lower()}", {self.name: value})
             self._follow()
 
