@@ -3,7 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QSize,
+    Qt,
+)
 from PySide6.QtGui import QColor, QGuiApplication, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -17,8 +24,10 @@ from PySide6.QtWidgets import (
 from epq_desktop.analysis.tables import Series, Table, message
 from epq_desktop.files.writing.delimited import export_text, join_rows
 from epq_desktop.gui import exports
+from epq_desktop.gui.tasks import run_and_wait
 from epq_desktop.gui.widgets import MARK_TINT, Text, add_action, column, decimal_mark, in_words
 from epq_desktop.model.palette import product_colour
+from epq_desktop.model.progress import Progress
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -39,9 +48,9 @@ def style_grid(view: QTableView) -> None:
     rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
     rows.setMinimumSectionSize(10)
     rows.setDefaultSectionSize(view.fontMetrics().height() + 6)
-    # Highlighted headings make Qt ask about every cell of a selected column.
+    # Headings that share the selection ask about every cell of a selected column.
     for header in (rows, view.horizontalHeader()):
-        header.setHighlightSections(False)
+        header.setSelectionModel(QItemSelectionModel(view.model(), header))
 
 
 def fit_columns(view: QTableView, least: int = 0) -> None:
@@ -181,11 +190,13 @@ class TableBlock(QWidget):
         rows = sorted(
             {r for part in ranges for r in range(part.top(), part.bottom() + 1)}
         ) or range(table.row_count)
-        lines = [[export_text(series.label, mark) for series in table.series]]
-        lines += [
-            [export_text(series.values[row], mark) for series in table.series] for row in rows
-        ]
-        QGuiApplication.clipboard().setText(join_rows(lines, "\t"))
+
+        def as_text(_: Progress) -> str:
+            lines: list[list[Any]] = [[series.label for series in table.series]]
+            lines += [[series.values[row] for series in table.series] for row in rows]
+            return join_rows(([export_text(cell, mark) for cell in line] for line in lines), "\t")
+
+        QGuiApplication.clipboard().setText(run_and_wait(self, "Copying", as_text))
 
 
 def scrolling(content: QWidget) -> QScrollArea:

@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import QLocale, Qt
+from PySide6.QtCore import QLocale, QPoint, Qt
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QAbstractSlider,
@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 from pytest import approx
 
 from benchmarks.problems import PUBLISHED
+from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import is_faded
 from epq_desktop.model.figures import use_marks
 from epq_desktop.model.problem import build_problem
@@ -233,3 +234,18 @@ def test_no_label_reads_a_name_as_markup(planner):
     planner.wait()
     naming = [label for label in planner.window.findChildren(QLabel) if "<h1>" in label.text()]
     assert {label.textFormat() for label in naming} == {Qt.TextFormat.PlainText}
+
+
+def test_a_click_on_a_heading_selects_its_column(planner, qtbot):
+    header = planner.start(CLEAN).table.horizontalHeader()
+    middle = QPoint(header.sectionViewportPosition(1) + 30, 10)
+    qtbot.mouseClick(header.viewport(), Qt.MouseButton.LeftButton, pos=middle)
+    assert planner.table.selected() == (list(range(len(AWKWARD_NAMES))), [1])
+
+
+def test_a_result_table_is_copied_under_its_headings(planner):
+    blocks = planner.start().tab("Plan").findChildren(TableBlock)
+    next(block for block in blocks if block.table.key == "plan").copy()
+    headings, first, *others = QApplication.clipboard().text().splitlines()
+    assert (headings.split("\t")[0], len(others)) == ("Product", 7)
+    assert first.split("\t")[0] == planner.cell(0, 0)
