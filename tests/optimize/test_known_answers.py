@@ -28,7 +28,9 @@ def test_all_nine_plans(name, engine):
     for method, plan in plans.items():
         found = plan.total_cost, plan.space_cost
         assert found == approx(expected[method], rel=1e-3)
-        assert (plan.engine, plan.gap <= 1e-6) == (engine, True)
+        assert plan.engine == engine
+        # Re-pricing SCIP's plan adds its feasibility tolerance, magnified by the front's width.
+        assert plan.gap <= (1e-6 if engine == "fast" else 1e-5)
         if ends[0] != ends[1]:
             assert score(method, *found, *ends) == approx(
                 score(method, *expected[method], *ends), rel=1e-5
