@@ -32,6 +32,7 @@ analysis = Analysis(
         (str(notices), "epq_desktop"),
     ],
     hookspath=[str(ROOT / "packaging" / "hooks")],
+    runtime_hooks=[str(ROOT / "packaging" / "solver_process.py")],
     excludes=UNUSED_MODULES,
 )
 

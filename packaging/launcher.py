@@ -3,13 +3,8 @@
 import sys
 from pathlib import Path
 
-from epq_desktop.optimize import worker
-
 
 def main() -> int:
-    if sys.argv[1:2] == [worker.FROZEN_FLAG]:
-        worker.main()
-        return 0
     if Path(sys.executable).stem.lower() == "epq":
         from epq_desktop.cli import main as run
     else:

@@ -64,6 +64,7 @@ def _steps(window: MainWindow, folder: Path, screenshot: Path | None) -> None:
     if screenshot:
         _expect("the screenshot is saved", window.grab().save(str(screenshot), "PNG"))
 
+    window.solving.result = None  # so that a failure is reported with its cause
     window.solving.use_engine("scip")
     scip = _result(window).plan
     same = math.isclose(scip.total_cost, fast.plan.total_cost, rel_tol=1e-4)

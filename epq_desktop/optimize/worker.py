@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from epq_desktop.crash_log import log_unexpected
 from epq_desktop.model.errors import EpqError, SolveError
 from epq_desktop.model.progress import Progress
 
@@ -82,11 +83,13 @@ def main() -> None:
         with contextlib.suppress(PermissionError):  # on Windows, while the parent reads it
             (folder / "progress").write_text(f"{fraction} {text}")
 
-    from epq_desktop.optimize import scip
-
-    function, arguments = pickle.loads((folder / "request").read_bytes())
     try:
+        from epq_desktop.optimize import scip
+
+        function, arguments = pickle.loads((folder / "request").read_bytes())
         reply = getattr(scip, function)(report, *arguments)
     except EpqError as error:
         reply = error
+    except Exception as error:  # uncaught, it would open a dialog in a frozen program
+        reply = SolveError(f"SCIP could not run. {log_unexpected(error)} Use the fast engine.")
     (folder / "reply").write_bytes(pickle.dumps(reply))
