@@ -10,10 +10,11 @@ from epq_desktop.model.layout import Layout
 from epq_desktop.model.problem import Problem
 from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.certificate import Unproven
-from epq_desktop.optimize.convex import cheapest_uncapped
+from epq_desktop.optimize.convex import cheapest_uncapped, least_space
 from epq_desktop.optimize.front import Front
 from epq_desktop.optimize.program import Program
 from epq_desktop.optimize.rules import LEAST_COST, Rule, end_forced_by_caps
+from epq_desktop.optimize.shapes import shapes_of
 
 
 def layouts(every: tuple[int, ...]) -> Iterator[Layout]:
@@ -35,17 +36,20 @@ def layouts(every: tuple[int, ...]) -> Iterator[Layout]:
             yield Layout(steps, offsets[row])
 
 
-def best_score(problem: Problem, rule: Rule, most: int = 8) -> float:
-    best, progress = np.inf, Progress()
-    steps = [step for step in (1, 2, 4, 8) if step <= most]
-    for every in product(steps, repeat=len(problem.products)):
+def best_score(problem: Problem, rule: Rule, to_beat: float = np.inf) -> float:
+    """At most `to_beat`; layouts that are proved no better are not solved in full."""
+    best, progress, shapes = to_beat, Progress(), shapes_of(problem)
+    for every in product((1, 2, 4, 8), repeat=len(problem.products)):
         for layout in layouts(every):
             try:
-                program = Program(problem, layout)
+                program = Program(problem, layout, shapes)
                 cheap = cheapest_uncapped(program)
                 if rule == LEAST_COST:
                     best = min(best, float(cheap.cost[0]))
-                elif max(rule.terms(cheap.bound[0], 0.0)) < best:
+                elif rule.score(cheap.bound[0], 0.0) < best and (
+                    not program.space_base
+                    or rule.score(cheap.bound[0], least_space(program).bound) < best
+                ):
                     front = Front(program, progress)
                     end = end_forced_by_caps("", rule, front.payoff)
                     choice = front.end(end) if end else front.best([rule], progress, 1e-5)[0]

@@ -2,6 +2,7 @@
 
 import statistics
 import sys
+from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.enumeration import best_score
 from benchmarks.problems import bomberger, case, large_problem, wide_problem
@@ -34,25 +35,30 @@ def report_speed() -> None:
         print(f"{name}: median {statistics.median(times):.2f} s, longest {max(times):.2f} s")
 
 
-def report_enumeration(count: int) -> bool:
-    """Problems of two to five products; the methods take turns."""
-    misses, seed = [], 0
-    while len(misses) < count:
-        seed += 1
-        problem = wide_problem(seed, most_products=5, policy="wheel")
-        method = ALL_METHODS[seed % len(ALL_METHODS)]
-        if len(problem.products) == 1:
-            continue
-        try:
-            plan = solve(problem, method)
-        except InfeasibleError:
-            continue
-        rule = rule_of(plan, Progress())
-        behind = max(rule.terms(plan.total_cost, plan.space_cost)) - best_score(problem, rule)
-        misses.append(behind / rule.size(plan.total_cost, max(plan.space_cost, 1e-3)))
-        if misses[-1] > 1e-3:
-            print(f"  seed {seed}, {method}: {misses[-1]:.2%} behind")
-    print(f"{count} problems: at most {max(misses):.2%} behind enumeration (target 0.5%)")
+def behind_enumeration(seed: int) -> float | None:
+    """On a problem of two to five products; the methods take turns."""
+    problem = wide_problem(seed, most_products=5, policy="wheel")
+    method = ALL_METHODS[seed % len(ALL_METHODS)]
+    if len(problem.products) == 1:
+        return None
+    try:
+        plan = solve(problem, method)
+    except InfeasibleError:
+        return None
+    rule = rule_of(plan, Progress())
+    found = max(rule.terms(plan.total_cost, plan.space_cost))
+    behind = found - best_score(problem, rule, to_beat=found)
+    miss = behind / rule.size(plan.total_cost, max(plan.space_cost, 1e-3))
+    if miss > 1e-3:
+        print(f"  seed {seed}, {method}: {miss:.2%} behind", flush=True)
+    return miss
+
+
+def report_enumeration(seeds: int) -> bool:
+    with ProcessPoolExecutor() as pool:
+        results = pool.map(behind_enumeration, range(1, seeds + 1))
+        misses = [miss for miss in results if miss is not None]
+    print(f"{len(misses)} problems: at most {max(misses):.2%} behind enumeration (target 0.5%)")
     return max(misses) <= 0.005
 
 

@@ -48,6 +48,16 @@ def test_within_half_a_percent_of_full_enumeration(seed, method):
 
 
 @pytest.mark.parametrize(
+    ("seed", "method", "enumerated"), [(33, "ga", -961.183), (183, "lpinf", 0.028006)]
+)
+def test_full_periods_that_mislead_the_estimates(seed, method, enumerated):
+    """`enumerated` is the best score of thousands of layouts, too many to solve here."""
+    plan = solve(wide_problem(seed, most_products=5, policy="wheel"), method)
+    found = max(rule_of(plan, Progress()).terms(plan.total_cost, plan.space_cost))
+    assert found <= enumerated + 0.005 * abs(enumerated)
+
+
+@pytest.mark.parametrize(
     "problem", [case("problem-05", policy="wheel"), load(EXAMPLE).with_settings(policy="wheel")]
 )
 def test_simulated_runs_are_even_and_cost_what_is_reported(problem):

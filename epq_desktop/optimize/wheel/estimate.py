@@ -1,5 +1,6 @@
 """Quick scores for many frequency vectors at once, with the shortages held fixed."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from epq_desktop.optimize.shapes import Shapes
 from epq_desktop.optimize.wheel.packing import balance
 from epq_desktop.optimize.wheel.relaxation import Prices, shortage_response
 
+Guide = Prices | Floats
 _GRID = np.linspace(0, 1, 33)
 
 
@@ -25,21 +27,27 @@ class Ratings(NamedTuple):
 
 
 class Estimator:
-    """The shortages are those given, or each product's response to the prices."""
+    """A guide gives the shortages, or prices to which they respond. The best guide counts."""
 
     def __init__(
-        self, problem: Problem, shapes: Shapes, rule: Rule, guide: Prices | Floats
+        self, problem: Problem, shapes: Shapes, rule: Rule, guides: Sequence[Guide]
     ) -> None:
         self.data, self.settings = problem.data, problem.settings
-        self.shapes, self.rule, self.guide = shapes, rule, guide
+        self.shapes, self.rule, self.guides = shapes, rule, guides
 
     def hoped(self, every: Ints, period: float) -> Ratings:
         """As if the periods could be loaded evenly. `period` is a first guess."""
-        x = self._shortages(every * period)
-        ratings = self._rate(every, x, None)
-        if isinstance(self.guide, Prices) and self.shapes.reach.any():
+        guided = (self._guided(guide, every, period) for guide in self.guides)
+        every_guide = Ratings(*map(np.array, zip(*guided, strict=True)))
+        best = np.lexsort((every_guide.score, every_guide.excess), axis=0)[0]
+        return Ratings(*(figures[best, np.arange(len(every))] for figures in every_guide))
+
+    def _guided(self, guide: Guide, every: Ints, period: float) -> Ratings:
+        ratings = self._rate(every, self._shortages(guide, every * period), None)
+        if isinstance(guide, Prices) and self.shapes.reach.any():
             for _ in range(2):
-                ratings = self._rate(every, self._shortages(every * ratings.period[:, None]), None)
+                x = self._shortages(guide, every * ratings.period[:, None])
+                ratings = self._rate(every, x, None)
         return ratings
 
     def packed(self, every: Ints, period: Floats, x: Floats) -> tuple[list[Layout], Ratings]:
@@ -52,11 +60,11 @@ class Estimator:
         layouts = [Layout(k, balance(k, size)[0]) for k, size in zip(every, sizes, strict=True)]
         return layouts, self._rate(every, x, layouts)
 
-    def _shortages(self, cycles: Floats) -> Floats:
-        if isinstance(self.guide, Prices):
-            x = shortage_response(self.shapes, self.guide, cycles)
+    def _shortages(self, guide: Guide, cycles: Floats) -> Floats:
+        if isinstance(guide, Prices):
+            x = shortage_response(self.shapes, guide, cycles)
         else:
-            x = np.broadcast_to(self.guide, cycles.shape)
+            x = np.broadcast_to(guide, cycles.shape)
         if limit := self.settings.shortage_limit:
             x = x * (limit / np.maximum(x @ self.shapes.reach, limit))[:, None]
         return x

@@ -1,6 +1,7 @@
 """A deterministic local search for the best wheel under one rule."""
 
 import time
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from epq_desktop.model.errors import InfeasibleError
 from epq_desktop.model.layout import Layout
 from epq_desktop.model.problem import Problem
-from epq_desktop.model.product_data import Floats, Ints
+from epq_desktop.model.product_data import Ints
 from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.answers import Choice
 from epq_desktop.optimize.certificate import Unproven
@@ -16,14 +17,15 @@ from epq_desktop.optimize.front import best_under
 from epq_desktop.optimize.program import Program
 from epq_desktop.optimize.rules import Rule
 from epq_desktop.optimize.shapes import shapes_of
-from epq_desktop.optimize.wheel.estimate import Estimator
+from epq_desktop.optimize.wheel.estimate import Estimator, Guide
 from epq_desktop.optimize.wheel.frequencies import Frequencies
-from epq_desktop.optimize.wheel.relaxation import Prices, Relaxation
+from epq_desktop.optimize.wheel.relaxation import Relaxation
 
 MOST_ROUNDS, MOST_STEPS = 5, 40
 PACKED_PER_STEP = 120
 BEAM = 6
 FEW_PRODUCTS = 6
+LONG_SHORTLIST = 20
 
 
 class Wheel(NamedTuple):
@@ -94,16 +96,20 @@ class _Run:
         period = float(relaxation.cycles[rows[0]].min())
         shortages_matter = bool(shapes.reach.any())
 
-        self._try(relaxation.row_prices(rows[0]), seeds, period)
+        self._try([relaxation.row_prices(rows[0])], seeds, period)
         if shortages_matter and (self.best is None or len(shapes.reach) <= 12):
             # Lost sales free machine time and budget, which may be what makes a wheel fit.
             for share in (0.0, 1.0):
-                self._try(share * (shapes.machine.slope < 0), seeds, period)
+                self._try([share * (shapes.machine.slope < 0)], seeds, period)
+        if shortages_matter and len(shapes.reach) <= FEW_PRODUCTS:
+            # A wheel that fills its periods can put quite another price on space.
+            others = range(0, len(relaxation.bounds), 4)
+            self._try([relaxation.row_prices(row) for row in others], seeds, period)
         for _ in range(MOST_ROUNDS * shortages_matter):
             if (before := self.best) is None or self.out_of_time:
                 break
             known = np.vstack([before.program.layout.every, seeds])
-            self._try(before.choice.x, known, 1 / before.choice.pace)
+            self._try([before.choice.x], known, 1 / before.choice.pace)
             if self.best is before:
                 break
         for _ in range(MOST_ROUNDS * (shortages_matter and len(shapes.reach) <= FEW_PRODUCTS)):
@@ -115,7 +121,7 @@ class _Run:
     def _solve_neighbours(self, wheel: Wheel) -> None:
         """Estimates miss a wheel that needs quite other shortages; the engine does not."""
         owner = self.owner
-        estimator = Estimator(owner.problem, owner.shapes, self.rule, wheel.choice.x)
+        estimator = Estimator(owner.problem, owner.shapes, self.rule, [wheel.choice.x])
         every = owner.frequencies.next_to(wheel.program.layout.every)
         hoped = estimator.hoped(every, 1 / wheel.choice.pace)
         for layout in estimator.packed(every, hoped.period, hoped.x)[0]:
@@ -136,28 +142,37 @@ class _Run:
                 return
             self.best = found
 
-    def _try(self, guide: Prices | Floats, seeds: Ints, period: float) -> None:
+    def _try(self, guides: Sequence[Guide], seeds: Ints, period: float) -> None:
         if self.out_of_time:
             return
         owner = self.owner
-        estimator = Estimator(owner.problem, owner.shapes, self.rule, guide)
+        estimator = Estimator(owner.problem, owner.shapes, self.rule, guides)
         products = seeds.shape[1]
         shortlist = 6 if products <= FEW_PRODUCTS else 3 if products <= 30 else 1
         if not owner.shapes.reach.any():
             shortlist = 1  # the estimates are exact
-        for place, candidate in enumerate(self._descend(estimator, seeds, period)[:shortlist]):
-            if place and not self._may_go_on():
+        for place, candidate in enumerate(self._descend(estimator, seeds, period)):
+            if place >= shortlist or (place and not self._may_go_on()):
                 return
-            self._solve(candidate.layout)
+            found = self._solve(candidate.layout)
+            if found and products <= FEW_PRODUCTS and self._is_misjudged(candidate, found.choice):
+                shortlist = LONG_SHORTLIST
 
-    def _solve(self, layout: Layout) -> None:
+    def _is_misjudged(self, candidate: _Candidate, solved: Choice) -> bool:
+        """Then the ranking says little, and a wheel far down it may be the best."""
+        error = candidate.rank[1] - max(self.rule.terms(solved.cost, solved.space))
+        return bool(error > 0.5 * self.rule.size(solved.cost, solved.space))
+
+    def _solve(self, layout: Layout) -> Wheel | None:
+        """None if the layout has no plan or was solved before."""
         key = layout.every.tobytes() + layout.offset.tobytes()
         if key in self.solved:
-            return
+            return None
         self.solved.add(key)
         found = self.owner.solve_layout(layout, self.rule, self.progress)
         if found and (self.best is None or self._beats(found.choice, self.best.choice)):
             self.best = found
+        return found
 
     def _beats(self, new: Choice, old: Choice) -> bool:
         scores = [max(self.rule.terms(choice.cost, choice.space)) for choice in (new, old)]
