@@ -98,7 +98,6 @@ class ImportPreview(QDialog):
         self.import_button = self.buttons.addButton(
             "Import", QDialogButtonBox.ButtonRole.AcceptRole
         )
-        self.import_button.setDefault(True)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
 
@@ -127,6 +126,7 @@ class ImportPreview(QDialog):
         self.setLayout(
             column(lead, options, (self.grid, 3), (self.remarks, 1), self.buttons, margin=12)
         )
+        self.import_button.setDefault(True)  # holds only once the button is in the dialog
         self._show()
         if reading.sheets and reading.remarks.questions:
             self._choose("sheet", reading.sheet)  # the sheet on show is the answer to "which?"

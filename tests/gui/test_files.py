@@ -178,3 +178,13 @@ def test_after_a_crash_the_edits_are_offered_once(planner):
     )
     planner.start()  # the first window is alive, so its edits are not on offer
     assert (len(planner.asked), planner.state.settings.budget) == (1, 200_000)
+
+
+def test_enter_in_the_preview_imports(planner, previews, qtbot):
+    def press_enter(dialog):
+        dialog.show()
+        qtbot.keyClick(dialog, Qt.Key.Key_Return)
+        assert dialog.result() == QDialog.DialogCode.Accepted
+
+    previews.append(press_enter)
+    assert len(planner.start(DATA / "inputs" / "report-layout.xlsx").plan.products) == 4
