@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 from epq_desktop.files.reading.choices import Choices
@@ -22,6 +23,7 @@ def take_pictures(window: MainWindow) -> None:
             settle(window)
             if tab:
                 window.results.open_tab(tab)
+        QTest.qWait(300)  # nested layouts take several turns of the event loop
         widget.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
 
     window.start(None)

@@ -161,6 +161,8 @@ def schedule_tables(plan: Plan) -> list[Table]:
     if not plan.problem.data.defect_rate.any():
         series = tuple(one for one in series if one.key != "rework_start")
     note = " ".join(schedule.warnings) or "The rounded runs fit. Work pauses outside working time."
+    if rows:
+        note = f"From {rows[0].setup_start:%Y-%m-%d} to {rows[-1].end:%Y-%m-%d}. {note}"
     opening = (
         Series("product", "Product", plan.problem.products),
         Series("opening_stock", "Stock (units)", [int(v) for v in schedule.opening_stock.tolist()]),

@@ -16,6 +16,7 @@ class Small(float):
 
 Value = str | int | float | Percent | dt.datetime | None
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,9 @@ class Series:
                 return figure(value, self.decimals(value))
             case int():
                 return figure(value, 0)
-            case dt.datetime():
-                return f"{_WEEKDAYS[value.weekday()]} {value:%Y-%m-%d %H:%M}"
+            case dt.datetime():  # without the year, four of these fit a laptop's screen
+                day, month = _WEEKDAYS[value.weekday()], _MONTHS[value.month - 1]
+                return f"{day} {value:%d} {month} {value:%H:%M}"
         return value
 
 

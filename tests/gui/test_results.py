@@ -242,4 +242,4 @@ def test_the_self_test_fails_when_something_does():
         [sys.executable, "-c", script], capture_output=True, text=True, check=False
     )
     assert (done.returncode, "Self-test failed" in done.stderr) == (1, True)
-    assert "SCIP gives the same plan" in done.stderr
+    assert "'NoneType' object is not callable" in done.stderr

@@ -98,9 +98,10 @@ def read_file(path: Path, choices: Choices, progress: Progress) -> Reading:
         raise refusal(path.name, "It is a web page, XML or PDF.", "Save the table as .xlsx or CSV.")
     reading = read_text(text, path.name, choices, progress)
     if guessed:
+        how = "its stray bytes show as \ufffd" if guessed == "utf-8" else f"was read as {guessed}"
         reading.remarks.guesses.append(
-            f"The text is not valid UTF-8 and was read as {guessed}. If names look wrong, choose "
-            "another encoding (--encoding)."
+            f"The text is not valid UTF-8 and {how}. If names look wrong, choose another "
+            "encoding (--encoding)."
         )
     return replace(reading, guessed_encoding=guessed)
 
