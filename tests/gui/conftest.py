@@ -3,7 +3,7 @@ import threading
 import pytest
 import shiboken6
 from PySide6.QtCore import QLocale, QSettings, Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMenu
 
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.app import configure, destroy_windows
@@ -91,10 +91,12 @@ class Planner:
         self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
 
     def menu(self, *titles):
+        # Not QAction.menu(): under PySide6 6.9 the menu then dies with the action's wrapper.
+        menus = {menu.title(): menu for menu in self.window.findChildren(QMenu)}
         menu = self.window.menuBar()
         for title in titles:
             [action] = [a for a in menu.actions() if a.text().replace("&", "").startswith(title)]
-            if menu := action.menu():
+            if menu := menus.get(action.text()):
                 menu.aboutToShow.emit()
         action.trigger()
 
