@@ -91,11 +91,11 @@ class Planner:
         self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
 
     def menu(self, *titles):
-        # Not QAction.menu(): under PySide6 6.9 the menu then dies with the action's wrapper.
-        menus = {menu.title(): menu for menu in self.window.findChildren(QMenu)}
         menu = self.window.menuBar()
         for title in titles:
             [action] = [a for a in menu.actions() if a.text().replace("&", "").startswith(title)]
+            # Not QAction.menu(): under PySide6 6.9 the menu then dies with the action's wrapper.
+            menus = {menu.title(): menu for menu in self.window.findChildren(QMenu)}
             if menu := menus.get(action.text()):
                 menu.aboutToShow.emit()
         action.trigger()
