@@ -7,9 +7,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmarks.problems import large_problem
 from epq_desktop import InputError, load, save
 from epq_desktop.files.writing.delimited import csv_bytes, input_rows
+from tests.problems import large_problem
 
 
 def seconds(work: Callable[[], object]) -> float:

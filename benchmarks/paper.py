@@ -3,12 +3,12 @@
 import csv
 import time
 
-from benchmarks.problems import DATA, PUBLISHED
-from epq_desktop.analysis.study.findings import analyse
-from epq_desktop.analysis.study.runs import DEFAULT_SEED, paper_source, run_study
-from epq_desktop.analysis.study.topsis import DEFAULT_WEIGHTS
-from epq_desktop.analysis.study.tukey import critical_range
-from epq_desktop.model.progress import Progress
+from epq_desktop.base.progress import Progress
+from epq_desktop.study.findings import analyse
+from epq_desktop.study.runs import DEFAULT_SEED, paper_source, run_study
+from epq_desktop.study.topsis import DEFAULT_WEIGHTS
+from epq_desktop.study.tukey import critical_range
+from tests.problems import DATA, PUBLISHED
 
 
 def report_means(replications: int) -> None:

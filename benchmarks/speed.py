@@ -4,12 +4,12 @@ import statistics
 import time
 import tracemalloc
 
-from benchmarks.problems import case, large_problem
 from epq_desktop import Problem, SolveError
-from epq_desktop.model.methods import ALL_METHODS
-from epq_desktop.optimize import scip
-from epq_desktop.optimize.front import PROMISED_GAP
+from epq_desktop.inputs.methods import ALL_METHODS
+from epq_desktop.optimize.convex.front import PROMISED_GAP
+from epq_desktop.optimize.scip import engine as scip
 from epq_desktop.optimize.solver import Solver, common_program
+from tests.problems import case, large_problem
 
 
 def fast_seconds(problem: Problem) -> float:

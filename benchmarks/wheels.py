@@ -4,13 +4,13 @@ import statistics
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
-from benchmarks.enumeration import best_score
-from benchmarks.problems import bomberger, case, large_problem, wide_problem
 from epq_desktop import InfeasibleError, solve
-from epq_desktop.model.methods import ALL_METHODS
-from epq_desktop.model.progress import Progress
+from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.optimize.solver import Solver
 from epq_desktop.optimize.variations import rule_of
+from tests.enumeration import best_score
+from tests.problems import bomberger, case, large_problem, wide_problem
 
 
 def report_bomberger() -> None:

@@ -34,7 +34,7 @@ def report_start() -> None:
 
 
 def report_edits(window: MainWindow) -> None:
-    from benchmarks.problems import case
+    from tests.problems import case
 
     window.files.show(case("problem-01").document, "Ten products")
     for number, title in enumerate(("Plan", "Stock", "Trade-off")):
@@ -51,8 +51,8 @@ def report_edits(window: MainWindow) -> None:
 
 
 def report_stalls(window: MainWindow, folder: Path) -> None:
-    from benchmarks.problems import large_problem
     from epq_desktop import save
+    from tests.problems import large_problem
 
     path, beats = save(folder / "large.xlsx", large_problem(10_000)), []
     table = window.editor.table

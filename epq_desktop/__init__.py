@@ -3,9 +3,9 @@
 The names in `__all__` are the public interface. Every submodule is private and may change.
 """
 
+from epq_desktop.base.errors import EpqError, InfeasibleError, InputError, SaveError, SolveError
 from epq_desktop.files.reading.reader import load
 from epq_desktop.files.writing.saving import save
-from epq_desktop.model.errors import EpqError, InfeasibleError, InputError, SaveError, SolveError
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.solver import solve

@@ -5,7 +5,7 @@ It must come before PyInstaller's own hooks: those load PySide6, after which Pyo
 
 import sys
 
-from epq_desktop.optimize import worker
+from epq_desktop.optimize.scip import worker
 
 if sys.argv[1:2] == [worker.FROZEN_FLAG]:
     worker.main()

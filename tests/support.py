@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 import openpyxl
 
-from benchmarks.problems import CASES, DATA
 from epq_desktop import load
 from epq_desktop.bundled import EXAMPLES
+from tests.problems import CASES, DATA
 
 EXAMPLE = EXAMPLES["Moulding shop"]
 CLEAN = DATA / "inputs" / "clean.csv"

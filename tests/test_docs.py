@@ -11,7 +11,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_reference_matches_the_code():
-    script = runpy.run_path(str(ROOT / "packaging" / "make_reference.py"))
+    script = runpy.run_path(str(ROOT / "docs" / "generate" / "reference.py"))
     assert script["PAGE"].read_text(encoding="utf-8") == script["reference"]()
 
 

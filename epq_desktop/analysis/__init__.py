@@ -1,1 +1,1 @@
-"""What turns a plan into a decision, as tables that any view or file can show."""
+"""What turns a plan into a decision, as figures."""

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epq_desktop.analysis.levers import Lever, levers_for, round_onward
-from epq_desktop.analysis.tables import Series, Table
+from epq_desktop.base.errors import InfeasibleError, InputError, list_names
+from epq_desktop.base.figures import exact, percent
+from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.document import Document, Inputs
+from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.model.cycle import Cycle
-from epq_desktop.model.errors import InfeasibleError, InputError, list_names
-from epq_desktop.model.figures import exact, percent
-from epq_desktop.model.inputs import Document, Inputs
 from epq_desktop.model.problem import Problem, build_problem, vary_data, vary_settings
-from epq_desktop.model.progress import Progress
-from epq_desktop.model.setting_table import SETTINGS
 from epq_desktop.optimize.rules import CapError
 from epq_desktop.optimize.variations import has_common_plan
+from epq_desktop.presentation.tables import Series, Table
 
 _LIMITS = {
     "min_cycle": "the shortest cycle",

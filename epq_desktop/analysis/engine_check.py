@@ -1,12 +1,12 @@
 """The two engines' answers side by side."""
 
-from epq_desktop.analysis.plan_tables import cycle_label, days, per_time
-from epq_desktop.analysis.tables import Series, Small, Table
-from epq_desktop.model.methods import METHODS
+from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.methods import METHODS
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.solver import ENGINES, Solver
 from epq_desktop.optimize.variations import rule_of
+from epq_desktop.presentation.plan_tables import cycle_label, days, per_time
+from epq_desktop.presentation.tables import Series, Small, Table
 
 AGREEMENT = 1e-5
 

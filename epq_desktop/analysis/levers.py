@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 
-from epq_desktop.model.fields import FIELDS
-from epq_desktop.model.figures import exact
-from epq_desktop.model.inputs import Inputs
+from epq_desktop.base.figures import exact
+from epq_desktop.inputs.document import Inputs
+from epq_desktop.inputs.fields import FIELDS
+from epq_desktop.inputs.setting_table import SETTINGS, Form
 from epq_desktop.model.problem import Problem
-from epq_desktop.model.setting_table import SETTINGS, Form
 
 
 def round_onward(start: float, value: float) -> float:

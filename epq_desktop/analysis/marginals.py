@@ -6,15 +6,15 @@ They come from solving again, which stays right at the corners where prices are 
 
 import numpy as np
 
-from epq_desktop.analysis.plan_tables import limit_label, per_time
-from epq_desktop.analysis.tables import Table, Value, message, series_from_rows
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.progress import Progress
 from epq_desktop.model.cycle import Cycle
 from epq_desktop.model.limits import LimitUse, limit_uses
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import vary_data, vary_settings
-from epq_desktop.model.product_data import Floats
-from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.variations import least_cost_within
+from epq_desktop.presentation.plan_tables import limit_label, per_time
+from epq_desktop.presentation.tables import Table, Value, message, series_from_rows
 
 STEP = 1e-5
 MOST_IMPROVEMENTS = 45

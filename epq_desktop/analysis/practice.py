@@ -4,19 +4,19 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from epq_desktop.analysis.plan_tables import cycle_label, per_time
-from epq_desktop.analysis.tables import Table, message, series_from_rows, whole_rows
-from epq_desktop.model.cells import Cell, Percent
+from epq_desktop.base.errors import list_names
+from epq_desktop.base.figures import figure
+from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.cells import Cell, Percent
 from epq_desktop.model.cycle import COST_TERMS
-from epq_desktop.model.errors import list_names
-from epq_desktop.model.figures import figure
 from epq_desktop.model.layout import Layout
 from epq_desktop.model.limits import broken_limits
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import vary_settings
-from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.rules import LEAST_COST
 from epq_desktop.optimize.variations import replan, rule_of
+from epq_desktop.presentation.plan_tables import cycle_label, per_time
+from epq_desktop.presentation.tables import Table, message, series_from_rows, whole_rows
 
 
 class PracticalCycle(NamedTuple):

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from epq_desktop.analysis.tables import Series, Table, Value, message
-from epq_desktop.model.cells import Cell, Percent, cell_text
-from epq_desktop.model.errors import EpqError, InfeasibleError, InputError, refusal
-from epq_desktop.model.fields import FIELDS, Kind
-from epq_desktop.model.figures import exact
-from epq_desktop.model.inputs import Column, Document, Inputs
+from epq_desktop.base.errors import EpqError, InfeasibleError, InputError, refusal
+from epq_desktop.base.figures import exact
+from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.cells import Cell, Percent, cell_text
+from epq_desktop.inputs.document import Column, Document, Inputs
+from epq_desktop.inputs.fields import FIELDS, Kind
+from epq_desktop.inputs.setting_table import SETTINGS
+from epq_desktop.inputs.settings import read_settings
 from epq_desktop.model.problem import build_problem
-from epq_desktop.model.progress import Progress
-from epq_desktop.model.setting_table import SETTINGS
-from epq_desktop.model.settings import read_settings
 from epq_desktop.optimize.solver import Solver
+from epq_desktop.presentation.tables import Series, Table, Value, message
 
 MOST_DIFFERENCES = 200
 

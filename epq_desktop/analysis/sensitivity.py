@@ -5,19 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.analysis.plan_tables import per_time
-from epq_desktop.analysis.tables import Chart, Table, Value, series_from_rows
-from epq_desktop.model.cells import Percent
-from epq_desktop.model.errors import list_names, refusal
-from epq_desktop.model.fields import FIELDS, NUMERIC_FIELDS, Kind
-from epq_desktop.model.figures import percent
+from epq_desktop.base.errors import list_names, refusal
+from epq_desktop.base.figures import percent
+from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.cells import Percent
+from epq_desktop.inputs.fields import FIELDS, NUMERIC_FIELDS, Kind
+from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.model.limits import broken_limits
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, vary_data, vary_settings
-from epq_desktop.model.progress import Progress
-from epq_desktop.model.setting_table import SETTINGS
 from epq_desktop.optimize.rules import LEAST_COST, LEAST_SPACE
 from epq_desktop.optimize.variations import replan
+from epq_desktop.presentation.plan_tables import per_time
+from epq_desktop.presentation.tables import Chart, Table, Value, series_from_rows
 
 _KEPT = "A kept plan has the same cycle and shortage shares; its lots follow demand."
 _NOT_VARIED = ("pack_size", "every")

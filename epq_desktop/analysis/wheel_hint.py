@@ -1,12 +1,12 @@
 """What a product wheel would save over a common cycle."""
 
-from epq_desktop.analysis.plan_tables import per_time
-from epq_desktop.model.errors import InfeasibleError
-from epq_desktop.model.figures import figure, percent
+from epq_desktop.base.errors import InfeasibleError
+from epq_desktop.base.figures import figure, percent
+from epq_desktop.base.progress import Progress
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import vary_settings
-from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.solver import Solver
+from epq_desktop.presentation.plan_tables import per_time
 
 WORTH_SAYING = 0.01
 _SECONDS = 5.0

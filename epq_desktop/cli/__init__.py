@@ -5,10 +5,10 @@ import os
 import sys
 from collections.abc import Sequence
 
+from epq_desktop.base.errors import InfeasibleError, InputError, SaveError, SolveError
 from epq_desktop.cli import analyse, export, solve, study
 from epq_desktop.cli.output import printable, say
 from epq_desktop.crash_log import log_unexpected
-from epq_desktop.model.errors import InfeasibleError, InputError, SaveError, SolveError
 from epq_desktop.version import __version__
 
 FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130

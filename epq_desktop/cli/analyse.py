@@ -4,11 +4,11 @@ import argparse
 from typing import Any
 
 from epq_desktop.analysis import sensitivity
-from epq_desktop.analysis.parts import PARTS, SWEEP_SPAN
+from epq_desktop.base.errors import refusal
+from epq_desktop.base.progress import Progress
 from epq_desktop.cli.output import print_json, print_tables
 from epq_desktop.cli.problem_options import add_problem_options, say_warnings, solve_chosen_method
-from epq_desktop.model.errors import refusal
-from epq_desktop.model.progress import Progress
+from epq_desktop.presentation.parts import PARTS, SWEEP_SPAN
 
 
 def register(commands: Any) -> None:

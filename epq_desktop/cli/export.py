@@ -5,15 +5,15 @@ import locale
 from pathlib import Path
 from typing import Any
 
-from epq_desktop.analysis.plan_tables import product_table
+from epq_desktop.base.errors import refusal
+from epq_desktop.base.progress import Progress
 from epq_desktop.cli.output import say
 from epq_desktop.cli.problem_options import add_problem_options, say_warnings, solve_chosen_method
 from epq_desktop.files.writing.atomic import write_atomically
 from epq_desktop.files.writing.delimited import csv_bytes, table_rows
 from epq_desktop.files.writing.saving import save_template
-from epq_desktop.model.errors import refusal
-from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.variations import MODEL_FORMATS, exported_model
+from epq_desktop.presentation.plan_tables import product_table
 
 
 def register(commands: Any) -> None:

@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
-from epq_desktop.analysis.tables import Table
+from epq_desktop.presentation.tables import Table
 
 
 def printable(*streams: object) -> None:

@@ -6,19 +6,19 @@ from pathlib import Path
 
 from epq_desktop.analysis.diagnosis import diagnose
 from epq_desktop.analysis.scenarios import scenario_inputs
+from epq_desktop.base.errors import InfeasibleError, list_names, refusal
+from epq_desktop.base.progress import Progress
 from epq_desktop.cli.output import say
 from epq_desktop.files.reading.choices import NO_UNIT, PERCENT, Choices, Meaning
 from epq_desktop.files.reading.heading_units import unit_choices
 from epq_desktop.files.reading.reader import problem_of, read_file
 from epq_desktop.files.reading.settings_sheet import setting_name, setting_value
-from epq_desktop.model.cells import Cell
-from epq_desktop.model.errors import InfeasibleError, list_names, refusal
-from epq_desktop.model.fields import FIELDS
-from epq_desktop.model.methods import ALL_METHODS
+from epq_desktop.inputs.cells import Cell
+from epq_desktop.inputs.fields import FIELDS
+from epq_desktop.inputs.methods import ALL_METHODS
+from epq_desktop.inputs.setting_table import SETTINGS
+from epq_desktop.inputs.units import UNIT_OF_WORD
 from epq_desktop.model.problem import Problem
-from epq_desktop.model.progress import Progress
-from epq_desktop.model.setting_table import SETTINGS
-from epq_desktop.model.units import UNIT_OF_WORD
 from epq_desktop.optimize.solver import ENGINES, Solution, Solver
 
 

@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from epq_desktop.analysis import plan_tables
+from epq_desktop.base.errors import refusal
+from epq_desktop.base.progress import Progress
 from epq_desktop.cli.output import print_json, print_tables, say
 from epq_desktop.cli.problem_options import (
     add_problem_options,
@@ -13,9 +14,8 @@ from epq_desktop.cli.problem_options import (
     solve_or_explain,
 )
 from epq_desktop.files.writing.saving import check_workbook_name, save_solution
-from epq_desktop.model.errors import refusal
-from epq_desktop.model.methods import ALL_METHODS
-from epq_desktop.model.progress import Progress
+from epq_desktop.inputs.methods import ALL_METHODS
+from epq_desktop.presentation import plan_tables
 
 
 def register(commands: Any) -> None:

@@ -5,21 +5,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from epq_desktop.analysis.study import findings
-from epq_desktop.analysis.study.runs import (
+from epq_desktop.base.errors import refusal
+from epq_desktop.base.progress import Progress
+from epq_desktop.cli.output import print_json, print_tables, say
+from epq_desktop.cli.problem_options import add_engine_option
+from epq_desktop.files.study_files import file_source, save_study
+from epq_desktop.files.writing.saving import check_workbook_name
+from epq_desktop.study import findings
+from epq_desktop.study.runs import (
     DEFAULT_SEED,
     Source,
     paper_source,
     run_study,
     varied_source,
 )
-from epq_desktop.analysis.study.topsis import DEFAULT_WEIGHTS, checked_weights
-from epq_desktop.cli.output import print_json, print_tables, say
-from epq_desktop.cli.problem_options import add_engine_option
-from epq_desktop.files.study_files import file_source, save_study
-from epq_desktop.files.writing.saving import check_workbook_name
-from epq_desktop.model.errors import refusal
-from epq_desktop.model.progress import Progress
+from epq_desktop.study.topsis import DEFAULT_WEIGHTS, checked_weights
 
 
 def _whole(least: int, most: int) -> Callable[[str], int]:

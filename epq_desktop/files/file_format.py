@@ -4,8 +4,8 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from epq_desktop.base.errors import refusal
 from epq_desktop.files.grid import Row
-from epq_desktop.model.errors import refusal
 
 FORMAT_VERSION = 1
 PRODUCTS, SETTINGS_SHEET, ABOUT = "Products", "Settings", "About"

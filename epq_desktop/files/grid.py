@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from epq_desktop.model.cells import Cell, Percent, cell_text
+from epq_desktop.inputs.cells import Cell, Percent, cell_text
 
 
 @dataclass(frozen=True)

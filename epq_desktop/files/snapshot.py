@@ -5,8 +5,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from epq_desktop.model.cells import BadCell, Percent
-from epq_desktop.model.inputs import Column, Document, Inputs, Scenario
+from epq_desktop.inputs.cells import BadCell, Percent
+from epq_desktop.inputs.document import Column, Document, Inputs, Scenario
 
 _MOMENTS: dict[str, Any] = {kind.__name__: kind for kind in (dt.datetime, dt.date, dt.time)}
 

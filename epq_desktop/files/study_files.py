@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from epq_desktop.analysis.study.findings import Findings, study_sheets
-from epq_desktop.analysis.study.problems import Drawn
-from epq_desktop.analysis.study.runs import Source
+from epq_desktop.base.errors import InputError
+from epq_desktop.base.progress import Progress
 from epq_desktop.files.reading.reader import load
 from epq_desktop.files.writing.saving import Saved, store_workbook
-from epq_desktop.model.errors import InputError
-from epq_desktop.model.progress import Progress
+from epq_desktop.study.findings import Findings, study_sheets
+from epq_desktop.study.problems import Drawn
+from epq_desktop.study.runs import Source
 
 
 def _loaded(path: Path) -> Drawn:

@@ -78,9 +78,9 @@ def destroy_windows() -> None:
 def configure(application: "QApplication") -> None:
     from PySide6.QtCore import QLocale
 
-    from epq_desktop.gui.tasks import prepare_for_threads
+    from epq_desktop.base.figures import use_marks
+    from epq_desktop.gui.background.tasks import prepare_for_threads
     from epq_desktop.gui.widgets import decimal_mark
-    from epq_desktop.model.figures import use_marks
 
     application.setOrganizationName("EPQ Desktop")
     application.setApplicationName("EPQ Desktop")

@@ -6,10 +6,10 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
+from epq_desktop.base.errors import EpqError
+from epq_desktop.base.progress import Cancelled
 from epq_desktop.crash_log import log_unexpected
 from epq_desktop.gui.widgets import in_words
-from epq_desktop.model.errors import EpqError
-from epq_desktop.model.progress import Cancelled
 
 APP_NAME = "EPQ Desktop"
 OPENABLE = "Workbooks and tables (*.xlsx *.xlsm *.csv *.tsv *.txt);;All files (*)"

@@ -3,9 +3,9 @@
 import os
 import sys
 
-from epq_desktop.model.errors import SaveError
+from epq_desktop.base.errors import SaveError
+from epq_desktop.base.progress import Progress
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.solver import Solution, Solver
 from epq_desktop.system_libraries import missing_library_advice
 
@@ -17,8 +17,8 @@ def report_without_window(plan: Plan, name: str) -> bytes:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     from PySide6.QtWidgets import QApplication
 
+    from epq_desktop.gui.background.solving import Result, completed
     from epq_desktop.gui.report import pdf_bytes, report_document
-    from epq_desktop.gui.solving import Result, completed
 
     application = QApplication.instance() or QApplication(["epq"])
     alone = Result(plan, Solution.of(plan))

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QTextBr
 
 from epq_desktop.bundled import GUIDE, LICENCE_NOTICES
 from epq_desktop.gui.widgets import Text, column
+from epq_desktop.inputs.fields import FIELDS
+from epq_desktop.inputs.methods import METHODS
+from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.licences import licence_notices
-from epq_desktop.model.fields import FIELDS
-from epq_desktop.model.methods import METHODS
-from epq_desktop.model.setting_table import SETTINGS
 from epq_desktop.version import __version__
 
 _TERMS = {

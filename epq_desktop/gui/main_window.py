@@ -8,22 +8,22 @@ from PySide6.QtCore import QByteArray, QSettings, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QWidget
 
+from epq_desktop.base.progress import Progress
 from epq_desktop.bundled import EXAMPLES, ICON
 from epq_desktop.files.reading.choices import Choices
 from epq_desktop.files.reading.reader import read_file
 from epq_desktop.gui import dialogs
-from epq_desktop.gui.activity import Activity
-from epq_desktop.gui.document_state import DocumentState
+from epq_desktop.gui.background.activity import Activity
+from epq_desktop.gui.background.solving import Result, Solving
+from epq_desktop.gui.background.tasks import TaskRunner
+from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.documents.file_actions import FileActions
+from epq_desktop.gui.documents.recovery import Recovery
 from epq_desktop.gui.editor.editor_pane import EditorPane
 from epq_desktop.gui.editor.setting_editors import SettingEdit
-from epq_desktop.gui.file_actions import FileActions
 from epq_desktop.gui.menus import build_menus
-from epq_desktop.gui.recovery import Recovery
 from epq_desktop.gui.results.results_pane import ResultsPane
-from epq_desktop.gui.solving import Result, Solving
-from epq_desktop.gui.tasks import TaskRunner
 from epq_desktop.gui.widgets import MARK_TINT, Banner, column
-from epq_desktop.model.progress import Progress
 
 if TYPE_CHECKING:
     from epq_desktop.gui.study_window import StudyWindow

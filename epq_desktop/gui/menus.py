@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu
 
-from epq_desktop.analysis.plan_tables import product_table
-from epq_desktop.analysis.study.problems import PAPER_PROBLEMS, PRODUCT_COUNTS, paper_problem
-from epq_desktop.analysis.study.runs import DEFAULT_SEED
 from epq_desktop.bundled import EXAMPLES
-from epq_desktop.gui import exports, help_pages, scenario_actions
-from epq_desktop.gui.cross_check import check_with_global_solver
-from epq_desktop.gui.file_actions import recent_files
+from epq_desktop.gui import help_pages
+from epq_desktop.gui.background.cross_check import check_with_global_solver
+from epq_desktop.gui.documents import exports, scenario_actions
+from epq_desktop.gui.documents.file_actions import recent_files
 from epq_desktop.gui.widgets import add_action, literal
-from epq_desktop.model.inputs import Document
+from epq_desktop.inputs.document import Document
+from epq_desktop.presentation.plan_tables import product_table
+from epq_desktop.study.problems import PAPER_PROBLEMS, PRODUCT_COUNTS, paper_problem
+from epq_desktop.study.runs import DEFAULT_SEED
 
 if TYPE_CHECKING:
     from epq_desktop.gui.main_window import MainWindow

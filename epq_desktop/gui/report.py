@@ -20,18 +20,18 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QWidget
 
-from epq_desktop.analysis import plan_tables
-from epq_desktop.analysis.assumptions import assumptions
-from epq_desktop.analysis.tables import Table
-from epq_desktop.gui import exports
+from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.charts.base import Chart
 from epq_desktop.gui.charts.stock_chart import StockChart
 from epq_desktop.gui.charts.trade_off_chart import TradeOffChart
 from epq_desktop.gui.charts.wheel_chart import WheelChart
-from epq_desktop.gui.solving import Result
+from epq_desktop.gui.documents import exports
 from epq_desktop.gui.widgets import in_words
-from epq_desktop.model.methods import METHODS
-from epq_desktop.model.palette import ACCENT
+from epq_desktop.inputs.methods import METHODS
+from epq_desktop.presentation import plan_tables
+from epq_desktop.presentation.assumptions import assumptions
+from epq_desktop.presentation.palette import ACCENT
+from epq_desktop.presentation.tables import Table
 
 _WIDTH = 700  # of the text, in layout units; the page is scaled to it
 _FOOTER = 26

@@ -4,17 +4,17 @@ import math
 import sys
 from pathlib import Path
 
-from epq_desktop.analysis.study.tukey import critical_range
+from epq_desktop.base.progress import Progress
 from epq_desktop.bundled import EXAMPLES, GUIDE
 from epq_desktop.crash_log import log_unexpected
 from epq_desktop.files.reading.choices import Choices
 from epq_desktop.files.reading.reader import read_file
 from epq_desktop.files.writing.saving import save_solution
+from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.main_window import MainWindow
 from epq_desktop.gui.scripted import scratch_window, settle
-from epq_desktop.gui.solving import Result
-from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.variations import exported_model
+from epq_desktop.study.tukey import critical_range
 
 
 class _Failed(Exception):

@@ -8,9 +8,21 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QSpinBox, QTabWidget, QWidget
 
-from epq_desktop.analysis.study import findings as found
-from epq_desktop.analysis.study.findings import Findings
-from epq_desktop.analysis.study.runs import (
+from epq_desktop.base.errors import EpqError, InputError
+from epq_desktop.base.progress import Cancelled, Progress
+from epq_desktop.files.study_files import file_source, save_study
+from epq_desktop.gui import dialogs
+from epq_desktop.gui.background.activity import Activity
+from epq_desktop.gui.background.tasks import TaskRunner, run_and_wait
+from epq_desktop.gui.charts.study_charts import MethodChart, WeightChart
+from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.table_view import TableStack, scrolling
+from epq_desktop.gui.widgets import Text, button, caption, column, row, set_faded
+from epq_desktop.inputs.document import Document
+from epq_desktop.model.problem import build_problem
+from epq_desktop.study import findings as found
+from epq_desktop.study.findings import Findings
+from epq_desktop.study.runs import (
     DEFAULT_SEED,
     MEASURES,
     Runs,
@@ -19,19 +31,7 @@ from epq_desktop.analysis.study.runs import (
     run_study,
     varied_source,
 )
-from epq_desktop.analysis.study.topsis import DEFAULT_WEIGHTS
-from epq_desktop.files.study_files import file_source, save_study
-from epq_desktop.gui import dialogs
-from epq_desktop.gui.activity import Activity
-from epq_desktop.gui.charts.study_charts import MethodChart, WeightChart
-from epq_desktop.gui.document_state import DocumentState
-from epq_desktop.gui.table_view import TableStack, scrolling
-from epq_desktop.gui.tasks import TaskRunner, run_and_wait
-from epq_desktop.gui.widgets import Text, button, caption, column, row, set_faded
-from epq_desktop.model.errors import EpqError, InputError
-from epq_desktop.model.inputs import Document
-from epq_desktop.model.problem import build_problem
-from epq_desktop.model.progress import Cancelled, Progress
+from epq_desktop.study.topsis import DEFAULT_WEIGHTS
 
 _PAPER, _OPEN, _FILES = range(3)
 _NAMES = [label.removesuffix(" (s)") for label in MEASURES.values()]

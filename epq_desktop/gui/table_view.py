@@ -21,13 +21,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from epq_desktop.analysis.tables import Series, Table, message
+from epq_desktop.base.progress import Progress
 from epq_desktop.files.writing.delimited import export_text, join_rows
-from epq_desktop.gui import exports
-from epq_desktop.gui.tasks import run_and_wait
+from epq_desktop.gui.background.tasks import run_and_wait
+from epq_desktop.gui.documents import exports
 from epq_desktop.gui.widgets import MARK_TINT, Text, add_action, column, decimal_mark, in_words
-from epq_desktop.model.palette import product_colour
-from epq_desktop.model.progress import Progress
+from epq_desktop.presentation.palette import product_colour
+from epq_desktop.presentation.tables import Series, Table, message
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -26,8 +26,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from epq_desktop.model.fields import FIELDS
-from epq_desktop.model.setting_table import SETTINGS
+from epq_desktop.inputs.fields import FIELDS
+from epq_desktop.inputs.setting_table import SETTINGS
 
 _LABELS = {f.name: f.label for f in FIELDS.values()} | {s.name: s.label for s in SETTINGS.values()}
 # Translucent, so that they suit light and dark themes alike.

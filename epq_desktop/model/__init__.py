@@ -1,1 +1,1 @@
-"""Inputs, the equations of one cycle, and priced plans. Nothing here optimises."""
+"""The equations of a run, the limits, and priced plans. Nothing here optimises."""

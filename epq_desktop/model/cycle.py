@@ -2,7 +2,8 @@
 
 from functools import cached_property
 
-from epq_desktop.model.product_data import Floats, ProductData
+from epq_desktop.base.arrays import Floats
+from epq_desktop.inputs.product_data import ProductData
 
 COST_TERMS = {
     "setup": "Setups",

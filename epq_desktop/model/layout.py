@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from epq_desktop.model.product_data import Flags, Floats, Ints
+from epq_desktop.base.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from epq_desktop.model.errors import SolveError, list_names
+from epq_desktop.base.arrays import Flags
+from epq_desktop.base.errors import SolveError, list_names
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.product_data import Flags
 
 BROKEN = 1e-7
 BINDING = 1e-6

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from epq_desktop.base.arrays import Floats
 from epq_desktop.model.cycle import Cycle
 from epq_desktop.model.layout import Layout
 from epq_desktop.model.problem import Problem
-from epq_desktop.model.product_data import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from epq_desktop.model.checks import TableCheck
-from epq_desktop.model.errors import InputError
-from epq_desktop.model.inputs import Document
-from epq_desktop.model.product_data import Floats, ProductData
-from epq_desktop.model.settings import Settings, read_settings
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.errors import InputError
+from epq_desktop.inputs.checks import TableCheck
+from epq_desktop.inputs.document import Document
+from epq_desktop.inputs.product_data import ProductData
+from epq_desktop.inputs.settings import Settings, read_settings
 
 
 @dataclass(frozen=True, eq=False)

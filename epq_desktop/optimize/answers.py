@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from epq_desktop.model.product_data import Floats
-from epq_desktop.model.settings import Settings
+from epq_desktop.base.arrays import Floats
+from epq_desktop.inputs.settings import Settings
 from epq_desktop.optimize.rules import CapError, Payoff, Rule, end_forced_by_caps, rule_for
 
 

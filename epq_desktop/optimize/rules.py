@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from epq_desktop.model.errors import InfeasibleError
-from epq_desktop.model.figures import exact
-from epq_desktop.model.product_data import Floats
-from epq_desktop.model.settings import Settings
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.errors import InfeasibleError
+from epq_desktop.base.figures import exact
+from epq_desktop.inputs.settings import Settings
 
 CAP_TOLERANCE = 1e-9
 Piece = tuple[float, float, float]  # on Z, on G, constant

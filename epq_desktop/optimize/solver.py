@@ -4,20 +4,20 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from epq_desktop.model.errors import InfeasibleError, SolveError, refusal
+from epq_desktop.base.errors import InfeasibleError, SolveError, refusal
+from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.model.layout import Layout
 from epq_desktop.model.limits import checked
-from epq_desktop.model.methods import ALL_METHODS
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
-from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.answers import Answers, answer_methods
-from epq_desktop.optimize.certificate import Unproven
-from epq_desktop.optimize.front import PROMISED_GAP, Front
-from epq_desktop.optimize.program import Program
+from epq_desktop.optimize.convex.certificate import Unproven
+from epq_desktop.optimize.convex.front import PROMISED_GAP, Front
+from epq_desktop.optimize.convex.program import Program
 from epq_desktop.optimize.rules import CapError, Payoff, notes_for
-from epq_desktop.optimize.wheel.policy import WheelPolicy
-from epq_desktop.optimize.worker import run_in_solver_process
+from epq_desktop.optimize.scip.worker import run_in_solver_process
+from epq_desktop.optimize.search.wheel.policy import WheelPolicy
 
 ENGINES = ("fast", "scip")
 FELL_BACK = "The fast engine could not prove its result, so SCIP solved the problem instead."

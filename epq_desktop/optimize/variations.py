@@ -4,20 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.model.errors import InfeasibleError
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.errors import InfeasibleError
+from epq_desktop.base.progress import Progress
 from epq_desktop.model.limits import checked
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
-from epq_desktop.model.product_data import Floats
-from epq_desktop.model.progress import Progress
-from epq_desktop.optimize.certificate import Unproven
-from epq_desktop.optimize.convex import cheapest, cheapest_uncapped
-from epq_desktop.optimize.front import Front, best_under
-from epq_desktop.optimize.program import Program
+from epq_desktop.optimize.convex.certificate import Unproven
+from epq_desktop.optimize.convex.front import Front, best_under
+from epq_desktop.optimize.convex.program import Program
+from epq_desktop.optimize.convex.subproblems import cheapest, cheapest_uncapped
 from epq_desktop.optimize.rules import Payoff, Rule, rule_for
+from epq_desktop.optimize.scip.worker import run_in_solver_process
+from epq_desktop.optimize.search.wheel.policy import WheelPolicy
 from epq_desktop.optimize.solver import Solver, common_program
-from epq_desktop.optimize.wheel.policy import WheelPolicy
-from epq_desktop.optimize.worker import run_in_solver_process
 
 MODEL_FORMATS = {".gms": "gams", ".nl": "nl"}
 

@@ -1,11 +1,11 @@
 import pytest
 
-from benchmarks.problems import case, problem_from
 from epq_desktop import InfeasibleError, solve
 from epq_desktop.analysis.diagnosis import diagnose
-from epq_desktop.model.inputs import Document
+from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.document import Document
 from epq_desktop.model.problem import build_problem
-from epq_desktop.model.progress import Progress
+from tests.problems import case, problem_from
 
 TWO = {
     "demand": [300, 400],

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks.problems import problem_from
 from epq_desktop import load, solve
-from epq_desktop.analysis.schedule import build_schedule, schedule_tables
-from epq_desktop.analysis.stock import shared_peak_area, stock_profile
+from epq_desktop.model.stock import shared_peak_area, stock_profile
+from epq_desktop.schedule.dated_runs import build_schedule, schedule_tables
+from tests.problems import problem_from
 from tests.support import EXAMPLE, Shelf
 
 START, HOLIDAYS = dt.date(2027, 1, 4), (dt.date(2027, 1, 6), dt.date(2027, 4, 2))

@@ -5,14 +5,14 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from benchmarks.problems import DATA, PUBLISHED, case, problem_from
-from epq_desktop.analysis.study import findings, problems
-from epq_desktop.analysis.study.runs import Runs, run_study, varied_source
-from epq_desktop.analysis.study.topsis import topsis
-from epq_desktop.analysis.study.tukey import compare, critical_range
-from epq_desktop.model.methods import METHODS, SEVEN_METHODS
-from epq_desktop.model.progress import Cancelled, Progress
+from epq_desktop.base.progress import Cancelled, Progress
+from epq_desktop.inputs.methods import METHODS, SEVEN_METHODS
 from epq_desktop.optimize import solver
+from epq_desktop.study import findings, problems
+from epq_desktop.study.runs import Runs, run_study, varied_source
+from epq_desktop.study.topsis import topsis
+from epq_desktop.study.tukey import compare, critical_range
+from tests.problems import DATA, PUBLISHED, case, problem_from
 
 PAPER = PUBLISHED["paper_topsis"]
 MEASURES = ("total_cost", "space_cost", "seconds")

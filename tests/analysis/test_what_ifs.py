@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks.problems import bomberger, case, problem_from
 from epq_desktop import load, solve
 from epq_desktop.analysis import marginals, practice, sensitivity
-from epq_desktop.analysis.plan_tables import next_unit_of_space
 from epq_desktop.analysis.scenarios import scenario_table
 from epq_desktop.analysis.wheel_hint import wheel_hint
-from epq_desktop.model.inputs import Document, Scenario
+from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.document import Document, Scenario
 from epq_desktop.model.problem import vary_data
-from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.variations import trade_off
+from epq_desktop.presentation.plan_tables import next_unit_of_space
+from tests.problems import bomberger, case, problem_from
 from tests.support import EXAMPLE
 
 # Z = 50 / T + 800 T + 3000, so the free optimum is T = 0.25.

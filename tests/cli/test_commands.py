@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 import epq_desktop
-from benchmarks.problems import CASES, DATA
 from epq_desktop.cli import solve as solve_command
+from tests.problems import CASES, DATA
 from tests.support import CLEAN, EXAMPLE
 
 

@@ -8,9 +8,9 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from benchmarks.problems import case
 from epq_desktop import InputError, load, save, solve
 from epq_desktop.files.writing.delimited import csv_bytes, input_rows
+from tests.problems import case
 from tests.support import AWKWARD_NAMES, CLEAN, EXAMPLE, edit_book
 
 pytestmark = pytest.mark.skipif(not shutil.which("soffice"), reason="needs libreoffice-calc")

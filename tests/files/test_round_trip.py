@@ -7,19 +7,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from benchmarks.problems import DATA
 from epq_desktop import InputError, load, save, solve
+from epq_desktop.base.progress import Progress
 from epq_desktop.files.file_format import FORMAT_VERSION
 from epq_desktop.files.reading.choices import Choices
 from epq_desktop.files.reading.reader import read_file
 from epq_desktop.files.snapshot import read_snapshot, snapshot_bytes
 from epq_desktop.files.text_cells import protect, unprotect
 from epq_desktop.files.writing.saving import save_document, save_template
-from epq_desktop.model.cells import BadCell, Percent
-from epq_desktop.model.fields import FIELDS, NUMERIC_FIELDS
-from epq_desktop.model.inputs import Column, Document, Inputs, Scenario
-from epq_desktop.model.progress import Progress
-from epq_desktop.model.units import ALL_TIME_UNITS
+from epq_desktop.inputs.cells import BadCell, Percent
+from epq_desktop.inputs.document import Column, Document, Inputs, Scenario
+from epq_desktop.inputs.fields import FIELDS, NUMERIC_FIELDS
+from epq_desktop.inputs.units import ALL_TIME_UNITS
+from tests.problems import DATA
 from tests.support import AWKWARD_NAMES, CLEAN, EXAMPLE, ROWS, edit_book
 
 TRAPS = [

@@ -2,8 +2,8 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from benchmarks.problems import DATA
 from epq_desktop import load
+from tests.problems import DATA
 from tests.support import AWKWARD_NAMES, CLEAN
 
 INPUTS = DATA / "inputs"

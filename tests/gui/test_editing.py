@@ -15,11 +15,11 @@ from PySide6.QtWidgets import (
 )
 from pytest import approx
 
-from benchmarks.problems import PUBLISHED
+from epq_desktop.base.figures import use_marks
 from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import is_faded
-from epq_desktop.model.figures import use_marks
 from epq_desktop.model.problem import build_problem
+from tests.problems import PUBLISHED
 from tests.support import AWKWARD_NAMES, CLEAN
 
 Role = Qt.ItemDataRole

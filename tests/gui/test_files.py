@@ -8,10 +8,10 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QDialog
 from pytest import approx
 
-from benchmarks.problems import DATA
 from epq_desktop import load, save
-from epq_desktop.gui.file_actions import recent_files
-from epq_desktop.gui.import_preview import ImportPreview
+from epq_desktop.gui.documents.file_actions import recent_files
+from epq_desktop.gui.documents.import_preview import ImportPreview
+from tests.problems import DATA
 from tests.support import CLEAN, EXAMPLE, HEADINGS, ROWS, edit_book, write_book
 
 

@@ -8,13 +8,13 @@ from PySide6.QtGui import QColor, QImage, QPalette
 from PySide6.QtWidgets import QApplication
 from pytest import approx
 
-from benchmarks.problems import large_problem
 from epq_desktop import load, solve
 from epq_desktop.gui import help_pages
+from epq_desktop.gui.background.tasks import TaskRunner
 from epq_desktop.gui.table_view import TableBlock
-from epq_desktop.gui.tasks import TaskRunner
 from epq_desktop.gui.widgets import is_faded
-from epq_desktop.optimize import worker
+from epq_desktop.optimize.scip import worker
+from tests.problems import large_problem
 from tests.support import EXAMPLE
 
 LEFT = Qt.MouseButton.LeftButton
@@ -235,7 +235,7 @@ def test_help_and_examples(planner):
 
 def test_the_self_test_fails_when_something_does():
     script = (
-        "import sys, epq_desktop.optimize.worker as w; w._start = None; from "
+        "import sys, epq_desktop.optimize.scip.worker as w; w._start = None; from "
         "epq_desktop.gui.app import main; sys.exit(main(['--self-test']))"
     )
     done = subprocess.run(

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from benchmarks.problems import case, problem_from
 from epq_desktop import InputError, SolveError, solve
 from epq_desktop.model.limits import checked
+from tests.problems import case, problem_from
 
 ONE = {"demand": 1000, "production_rate": 5000, "setup_cost": 50, "holding_cost": 2}
 

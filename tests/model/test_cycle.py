@@ -1,8 +1,8 @@
 import pytest
 from pytest import approx
 
-from benchmarks.problems import case
 from epq_desktop import load, solve
+from tests.problems import case
 from tests.support import EXAMPLE, assert_runs_fit, simulate
 
 

@@ -1,9 +1,9 @@
 import pytest
 from pytest import approx
 
-from benchmarks.problems import CASES, PUBLISHED, bomberger, case, problem_from
 from epq_desktop import InfeasibleError, solve
 from epq_desktop.optimize.solver import Solver
+from tests.problems import CASES, PUBLISHED, bomberger, case, problem_from
 from tests.support import FEASIBLE_CASES, score
 
 THROUGH_SCIP = [

@@ -4,11 +4,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from pytest import approx
 
-from benchmarks.problems import wide_problem
 from epq_desktop import InfeasibleError, solve
-from epq_desktop.model.methods import ALL_METHODS
+from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.model.problem import vary_data, vary_settings
 from epq_desktop.optimize.solver import Solver
+from tests.problems import wide_problem
 from tests.support import price, score
 
 seeds = st.integers(0, 10**6)

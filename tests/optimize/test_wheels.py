@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks.enumeration import best_score
-from benchmarks.problems import PUBLISHED, bomberger, case, large_problem, wide_problem
 from epq_desktop import InfeasibleError, load, solve
-from epq_desktop.analysis.plan_tables import proof
+from epq_desktop.base.progress import Progress
 from epq_desktop.model.problem import vary_data
-from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.solver import Solver
 from epq_desktop.optimize.variations import rule_of
+from epq_desktop.presentation.plan_tables import proof
+from tests.enumeration import best_score
+from tests.problems import PUBLISHED, bomberger, case, large_problem, wide_problem
 from tests.support import EXAMPLE, assert_runs_fit, score, simulate
 
 

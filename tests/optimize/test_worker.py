@@ -1,8 +1,8 @@
 import pytest
 
 from epq_desktop import SolveError
-from epq_desktop.model.progress import Progress
-from epq_desktop.optimize.worker import run_in_solver_process
+from epq_desktop.base.progress import Progress
+from epq_desktop.optimize.scip.worker import run_in_solver_process
 
 
 def test_an_unforeseen_error_in_the_solver_process_is_named_and_logged(state_folder):

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from epq_desktop.model.cells import Cell
-from epq_desktop.model.errors import Fault
-from epq_desktop.model.fields import FIELDS
-from epq_desktop.model.inputs import Document
+from epq_desktop.base.errors import Fault
+from epq_desktop.inputs.cells import Cell
+from epq_desktop.inputs.document import Document
+from epq_desktop.inputs.fields import FIELDS
 
 PERCENT, NO_UNIT = "%", "none"
 

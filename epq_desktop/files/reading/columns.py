@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
+from epq_desktop.base.errors import list_names
 from epq_desktop.files.reading.choices import PERCENT, Meaning, Remarks
 from epq_desktop.files.reading.heading_units import Unit
 from epq_desktop.files.reading.headings import (
@@ -11,9 +12,8 @@ from epq_desktop.files.reading.headings import (
     lookalike,
     match_heading,
 )
-from epq_desktop.model.errors import list_names
-from epq_desktop.model.fields import FIELDS, Kind
-from epq_desktop.model.units import ALL_TIME_UNITS
+from epq_desktop.inputs.fields import FIELDS, Kind
+from epq_desktop.inputs.units import ALL_TIME_UNITS
 
 
 def _match(heading: str, meaning: Meaning | None) -> Match | None:

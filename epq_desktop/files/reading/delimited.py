@@ -8,12 +8,12 @@ import re
 from collections import Counter
 from itertools import islice
 
+from epq_desktop.base.errors import refusal
 from epq_desktop.files.file_format import MOST_CELLS
 from epq_desktop.files.grid import Row
 from epq_desktop.files.reading.headings import match_heading
 from epq_desktop.files.reading.size_limits import MOST_LINES, too_many_cells, too_many_products
 from epq_desktop.files.text_cells import unprotect
-from epq_desktop.model.errors import refusal
 
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from statistics import median
 from typing import NamedTuple
 
+from epq_desktop.base.errors import list_names
 from epq_desktop.files.grid import is_blank, shown_text
 from epq_desktop.files.reading.choices import Choices, Remarks
 from epq_desktop.files.reading.heading_units import Unit
 from epq_desktop.files.reading.headings import Match
 from epq_desktop.files.reading.numbers import Number, parse_number
 from epq_desktop.files.reading.values import duration_hours, field_value
-from epq_desktop.model.cells import Cell, Percent
-from epq_desktop.model.errors import list_names
-from epq_desktop.model.fields import Kind
-from epq_desktop.model.inputs import Column
-from epq_desktop.model.settings import Settings
+from epq_desktop.inputs.cells import Cell, Percent
+from epq_desktop.inputs.document import Column
+from epq_desktop.inputs.fields import Kind
+from epq_desktop.inputs.settings import Settings
 
 
 class RawColumn(NamedTuple):

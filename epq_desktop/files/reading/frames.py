@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from epq_desktop.files.grid import Row
-from epq_desktop.model.cells import Cell
+from epq_desktop.inputs.cells import Cell
 
 
 def frame_rows(frame: pd.DataFrame) -> list[Row]:

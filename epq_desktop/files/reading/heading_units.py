@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from epq_desktop.files.reading.choices import NO_UNIT, PERCENT
 from epq_desktop.files.reading.numbers import CURRENCY_SIGNS, CURRENCY_WORDS, same_currency
-from epq_desktop.model.fields import Field, Kind
-from epq_desktop.model.units import ALL_TIME_UNITS, UNIT_OF_WORD
+from epq_desktop.inputs.fields import Field, Kind
+from epq_desktop.inputs.units import ALL_TIME_UNITS, UNIT_OF_WORD
 
 PERIOD_ADJECTIVES = (
     "annual",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from epq_desktop.files.reading.heading_units import PERIOD_ADJECTIVES, Unit, read_unit, words_of
 from epq_desktop.files.reading.numbers import tidy
-from epq_desktop.model.fields import FIELDS, Field, Kind
+from epq_desktop.inputs.fields import FIELDS, Field, Kind
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 

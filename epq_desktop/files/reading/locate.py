@@ -5,13 +5,13 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from epq_desktop.base.errors import list_names
 from epq_desktop.files.grid import Row, cell_at, is_blank, shown_text, transposed
 from epq_desktop.files.reading.choices import Meaning, Remarks
 from epq_desktop.files.reading.headings import Strength, match_heading
 from epq_desktop.files.reading.numbers import parse_number, tidy
-from epq_desktop.model.cells import BadCell, Cell
-from epq_desktop.model.errors import list_names
-from epq_desktop.model.fields import FIELDS
+from epq_desktop.inputs.cells import BadCell, Cell
+from epq_desktop.inputs.fields import FIELDS
 
 SEARCHED_LINES = 100
 REQUIRED = frozenset(name for name, field in FIELDS.items() if field.required)

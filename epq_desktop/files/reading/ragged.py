@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
+from epq_desktop.base.errors import list_names
 from epq_desktop.files.grid import Row, is_blank, shown_text
 from epq_desktop.files.reading.choices import Remarks
-from epq_desktop.model.cells import BadCell
-from epq_desktop.model.errors import list_names
+from epq_desktop.inputs.cells import BadCell
 
 
 def mark_long_rows(

@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from epq_desktop.base.errors import InputError, list_names, refusal
+from epq_desktop.base.progress import Progress
 from epq_desktop.files.file_format import (
     ABOUT,
     MOST_FILE_BYTES,
@@ -19,13 +21,11 @@ from epq_desktop.files.reading.locate import SEARCHED_LINES, find_headings
 from epq_desktop.files.reading.settings_sheet import note_stray_settings, read_settings_sheet
 from epq_desktop.files.reading.size_limits import too_large
 from epq_desktop.files.reading.table import Source, TableReader
-from epq_desktop.model.cells import Cell
-from epq_desktop.model.errors import InputError, list_names, refusal
-from epq_desktop.model.fields import FIELDS, Kind
-from epq_desktop.model.inputs import Document, Inputs, Scenario
+from epq_desktop.inputs.cells import Cell
+from epq_desktop.inputs.document import Document, Inputs, Scenario
+from epq_desktop.inputs.fields import FIELDS, Kind
+from epq_desktop.inputs.settings import read_settings
 from epq_desktop.model.problem import Problem, build_problem
-from epq_desktop.model.progress import Progress
-from epq_desktop.model.settings import read_settings
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,18 +3,18 @@
 import re
 from itertools import pairwise
 
+from epq_desktop.base.errors import list_names
 from epq_desktop.files.grid import Row, cell_at, is_blank, shown_text, transposed
 from epq_desktop.files.reading.choices import Remarks
 from epq_desktop.files.reading.heading_units import words_of
 from epq_desktop.files.reading.numbers import parse_number, tidy
 from epq_desktop.files.reading.values import decimal_marks, duration_hours, resolve
-from epq_desktop.model.cells import BadCell, Cell, Percent, cell_text
-from epq_desktop.model.errors import list_names
-from epq_desktop.model.inputs import Origin
-from epq_desktop.model.methods import METHODS
-from epq_desktop.model.setting_table import SETTINGS, Form
-from epq_desktop.model.settings import Settings, split_duration
-from epq_desktop.model.units import UNIT_OF_WORD
+from epq_desktop.inputs.cells import BadCell, Cell, Percent, cell_text
+from epq_desktop.inputs.document import Origin
+from epq_desktop.inputs.methods import METHODS
+from epq_desktop.inputs.setting_table import SETTINGS, Form
+from epq_desktop.inputs.settings import Settings, split_duration
+from epq_desktop.inputs.units import UNIT_OF_WORD
 
 
 def _key(text: str) -> str:

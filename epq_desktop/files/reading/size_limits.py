@@ -1,8 +1,8 @@
 """Refusals for input past the stated limits."""
 
+from epq_desktop.base.errors import InputError, refusal
 from epq_desktop.files.file_format import MOST_CELLS
-from epq_desktop.model.errors import InputError, refusal
-from epq_desktop.model.fields import MOST_PRODUCTS
+from epq_desktop.inputs.fields import MOST_PRODUCTS
 
 MOST_LINES = MOST_PRODUCTS + 1000  # with room for titles and totals
 

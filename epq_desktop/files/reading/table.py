@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from epq_desktop.base.progress import Progress
 from epq_desktop.files.file_format import MOST_CELLS, TableRecord, names_checksum
 from epq_desktop.files.grid import Code, Row, cell_at, is_blank, shown_text, transposed
 from epq_desktop.files.reading import ragged
@@ -13,11 +14,10 @@ from epq_desktop.files.reading.locate import HeadingLine, find_headings, product
 from epq_desktop.files.reading.numbers import parse_number
 from epq_desktop.files.reading.settings_sheet import note_stray_settings
 from epq_desktop.files.reading.size_limits import too_many_cells, too_many_products
-from epq_desktop.model.cells import BadCell, Cell, Percent
-from epq_desktop.model.fields import MOST_PRODUCTS, Kind
-from epq_desktop.model.inputs import Column, Inputs, Origin, cell_address
-from epq_desktop.model.progress import Progress
-from epq_desktop.model.settings import Settings
+from epq_desktop.inputs.cells import BadCell, Cell, Percent
+from epq_desktop.inputs.document import Column, Inputs, Origin, cell_address
+from epq_desktop.inputs.fields import MOST_PRODUCTS, Kind
+from epq_desktop.inputs.settings import Settings
 
 PREVIEW_ROWS = 8
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from epq_desktop.files.grid import YearlyPercent, is_blank
 from epq_desktop.files.reading.heading_units import Unit
 from epq_desktop.files.reading.numbers import Number, parse_number, tidy
-from epq_desktop.model.cells import BadCell, Cell, Percent, cell_text
-from epq_desktop.model.fields import Field, Kind
-from epq_desktop.model.settings import Settings, split_duration
+from epq_desktop.inputs.cells import BadCell, Cell, Percent, cell_text
+from epq_desktop.inputs.fields import Field, Kind
+from epq_desktop.inputs.settings import Settings, split_duration
 
 _CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
 _YEARLY = re.compile(r"(.*%)\s*(?:(?:a|per|/)\s*(?:year|yr|annum)|p\.?a\.?)")

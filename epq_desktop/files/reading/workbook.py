@@ -16,6 +16,8 @@ from openpyxl.reader.excel import ExcelReader
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
+from epq_desktop.base.errors import EpqError, refusal
+from epq_desktop.base.progress import Cancelled, Progress
 from epq_desktop.files.file_format import MOST_CELLS, MOST_TEXT_BYTES, MOST_UNZIPPED_BYTES, YEARLY
 from epq_desktop.files.grid import Code, Row, YearlyPercent
 from epq_desktop.files.reading.size_limits import (
@@ -24,9 +26,7 @@ from epq_desktop.files.reading.size_limits import (
     too_many_cells,
     too_many_products,
 )
-from epq_desktop.model.cells import BadCell, Cell, Percent
-from epq_desktop.model.errors import EpqError, refusal
-from epq_desktop.model.progress import Cancelled, Progress
+from epq_desktop.inputs.cells import BadCell, Cell, Percent
 
 RESAVE = "Open it in a spreadsheet program and save it as an Excel Workbook (.xlsx)."
 _MOST_SMALL_PART_BYTES = 30 * 2**20

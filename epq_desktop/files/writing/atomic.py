@@ -8,7 +8,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from epq_desktop.model.errors import SaveError
+from epq_desktop.base.errors import SaveError
 
 _OPEN_ELSEWHERE = "It is open in Excel or another program. Close it there, or use another name."
 _READ_ONLY = "The file or its folder is read-only. Save to another folder."

@@ -8,11 +8,11 @@ from typing import Any
 
 import xlsxwriter
 
+from epq_desktop.base.errors import SaveError
 from epq_desktop.files.writing.fingerprint import SheetDigest, package_seal
-from epq_desktop.model.cells import Cell, Percent, cell_text
-from epq_desktop.model.errors import SaveError
-from epq_desktop.model.inputs import cell_address
-from epq_desktop.model.palette import ACCENT
+from epq_desktop.inputs.cells import Cell, Percent, cell_text
+from epq_desktop.inputs.document import cell_address
+from epq_desktop.presentation.palette import ACCENT
 
 TITLE = {"bold": True, "font_size": 14, "font_color": ACCENT}
 NOTE = {"font_color": "#555555", "text_wrap": True, "valign": "top"}

@@ -5,12 +5,12 @@ import datetime as dt
 import io
 from collections.abc import Iterable, Sequence
 
-from epq_desktop.analysis.tables import Table
 from epq_desktop.files.file_format import YEARLY
 from epq_desktop.files.text_cells import protect
-from epq_desktop.model.cells import Cell, Percent, cell_text
-from epq_desktop.model.fields import FIELDS, Kind
-from epq_desktop.model.inputs import Column, Inputs
+from epq_desktop.inputs.cells import Cell, Percent, cell_text
+from epq_desktop.inputs.document import Column, Inputs
+from epq_desktop.inputs.fields import FIELDS, Kind
+from epq_desktop.presentation.tables import Table
 
 
 def export_text(cell: Cell, decimal: str) -> str:

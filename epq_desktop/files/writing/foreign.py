@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from epq_desktop.base.errors import InputError, list_names
+from epq_desktop.base.progress import Progress
 from epq_desktop.files.file_format import ABOUT, Manifest
 from epq_desktop.files.reading.choices import Choices
 from epq_desktop.files.reading.reader import read_bytes, read_manifest, read_workbook
 from epq_desktop.files.reading.workbook import Workbook
 from epq_desktop.files.writing.fingerprint import SheetDigest, package_seal
-from epq_desktop.model.errors import InputError, list_names
-from epq_desktop.model.inputs import Document
-from epq_desktop.model.progress import Progress
+from epq_desktop.inputs.document import Document
 
 _PLAIN_PART = re.compile(
     r"\[Content_Types\]\.xml|.*\.rels|.*/|docProps/.*|xl/(workbook|styles|sharedStrings|calcChain)\.xml"

@@ -3,13 +3,13 @@
 import datetime as dt
 from typing import Any
 
+from epq_desktop.base.progress import Progress
 from epq_desktop.files.file_format import YEARLY, TableRecord, names_checksum
 from epq_desktop.files.writing.book import HEADING, Book, Sheet, Style
-from epq_desktop.model.cells import Cell, Percent
-from epq_desktop.model.fields import FIELDS, FREQUENCIES, MOST_PRODUCTS, Field, Kind
-from epq_desktop.model.inputs import Column, Inputs
-from epq_desktop.model.progress import Progress
-from epq_desktop.model.setting_table import SETTINGS, Form, Setting
+from epq_desktop.inputs.cells import Cell, Percent
+from epq_desktop.inputs.document import Column, Inputs
+from epq_desktop.inputs.fields import FIELDS, FREQUENCIES, MOST_PRODUCTS, Field, Kind
+from epq_desktop.inputs.setting_table import SETTINGS, Form, Setting
 
 SETTING_ROWS = {name: row for row, name in enumerate(SETTINGS, 1)}
 _TEXT: Style = {"num_format": "@"}

@@ -3,9 +3,8 @@
 import contextlib
 from collections.abc import Mapping, Sequence
 
-from epq_desktop.analysis import plan_tables
-from epq_desktop.analysis.parts import PARTS
-from epq_desktop.analysis.tables import Table, message
+from epq_desktop.base.errors import EpqError
+from epq_desktop.base.progress import Progress
 from epq_desktop.files.file_format import (
     ABOUT,
     PRODUCTS,
@@ -17,12 +16,13 @@ from epq_desktop.files.writing.book import TITLE, Book
 from epq_desktop.files.writing.input_sheets import write_products, write_settings
 from epq_desktop.files.writing.result_sheets import write_tables
 from epq_desktop.files.writing.what_if import MOST_WHAT_IF_PRODUCTS, WhatIfSheet
-from epq_desktop.model.errors import EpqError
-from epq_desktop.model.inputs import Document, Inputs
+from epq_desktop.inputs.document import Document, Inputs
+from epq_desktop.inputs.settings import read_settings
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.progress import Progress
-from epq_desktop.model.settings import read_settings
 from epq_desktop.optimize.solver import Solution, Solver
+from epq_desktop.presentation import plan_tables
+from epq_desktop.presentation.parts import PARTS
+from epq_desktop.presentation.tables import Table, message
 from epq_desktop.version import __version__
 
 MOST_ANALYSED_PRODUCTS = 200

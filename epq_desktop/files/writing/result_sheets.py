@@ -4,11 +4,11 @@ import datetime as dt
 import math
 from collections.abc import Sequence
 
-from epq_desktop.analysis.tables import Series, Small, Table, Value
+from epq_desktop.base.progress import Progress
 from epq_desktop.files.writing.book import HEADING, MARKED, TITLE, Book, Sheet, Style, number_format
-from epq_desktop.model.cells import Percent
-from epq_desktop.model.palette import product_colour
-from epq_desktop.model.progress import Progress
+from epq_desktop.inputs.cells import Percent
+from epq_desktop.presentation.palette import product_colour
+from epq_desktop.presentation.tables import Series, Small, Table, Value
 
 _CHART_ROWS = 21
 _LEAST_WIDTH = 95  # characters, so that notes do not wrap into a narrow tower

@@ -7,15 +7,15 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from epq_desktop.analysis.tables import Table
+from epq_desktop.base.errors import SaveError
+from epq_desktop.base.progress import Progress
 from epq_desktop.files.writing.atomic import write_atomically
-from epq_desktop.model.errors import SaveError
-from epq_desktop.model.fields import FIELDS
-from epq_desktop.model.inputs import Document, blank_document
+from epq_desktop.inputs.document import Document, blank_document
+from epq_desktop.inputs.fields import FIELDS
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
-from epq_desktop.model.progress import Progress
 from epq_desktop.optimize.solver import Solution
+from epq_desktop.presentation.tables import Table
 
 
 class Saved(NamedTuple):

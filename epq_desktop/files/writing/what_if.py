@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epq_desktop.base.figures import decimals_for
+from epq_desktop.base.progress import Progress
 from epq_desktop.files.file_format import PRODUCTS, SETTINGS_SHEET
 from epq_desktop.files.writing.book import HEADING, TITLE, Book, Style, number_format
 from epq_desktop.files.writing.input_sheets import SETTING_ROWS
 from epq_desktop.files.writing.what_if_model import Formula, product_formulas, shared_formulas
-from epq_desktop.model.cells import Percent
+from epq_desktop.inputs.cells import Percent
+from epq_desktop.inputs.document import Inputs, cell_address
+from epq_desktop.inputs.fields import FIELDS, Kind
 from epq_desktop.model.cycle import COST_TERMS
-from epq_desktop.model.fields import FIELDS, Kind
-from epq_desktop.model.figures import decimals_for
-from epq_desktop.model.inputs import Inputs, cell_address
 from epq_desktop.model.limits import limit_uses
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.progress import Progress
 
 NAME = "What-if"
 MOST_WHAT_IF_PRODUCTS = 2000

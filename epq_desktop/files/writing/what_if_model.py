@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epq_desktop.base.arrays import Floats
+from epq_desktop.inputs.fields import FIELDS, Kind
+from epq_desktop.inputs.settings import Settings, split_duration
 from epq_desktop.model.cycle import COST_TERMS
-from epq_desktop.model.fields import FIELDS, Kind
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.product_data import Floats
-from epq_desktop.model.settings import Settings, split_duration
 
 _NONE = "none"
 _INPUTS = {

@@ -11,10 +11,10 @@ from PySide6.QtCore import QBuffer, QEvent, QPointF, QSize, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QImage, QKeySequence, QPalette
 from PySide6.QtWidgets import QWidget
 
-from epq_desktop.gui import exports
+from epq_desktop.base.figures import figure
 from epq_desktop.gui.charts.legend import Legend
+from epq_desktop.gui.documents import exports
 from epq_desktop.gui.widgets import add_action
-from epq_desktop.model.figures import figure
 from epq_desktop.model.plan import Plan
 
 MOST_DRAWN = 12

@@ -6,12 +6,12 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from epq_desktop.analysis.plan_tables import per_time
 from epq_desktop.analysis.sensitivity import Outcome, Sweep
+from epq_desktop.base.figures import percent
 from epq_desktop.gui.charts.base import Chart, faded
-from epq_desktop.model.figures import percent
-from epq_desktop.model.palette import PRODUCT_COLOURS
 from epq_desktop.model.plan import Plan
+from epq_desktop.presentation.palette import PRODUCT_COLOURS
+from epq_desktop.presentation.plan_tables import per_time
 
 _BLUE, _ORANGE, _RED = PRODUCT_COLOURS[0], PRODUCT_COLOURS[1], PRODUCT_COLOURS[3]
 _MOST_BARS = 10

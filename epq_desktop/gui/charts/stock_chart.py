@@ -7,13 +7,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QMouseEvent
 
-from epq_desktop.analysis.stock import stock_profile
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.figures import figure
 from epq_desktop.gui.charts.base import GREY, Chart, drawn_products, faded, short
 from epq_desktop.model.cycle import PHASES
-from epq_desktop.model.figures import figure
-from epq_desktop.model.palette import product_colour
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.product_data import Floats
+from epq_desktop.model.stock import stock_profile
+from epq_desktop.presentation.palette import product_colour
 
 _PHASE_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 _PHASE_ALPHA = 70

@@ -4,11 +4,11 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from epq_desktop.analysis.study.findings import LABELS, Findings
-from epq_desktop.analysis.study.runs import MEASURES
-from epq_desktop.analysis.study.topsis import closeness_by_weight
 from epq_desktop.gui.charts.base import Chart
-from epq_desktop.model.palette import product_colour
+from epq_desktop.presentation.palette import product_colour
+from epq_desktop.study.findings import LABELS, Findings
+from epq_desktop.study.runs import MEASURES
+from epq_desktop.study.topsis import closeness_by_weight
 
 _COLOURS = [product_colour(index) for index in range(len(LABELS))]
 

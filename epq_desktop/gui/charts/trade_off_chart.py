@@ -7,12 +7,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
-from epq_desktop.analysis.plan_tables import per_time
 from epq_desktop.gui.charts.base import Chart
-from epq_desktop.model.methods import METHODS
-from epq_desktop.model.palette import PRODUCT_COLOURS
+from epq_desktop.inputs.methods import METHODS
 from epq_desktop.model.plan import Plan
 from epq_desktop.optimize.variations import Curve
+from epq_desktop.presentation.palette import PRODUCT_COLOURS
+from epq_desktop.presentation.plan_tables import per_time
 
 _CURVE, _CHOSEN = PRODUCT_COLOURS[0], PRODUCT_COLOURS[3]
 _LABEL_STEP = 0.07  # of the chart's height

@@ -9,11 +9,11 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from epq_desktop.analysis.plan_tables import days
+from epq_desktop.base.figures import figure
 from epq_desktop.gui.charts.base import GREY, Chart, drawn_products, faded, short
-from epq_desktop.model.figures import figure
-from epq_desktop.model.palette import product_colour
 from epq_desktop.model.plan import Plan
+from epq_desktop.presentation.palette import product_colour
+from epq_desktop.presentation.plan_tables import days
 
 _HOLE = 0.55
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from epq_desktop.base.errors import refusal
 from epq_desktop.files.grid import Row, shown_text
 from epq_desktop.files.reading.delimited import split_rows
 from epq_desktop.files.reading.size_limits import too_many_products
@@ -9,11 +10,10 @@ from epq_desktop.files.reading.values import decimal_marks
 from epq_desktop.files.writing.delimited import input_text, join_rows
 from epq_desktop.gui.editor.product_model import holds_figures, typed_cell
 from epq_desktop.gui.widgets import decimal_mark
-from epq_desktop.model.cells import Cell
-from epq_desktop.model.errors import refusal
-from epq_desktop.model.fields import MOST_PRODUCTS
-from epq_desktop.model.inputs import Inputs
-from epq_desktop.model.settings import Settings
+from epq_desktop.inputs.cells import Cell
+from epq_desktop.inputs.document import Inputs
+from epq_desktop.inputs.fields import MOST_PRODUCTS
+from epq_desktop.inputs.settings import Settings
 
 PLACE = "The pasted range"
 

@@ -6,12 +6,12 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QWidget
 
 from epq_desktop.gui import dialogs
-from epq_desktop.gui.document_state import DocumentState
+from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.widgets import add_action, literal, tip
-from epq_desktop.model.editing import sorted_by, with_fields
-from epq_desktop.model.fields import BASIC, FIELDS, Kind
-from epq_desktop.model.inputs import Column
-from epq_desktop.model.units import TIME_UNITS
+from epq_desktop.inputs.document import Column
+from epq_desktop.inputs.editing import sorted_by, with_fields
+from epq_desktop.inputs.fields import BASIC, FIELDS, Kind
+from epq_desktop.inputs.units import TIME_UNITS
 
 
 class ColumnMenus:

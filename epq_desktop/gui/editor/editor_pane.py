@@ -13,14 +13,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from epq_desktop.base.errors import MOST_FAULTS_SHOWN, Fault
 from epq_desktop.gui import dialogs
-from epq_desktop.gui.document_state import DocumentState
+from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.column_menu import ColumnMenus
 from epq_desktop.gui.editor.product_table import ProductTable
 from epq_desktop.gui.editor.settings_tabs import SettingsTabs
 from epq_desktop.gui.widgets import Text, button, column, in_words, row
-from epq_desktop.model.editing import with_fields
-from epq_desktop.model.errors import MOST_FAULTS_SHOWN, Fault
+from epq_desktop.inputs.editing import with_fields
 
 
 class EditorPane(QWidget):

@@ -6,17 +6,17 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 
+from epq_desktop.base.errors import Fault
+from epq_desktop.base.figures import exact
 from epq_desktop.files.reading.heading_units import Unit
 from epq_desktop.files.reading.values import field_value
-from epq_desktop.gui.document_state import DocumentState
+from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.widgets import ERROR_TINT, decimal_mark, in_words, tip
-from epq_desktop.model.cells import Cell, Percent, cell_text
-from epq_desktop.model.errors import Fault
-from epq_desktop.model.fields import FIELDS, Kind
-from epq_desktop.model.figures import exact
-from epq_desktop.model.inputs import Column, Inputs
-from epq_desktop.model.palette import product_colour
-from epq_desktop.model.settings import Settings
+from epq_desktop.inputs.cells import Cell, Percent, cell_text
+from epq_desktop.inputs.document import Column, Inputs
+from epq_desktop.inputs.fields import FIELDS, Kind
+from epq_desktop.inputs.settings import Settings
+from epq_desktop.presentation.palette import product_colour
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -4,16 +4,16 @@ from PySide6.QtCore import QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QAction, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QTableView, QWidget
 
+from epq_desktop.base.errors import InputError
 from epq_desktop.files.reading.locate import find_headings
 from epq_desktop.gui import dialogs
-from epq_desktop.gui.document_state import DocumentState
+from epq_desktop.gui.background.tasks import run_and_wait
+from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.clipboard import copied_text, pasted_block, with_block
 from epq_desktop.gui.editor.product_model import ProductModel
 from epq_desktop.gui.table_view import fit_columns, style_grid
-from epq_desktop.gui.tasks import run_and_wait
 from epq_desktop.gui.widgets import add_action
-from epq_desktop.model.editing import with_copies
-from epq_desktop.model.errors import InputError
+from epq_desktop.inputs.editing import with_copies
 
 Keys = QKeySequence.StandardKey
 

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider, QWidget
 
+from epq_desktop.base.figures import exact, percent
 from epq_desktop.files.reading.settings_sheet import setting_value
-from epq_desktop.gui.document_state import DocumentState
+from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.widgets import ERROR_TINT, Text, decimal_mark, row, tip
-from epq_desktop.model.cells import Cell, cell_text
-from epq_desktop.model.figures import exact, percent
-from epq_desktop.model.setting_table import SETTINGS, Form
-from epq_desktop.model.settings import read_settings, split_duration
+from epq_desktop.inputs.cells import Cell, cell_text
+from epq_desktop.inputs.setting_table import SETTINGS, Form
+from epq_desktop.inputs.settings import read_settings, split_duration
 
 
 def _describe(editor: QWidget, name: str, fault: str = "") -> None:

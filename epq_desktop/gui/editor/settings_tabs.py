@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from PySide6.QtWidgets import QFormLayout, QGridLayout, QTabWidget, QWidget
 
 from epq_desktop.gui import dialogs
-from epq_desktop.gui.document_state import DocumentState
+from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.setting_editors import SettingChoice, SettingEdit, SettingSlider
 from epq_desktop.gui.widgets import Text, caption, column, row
-from epq_desktop.model.editing import with_time_unit
-from epq_desktop.model.methods import METHODS
-from epq_desktop.model.setting_table import SETTINGS
-from epq_desktop.model.units import TIME_UNITS
+from epq_desktop.inputs.editing import with_time_unit
+from epq_desktop.inputs.methods import METHODS
+from epq_desktop.inputs.setting_table import SETTINGS
+from epq_desktop.inputs.units import TIME_UNITS
 
 _POLICIES = {"common": "Common cycle", "wheel": "Product wheel"}
 _LIMITS = (

@@ -5,16 +5,16 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox, QLayout, QSpinBox
 
 from epq_desktop.analysis import practice, sensitivity
-from epq_desktop.analysis.parts import PARTS, SWEEP_SPAN, TORNADO_SPAN
+from epq_desktop.base.progress import Progress
+from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.editor.setting_editors import SettingEdit
 from epq_desktop.gui.results.plan_tabs import ProductChoice
 from epq_desktop.gui.results.tab import ResultTab
-from epq_desktop.gui.solving import Result
 from epq_desktop.gui.table_view import TableBlock, TableStack
 from epq_desktop.gui.widgets import Text, button, caption, column, row
+from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.progress import Progress
-from epq_desktop.model.setting_table import SETTINGS
+from epq_desktop.presentation.parts import PARTS, SWEEP_SPAN, TORNADO_SPAN
 
 
 class SavingsTab(ResultTab):

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from epq_desktop.analysis.diagnosis import Diagnosis
-from epq_desktop.gui.document_state import DocumentState
+from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.widgets import Banner, Text, column, in_words
 
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from PySide6.QtCore import QStringListModel
 from PySide6.QtWidgets import QComboBox, QLayout, QListView
 
-from epq_desktop.analysis import plan_tables
+from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.results.tab import ResultTab
-from epq_desktop.gui.solving import Result
 from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import Text, button, caption, column, row
+from epq_desktop.presentation import plan_tables
 
 
 class ProductChoice(QComboBox):

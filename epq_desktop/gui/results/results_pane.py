@@ -3,18 +3,18 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
-from epq_desktop.analysis import plan_tables
 from epq_desktop.analysis.diagnosis import Diagnosis
-from epq_desktop.gui.activity import Activity
-from epq_desktop.gui.document_state import DocumentState
+from epq_desktop.gui.background.activity import Activity
+from epq_desktop.gui.background.solving import Result, Solving
+from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.results.insight_tabs import CyclesTab, SavingsTab, SensitivityTab
 from epq_desktop.gui.results.no_plan_page import NoPlanPage
 from epq_desktop.gui.results.plan_tabs import MethodsTab, PlanTab, StockTab, TradeOffTab, WheelTab
 from epq_desktop.gui.results.scenarios_tab import ScenariosTab
 from epq_desktop.gui.results.schedule_tab import ScheduleTab
 from epq_desktop.gui.results.tab import ResultTab
-from epq_desktop.gui.solving import Result, Solving
 from epq_desktop.gui.widgets import MARK_TINT, Banner, Text, column, row, set_faded
+from epq_desktop.presentation import plan_tables
 
 _WELCOME = (
     "Type your products on the left, or paste them from Excel with their headings.\n\n"

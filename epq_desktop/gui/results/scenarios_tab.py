@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QComboBox, QLayout
 
 from epq_desktop.analysis.scenarios import scenario_table
-from epq_desktop.gui import scenario_actions as scenarios
+from epq_desktop.gui.background.solving import Result
+from epq_desktop.gui.documents import scenario_actions as scenarios
 from epq_desktop.gui.results.tab import ResultTab
-from epq_desktop.gui.solving import Result
 from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import Text, button, column, row
 

@@ -2,16 +2,16 @@
 
 from PySide6.QtWidgets import QLayout
 
-from epq_desktop.analysis.schedule import schedule_tables
-from epq_desktop.analysis.tables import Table
-from epq_desktop.gui import exports
+from epq_desktop.gui.background.solving import Result
+from epq_desktop.gui.documents import exports
 from epq_desktop.gui.editor.setting_editors import SettingEdit
 from epq_desktop.gui.editor.settings_tabs import settings_grid
 from epq_desktop.gui.results.tab import ResultTab
-from epq_desktop.gui.solving import Result
 from epq_desktop.gui.table_view import TableStack
 from epq_desktop.gui.widgets import button, column, row
-from epq_desktop.model.setting_table import SCHEDULE_SETTINGS
+from epq_desktop.inputs.setting_table import SCHEDULE_SETTINGS
+from epq_desktop.presentation.tables import Table
+from epq_desktop.schedule.dated_runs import schedule_tables
 
 
 class ScheduleTab(ResultTab):

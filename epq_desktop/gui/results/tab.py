@@ -6,12 +6,12 @@ from typing import Any
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLayout, QWidget
 
-from epq_desktop.gui.activity import Activity
+from epq_desktop.gui.background.activity import Activity
+from epq_desktop.gui.background.solving import Result
+from epq_desktop.gui.background.tasks import TaskRunner, Work
 from epq_desktop.gui.dialogs import error_text
-from epq_desktop.gui.document_state import DocumentState
-from epq_desktop.gui.solving import Result
+from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.table_view import scrolling
-from epq_desktop.gui.tasks import TaskRunner, Work
 from epq_desktop.gui.widgets import MARK_TINT, Banner, column, set_faded
 
 

@@ -1,0 +1,1 @@
+"""Errors, progress, array types and number formats, which every other package uses."""

@@ -1,0 +1,75 @@
+"""The open document and its undo history."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from epq_desktop.inputs.cells import Cell
+from epq_desktop.inputs.document import Document, Inputs
+from epq_desktop.inputs.settings import Settings, read_settings
+
+
+class DocumentState(QObject):
+    """Documents are immutable, so an undo step is just the one before and the one after."""
+
+    changed = Signal()
+    replaced = Signal()  # by another file, before `changed`
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document = Document(Inputs())
+        self.undo_stack = QUndoStack(self)
+        self.undo_stack.setUndoLimit(500)
+        self.is_dragging = False
+
+    @property
+    def inputs(self) -> Inputs:
+        return self.document.inputs
+
+    @property
+    def settings(self) -> Settings:
+        """With defaults in place of any that are at fault."""
+        return read_settings(self.inputs.settings)[0]
+
+    def load(self, document: Document) -> None:
+        self.undo_stack.clear()
+        self.replaced.emit()
+        self.show(document)
+
+    def show(self, document: Document) -> None:
+        self.document = document
+        self.changed.emit()
+
+    def edit(self, verb: str, content: Document | Inputs, gesture: object = None) -> None:
+        """Consecutive edits with the same `gesture`, as from one drag, undo as one."""
+        after = content if isinstance(content, Document) else replace(self.document, inputs=content)
+        if after != self.document:
+            self.is_dragging = gesture is not None
+            self.undo_stack.push(_Edit(self, verb, after, gesture))
+            self.is_dragging = False
+
+    def set(self, verb: str, settings: Mapping[str, Cell], gesture: object = None) -> None:
+        self.edit(verb, self.inputs.with_settings(settings), gesture)
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, state: DocumentState, verb: str, after: Document, gesture: object) -> None:
+        super().__init__(verb)
+        self.state, self.before, self.after, self.gesture = state, state.document, after, gesture
+
+    def redo(self) -> None:
+        self.state.show(self.after)
+
+    def undo(self) -> None:
+        self.state.show(self.before)
+
+    def id(self) -> int:
+        return -1 if self.gesture is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if isinstance(other, _Edit) and other.gesture is self.gesture:
+            self.after = other.after
+            return True
+        return False

@@ -1,0 +1,226 @@
+"""New, Open, Save, and watching the open file."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings, QTimer, Signal
+from PySide6.QtWidgets import QWidget
+
+from epq_desktop.analysis.diagnosis import diagnose
+from epq_desktop.base.errors import EpqError, InfeasibleError
+from epq_desktop.base.progress import Cancelled, Progress
+from epq_desktop.files.reading.choices import Choices, Reading
+from epq_desktop.files.reading.reader import read_file, read_text
+from epq_desktop.files.writing.saving import Saved, save_document, save_solution, save_template
+from epq_desktop.gui import dialogs
+from epq_desktop.gui.background.solving import Result, Solving
+from epq_desktop.gui.background.tasks import run_and_wait
+from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.documents.import_preview import read_with_preview
+from epq_desktop.gui.editor.clipboard import PLACE
+from epq_desktop.gui.widgets import decimal_mark
+from epq_desktop.inputs.document import Document, Scenario, blank_document
+from epq_desktop.inputs.editing import merged, ready_to_edit
+from epq_desktop.inputs.fields import FIELDS
+from epq_desktop.model.problem import build_problem
+from epq_desktop.optimize.solver import Solver
+
+MOST_RECENT = 8
+_REQUIRED = [name for name, field in FIELDS.items() if field.required]
+
+
+class FileActions(QObject):
+    renamed = Signal()
+    changed_on_disk = Signal(bool)
+    saved = Signal(str)
+
+    def __init__(
+        self,
+        window: QWidget,
+        state: DocumentState,
+        solving: Solving,
+        commit_editors: Callable[[], None],
+    ) -> None:
+        super().__init__(window)
+        self.window, self.state, self.solving = window, state, solving
+        self._commit_editors = commit_editors
+        self.name = "Untitled"
+        self.path: Path | None = None  # the file that the document came from or went to
+        self._may_overwrite = False  # only a workbook of ours is saved to without asking
+        self._on_disk: Document | None = None
+        self._stamp: tuple[int, int] | None = None
+        # Polling, since spreadsheet programs replace the file, which file watchers lose.
+        self.watch = QTimer(self, interval=1500)
+        self.watch.timeout.connect(self.look_at_disk)
+        self.watch.start()
+
+    def _adopt(self, name: str, path: Path | None, on_disk: Document | None, is_ours: bool) -> None:
+        self.name, self.path, self._on_disk = name, path and path.absolute(), on_disk
+        self._may_overwrite = is_ours and path is not None and path.suffix.lower() == ".xlsx"
+        self._stamp = self._disk_stamp()
+        if self.path:
+            others = [str(other) for other in recent_files() if other != self.path]
+            QSettings().setValue("recent", [str(self.path), *others][:MOST_RECENT])
+        self.changed_on_disk.emit(False)
+        self.renamed.emit()
+
+    def _disk_stamp(self) -> tuple[int, int] | None:
+        try:
+            status = self.path.stat() if self.path else None
+        except OSError:
+            return None
+        return status and (status.st_mtime_ns, status.st_size)
+
+    def look_at_disk(self) -> None:
+        if (stamp := self._disk_stamp()) not in (None, self._stamp):
+            self._stamp = stamp
+            self.changed_on_disk.emit(True)
+
+    def may_discard(self) -> bool:
+        self._commit_editors()
+        if self.state.undo_stack.isClean():
+            return True
+        answer = dialogs.ask(
+            self.window, f"Save the changes to {self.name}?", ["Save", "Don't save", "Cancel"]
+        )
+        return answer == "Don't save" or (answer == "Save" and self.save())
+
+    def show(self, document: Document, name: str) -> None:
+        """A document that has no file."""
+        self.state.load(_readied(document))
+        self._adopt(name, None, None, is_ours=False)
+
+    def new(self) -> None:
+        if self.may_discard():
+            self.show(blank_document(["product", *_REQUIRED], 1), "Untitled")
+
+    def open_example(self, name: str, make: Callable[[], Document]) -> None:
+        if self.may_discard():
+            self.show(make(), name)
+
+    def restore(self, document: Document, source: Path | None) -> None:
+        self.state.load(document)
+        self._adopt(
+            f"{source.stem if source else 'Untitled'} (recovered)", source, None, is_ours=False
+        )
+        self.state.undo_stack.resetClean()
+
+    def choose_and_open(self) -> None:
+        for path in dialogs.files_to_open(self.window):
+            self.open(path)
+
+    def open(self, path: Path) -> bool:
+        if not self.may_discard():
+            return False
+        reading = self._read(path.name, partial(read_file, path))
+        if reading:
+            self.state.load(_readied(reading.document))
+            self._adopt(path.stem, path, reading.document, reading.is_ours)
+        return reading is not None
+
+    def reload(self) -> None:
+        """As an undo step, so that edits made here are not lost."""
+        self._commit_editors()
+        if self.path and (reading := self._read(self.path.name, partial(read_file, self.path))):
+            self.state.edit("Reload", _readied(reading.document))
+            self.state.undo_stack.setClean()
+            self._adopt(self.path.stem, self.path, reading.document, reading.is_ours)
+
+    def _read(self, name: str, read: Callable[[Choices, Progress], Reading]) -> Reading | None:
+        try:
+            return read_with_preview(self.window, name, read)
+        except (EpqError, Cancelled) as error:
+            dialogs.report(self.window, error)
+            return None
+
+    def paste_table(self, text: str, first_row: int) -> None:
+        """A whole table replaces the products; some columns are merged into them."""
+        inputs, mark = self.state.inputs, decimal_mark()
+
+        def read(choices: Choices, progress: Progress) -> Reading:
+            told = replace(choices, settings=inputs.settings)
+            return replace(read_text(text, PLACE, told, progress, mark), may_be_partial=True)
+
+        if reading := self._read("the pasted range", read):
+            pasted = reading.document.inputs
+            if all(pasted.column(name) for name in _REQUIRED):
+                self.state.edit("Paste table", ready_to_edit(inputs.with_columns(pasted.columns)))
+            else:
+                self.state.edit(
+                    "Paste columns", merged(inputs, pasted, first_row, self.state.settings)
+                )
+
+    def save(self) -> bool:
+        return self.save_to(self.path) if self.path and self._may_overwrite else self.save_as()
+
+    def save_as(self) -> bool:
+        suggestion = Path(f"{self.name}.xlsx")
+        if self.path:
+            taken = not self._may_overwrite and (self.path.parent / suggestion).exists()
+            suggestion = self.path.parent / f"{self.name}{' (plan)' * taken}.xlsx"
+        path = dialogs.file_to_save(self.window, suggestion, dialogs.WORKBOOK)
+        return path is not None and self.save_to(path)
+
+    def save_to(self, path: Path) -> bool:
+        self._commit_editors()
+        document = self.state.document
+        work = partial(_write, path, document, self._on_disk, self.solving.current)
+        self.watch.stop()
+        try:
+            saved: Saved = run_and_wait(self.window, f"Saving {path.name}", work)
+        except (EpqError, Cancelled) as error:
+            dialogs.report(self.window, error)
+            return False
+        finally:
+            self.watch.start()
+        self.state.undo_stack.setClean()
+        self._adopt(saved.path.stem, saved.path, document, is_ours=True)
+        self.saved.emit(f"Saved {saved.path}")
+        if saved.why_elsewhere:
+            dialogs.tell(self.window, saved.why_elsewhere)
+        return True
+
+    def save_blank_template(self) -> None:
+        if path := dialogs.file_to_save(self.window, Path("Template.xlsx"), dialogs.WORKBOOK):
+            try:
+                saved = save_template(path)
+            except EpqError as error:
+                dialogs.report(self.window, error)
+                return
+            self.saved.emit(saved.why_elsewhere or f"Saved {saved.path}")
+
+
+def _readied(document: Document) -> Document:
+    scenarios = tuple(Scenario(s.name, ready_to_edit(s.inputs)) for s in document.scenarios)
+    return Document(ready_to_edit(document.inputs), scenarios)
+
+
+def _write(
+    path: Path,
+    document: Document,
+    on_disk: Document | None,
+    result: Result | None,
+    progress: Progress,
+) -> Saved:
+    """With results where the inputs give a plan; otherwise the inputs alone."""
+    try:
+        solution = result.solution if result else None
+        if solution is None:
+            problem = build_problem(document)
+            solution = Solver().solve(problem, [problem.settings.method], "fast", progress)
+        plan = solution.plan()
+    except InfeasibleError as error:
+        why = diagnose(build_problem(document), error, progress).table()
+        return save_document(path, document, on_disk, progress, why)
+    except EpqError:
+        return save_document(path, document, on_disk, progress)
+    return save_solution(
+        path, replace(plan, problem=replace(plan.problem, as_read=on_disk)), solution, progress
+    )
+
+
+def recent_files() -> list[Path]:
+    stored = QSettings().value("recent") or []
+    return [Path(name) for name in ([stored] if isinstance(stored, str) else stored)]

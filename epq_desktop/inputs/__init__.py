@@ -1,0 +1,1 @@
+"""Tables and settings as typed, their edits, and the checks that turn them into arrays."""

@@ -1,0 +1,140 @@
+"""Edits to the product table that need more than replacing cells."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from epq_desktop.inputs.cells import Cell, Percent, cell_text
+from epq_desktop.inputs.checks import unit_factor
+from epq_desktop.inputs.document import Column, Inputs, blank_column
+from epq_desktop.inputs.fields import FIELDS, Kind
+from epq_desktop.inputs.setting_table import SETTINGS, Form
+from epq_desktop.inputs.settings import Settings, read_settings
+
+
+def converted(column: Column, unit: str | None, settings: Settings) -> Column:
+    """The same figures in another time unit."""
+    factor = unit_factor(column, settings) / unit_factor(replace(column, unit=unit), settings)
+    if factor == 1:
+        return replace(column, unit=unit)
+    cells = tuple(float(f"{c * factor:.15g}") if isinstance(c, float) else c for c in column.cells)
+    return Column(column.name, cells, unit)
+
+
+def ready_to_edit(inputs: Inputs) -> Inputs:
+    """With every unit named, setup times in hours, and a column for each required field."""
+    settings, faults = read_settings(inputs.settings)
+    if any(fault.setting == "time_unit" or "_per_" in (fault.setting or "") for fault in faults):
+        columns = list(inputs.columns)  # converting through a wrong calendar would be for good
+    else:
+        columns = [
+            converted(c, "hour", settings)
+            if not c.own and c.name == "setup_time" and c.unit not in ("minute", "second")
+            else c
+            for c in inputs.with_named_units(settings.time_unit).columns
+        ]
+    if inputs.column("product") is None:
+        columns.insert(0, Column("product", inputs.names))
+    missing = [name for name, field in FIELDS.items() if field.required and not inputs.column(name)]
+    columns += [blank_column(name, inputs.row_count, settings.time_unit) for name in missing]
+    return replace(inputs, columns=tuple(columns))
+
+
+def with_fields(inputs: Inputs, names: Sequence[str], time_unit: str) -> Inputs:
+    """Add the missing ones, filled with their defaults."""
+    added = []
+    for name in names:
+        if inputs.column(name) is None:
+            field, column = FIELDS[name], blank_column(name, inputs.row_count, time_unit)
+            if (
+                field.default is not None
+                and not field.blank_has_meaning
+                and field.kind is not Kind.TEXT
+            ):
+                column = replace(column, cells=(float(field.default),) * inputs.row_count)
+            added.append(column)
+    return inputs.with_columns([*inputs.columns, *added])
+
+
+def with_time_unit(inputs: Inputs, unit: str, relabel: bool) -> Inputs:
+    """Either the figures were in `unit` all along (`relabel`), or only the results change to it."""
+    old = read_settings(inputs.settings)[0]
+    changes: dict[str, Cell] = {"time_unit": unit}
+    if relabel:
+        columns = [
+            replace(c, unit=unit)
+            if c.unit == old.time_unit and FIELDS[c.name].kind is Kind.RATE
+            else c
+            for c in inputs.columns
+        ]
+        return inputs.with_columns(columns).with_settings(changes)
+    for name, value in inputs.settings.items():
+        if isinstance(value, float) and name in ("cost_goal", "cost_cap"):
+            changes[name] = value / old.per(unit)
+        elif isinstance(value, float) and name in SETTINGS and SETTINGS[name].form is Form.DURATION:
+            changes[name] = f"{cell_text(value)} {old.time_unit}s"
+    return inputs.with_named_units(old.time_unit).with_settings(changes)
+
+
+def sorted_by(inputs: Inputs, column: int, descending: bool) -> Inputs:
+    """Numbers, then text, then blanks, as a spreadsheet sorts."""
+    cells = inputs.columns[column].cells
+
+    def key(row: int) -> tuple[bool, float, str]:
+        cell = cells[row]
+        number = cell.share if isinstance(cell, Percent) else cell
+        return (
+            (False, number, "")
+            if isinstance(number, float)
+            else (True, 0, cell_text(cell).casefold())
+        )
+
+    filled = sorted(
+        (row for row, cell in enumerate(cells) if cell is not None), key=key, reverse=descending
+    )
+    return inputs.with_rows([*filled, *(row for row, cell in enumerate(cells) if cell is None)])
+
+
+def with_copies(inputs: Inputs, rows: Sequence[int]) -> Inputs:
+    """Copies of the rows below the last of them, under names that are free."""
+    at = max(rows) + 1
+    grown = inputs.with_rows([*range(at), *rows, *range(at, inputs.row_count)])
+    taken, names = set(inputs.names), {}
+    for position, row in enumerate(rows, at):
+        name, number = f"{inputs.names[row]} copy", 2
+        while name in taken:
+            name, number = f"{inputs.names[row]} copy {number}", number + 1
+        taken.add(name)
+        names[position] = name
+    return grown.with_cells(
+        {i: names for i, c in enumerate(grown.columns) if c is grown.column("product")}
+    )
+
+
+def merged(inputs: Inputs, pasted: Inputs, first_row: int, settings: Settings) -> Inputs:
+    """Put some columns into the table: by product name if they have one, else from `first_row`."""
+    if pasted.column("product"):
+        known = {name: row for row, name in enumerate(inputs.names)}
+        spare = iter(range(inputs.row_count, inputs.row_count + pasted.row_count))
+        rows = [known.pop(name) if name in known else next(spare) for name in pasted.names]
+    else:
+        rows = list(range(first_row, first_row + pasted.row_count))
+    inputs = inputs.with_rows(
+        [*range(inputs.row_count), *[None] * (max(rows, default=0) + 1 - inputs.row_count)]
+    )
+    for column in pasted.columns:
+        same = [
+            i for i, c in enumerate(inputs.columns) if (c.name, c.own) == (column.name, column.own)
+        ]
+        if not same:
+            unit = column.unit or (
+                None if column.own else blank_column(column.name, 0, settings.time_unit).unit
+            )
+            same = [len(inputs.columns)]
+            inputs = inputs.with_columns(
+                [*inputs.columns, Column(column.name, (None,) * inputs.row_count, unit, column.own)]
+            )
+        target = inputs.columns[same[0]]
+        # Under a heading without a unit, figures are in the unit that the table shows.
+        cells = converted(column, target.unit, settings).cells if column.unit else column.cells
+        inputs = inputs.with_cells({same[0]: dict(zip(rows, cells, strict=True))})
+    return inputs

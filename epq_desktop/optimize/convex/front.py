@@ -1,0 +1,250 @@
+"""The cost-space front of one layout, and each method's proven optimum along it."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.base.progress import Progress
+from epq_desktop.optimize.answers import Choice
+from epq_desktop.optimize.convex.certificate import Unproven
+from epq_desktop.optimize.convex.knots import SHARED, Knots, lowest_scores
+from epq_desktop.optimize.convex.program import Program
+from epq_desktop.optimize.convex.subproblems import (
+    LeastSpace,
+    Start,
+    cheapest,
+    cheapest_uncapped,
+    least_space,
+)
+from epq_desktop.optimize.rules import LEAST_COST, LEAST_SPACE, Payoff, Rule, end_forced_by_caps
+
+PROMISED_GAP = 1e-6
+# A flat optimum needs a much smaller gap than promised to pin down the plan itself.
+AIMED_GAP = 1e-8
+FIRST_CAPS = 24
+MOST_ROUNDS = 40
+_BATCH_CELLS = 200_000  # keeps a batch's arrays in the processor's cache
+_AROUND_GUESS = np.array([0, 1 / 256, 1 / 64, 1 / 16, 1 / 4])
+_AROUND_CORNER = np.array([0, 1e-6, 1e-4, 1e-2])
+_NEAR_END = np.array([1e-5, 1e-3, 3e-2, 0.25])
+_FEW_PRODUCTS = 150
+_SAMPLES = np.linspace(0, 1, 129)
+
+
+class Front:
+    """Once built, a front never changes, so threads and later solves may share it."""
+
+    def __init__(self, program: Program, progress: Progress) -> None:
+        self.program = program
+        cheap = cheapest_uncapped(program)
+        cheap.prices = np.append(cheap.prices, [[0.0]], axis=1)
+        self._cost_bound, self._space_bound = float(cheap.bound[0]), 0.0
+        self.knots = Knots.of(cheap.space.copy(), cheap)
+        self._space_is_zero = bool(cheap.space[0] == 0)
+        if not self._space_is_zero:
+            self._trace(progress)
+        knots = self.knots
+        least, most = (0.0 if self._space_is_zero else knots.space[0]), knots.space[-1]
+        if len(knots.cap) == 1:
+            most = least
+        self.payoff = Payoff(float(knots.cost[-1]), float(most), float(least), float(knots.cost[0]))
+
+    def _trace(self, progress: Progress) -> None:
+        program, most = self.program, float(self.knots.cap[0])
+        small = least_space(program)
+        self._space_bound, self._space_is_zero = small.bound, small.is_zero
+        if small.bound >= most * (1 - 1e-8):
+            return
+        self._add_grid(small, progress)
+        knots = self.knots
+        if not program.has_one_cheapest_plan or knots.cost[0] <= knots.cost[-1] * (1 + 1e-13):
+            self._drop_ties(progress)
+
+    def _add_grid(self, small: LeastSpace, progress: Progress) -> None:
+        program, cheap = self.program, self.knots
+        most, cheap_pace = float(cheap.cap[0]), float(cheap.pace[0])
+
+        def starts(caps: Floats) -> list[Start]:
+            """The space prices that would be right if the shortages did not change."""
+            paces = np.clip(cheap_pace * most / caps, program.slowest, max(small.pace, cheap_pace))
+            if not small.is_zero:
+                paces[caps == least] = small.pace
+            prices = np.tile(cheap.prices[0], (len(caps), 1))
+            slope = program.setup - program.carrying(cheap.x[0]) / paces**2
+            prices[:, -1] = np.abs(slope) * program.space_base / caps
+            return [(paces, prices)]
+
+        # A hair of room gives the least-space end an interior, and so finite prices.
+        for hair in (2e-11, 1e-9, 1e-7):
+            least = small.space * (1 + hair) + 5e-16 * program.space_base / small.pace
+            if small.is_zero:
+                least = 5 * hair * most
+            if least >= most:
+                break
+            caps = np.geomspace(1e-3 * most if small.is_zero else least, most, FIRST_CAPS + 1)[:-1]
+            caps[0] = least
+            if program.size > _FEW_PRODUCTS:  # cold solves are dear; Newton fills in the rest
+                caps, later = caps[::8], caps
+            else:  # the optimum often sits at this end, and these come almost free
+                caps, later = np.append(caps, least + (caps[1] - least) * _NEAR_END), caps[:0]
+            self.knots = cheap.merged(
+                self._solve(caps, np.full(len(caps), SHARED), starts, progress)
+            )
+            if self.knots.cap[0] == least:
+                self.knots = self.with_caps(later, progress)
+                return
+        raise Unproven
+
+    def _drop_ties(self, progress: Progress) -> None:
+        """End the front at the least space that the least cost allows."""
+
+        def first_tie() -> int:
+            return int(np.argmax(self.knots.cost <= least_cost * (1 + 1e-13)))
+
+        least_cost, most = self.knots.cost[-1], self.knots.cap[-1]
+        self.knots = self.with_caps(np.array([most * (1 - 1e-4)]), progress)
+        if first_tie() == len(self.knots.cap) - 1:
+            return
+        for _ in range(8):
+            if tie := first_tie():
+                between = np.linspace(self.knots.cap[tie - 1], self.knots.cap[tie], 17)
+                self.knots = self.with_caps(between, progress)
+        knots = self.knots.pick(np.arange(first_tie() + 1))
+        knots.prices[-1, -1], knots.bound[-1] = 0, self._cost_bound
+        self.knots = knots
+
+    def with_caps(self, caps: Floats, progress: Progress) -> Knots:
+        return self._extended(self.knots, {SHARED: self.knots.new_caps(caps)}, progress)
+
+    def _extended(self, knots: Knots, wanted: dict[int, Floats], progress: Progress) -> Knots:
+        owners = np.repeat(list(wanted), [len(caps) for caps in wanted.values()])
+        if not len(owners):
+            return knots
+        caps = np.concatenate(list(wanted.values()))
+        return knots.merged(self._solve(caps, owners, knots.starts_for, progress))
+
+    def _solve(
+        self,
+        caps: Floats,
+        owners: Ints,
+        starts: Callable[[Floats], list[Start]],
+        progress: Progress,
+    ) -> Knots:
+        program, batches = self.program, []
+        size = max(1, _BATCH_CELLS // (program.size * (len(program.rows.limit) + 3)))
+        for first in range(0, len(caps), size):
+            progress.check()
+            some = caps[first : first + size]
+            points = cheapest(program, program.capped_rows(some), starts(some))
+            knots = Knots.of(some, points, owners[first : first + size])
+            # A loose bound at one knot would weaken the proof at all that follow.
+            batches.append(knots.pick(points.error <= 1e-8))
+        return batches[0].merged(*batches[1:]) if len(batches) > 1 else batches[0]
+
+    def end(self, which: str) -> Choice:
+        """The payoff plan "cost" or "space"."""
+        if which == "cost":
+            return self._choice(self.knots, -1, LEAST_COST, self._cost_bound)
+        if self._space_is_zero:
+            return self._choice(self.knots, 0, LEAST_SPACE, np.inf)
+        return self._choice(self.knots, 0, LEAST_SPACE, self._space_bound)
+
+    @staticmethod
+    def _choice(knots: Knots, knot: int, rule: Rule, bound: float) -> Choice:
+        cost, space = float(knots.cost[knot]), float(knots.space[knot])
+        gap = rule.gap(cost, space, bound)
+        return Choice(float(knots.pace[knot]), knots.x[knot], cost, space, gap)
+
+    def best(
+        self, rules: Sequence[Rule], progress: Progress, aimed_gap: float = AIMED_GAP
+    ) -> list[Choice]:
+        """Branch and bound on the space cap.
+
+        The rules share batches but not knots, so no answer depends on what else was asked.
+        """
+        choices: dict[int, Choice] = {}
+        knots, unfinished = self.knots, list(range(len(rules)))
+        for round_ in range(MOST_ROUNDS):
+            # Two eager rounds place a flat optimum precisely; late rounds settle for the promise.
+            aim = (
+                1e-12
+                if round_ < 2
+                else aimed_gap
+                if round_ < 6
+                else max(aimed_gap, PROMISED_GAP / 2)
+            )
+            wanted = {}
+            for index in unfinished:
+                rule, own = rules[index], knots.seen_by(index) if round_ else knots
+                choices[index], caps = self._examine(own, rule, aim, round_ >= 2)
+                if not round_:
+                    caps.append(np.array([rule.space_cap, rule.space_goal]))
+                if caps:
+                    wanted[index] = own.new_caps(np.concatenate(caps))
+            unfinished = list(wanted)
+            known, knots = len(knots.cap), self._extended(knots, wanted, progress)
+            if len(knots.cap) == known:
+                break
+        return [choices[index] for index in range(len(rules))]
+
+    def _examine(
+        self, knots: Knots, rule: Rule, aim: float, suspect_corner: bool
+    ) -> tuple[Choice, list[Floats]]:
+        """The best knot, and the caps to solve next if its gap is not yet small enough."""
+        scores = rule.score(knots.cost, knots.space)
+        best = int(scores.argmin())
+        size = rule.size(knots.cost[best], knots.space[best])
+        best = int(np.flatnonzero(scores <= scores[best] + 1e-13 * size)[-1])  # cheapest of ties
+        bound = np.inf
+        if knots.bound[0] <= rule.cost_cap:
+            bound = max(rule.terms(knots.bound[0], self._space_bound))
+        if len(knots.cap) == 1:
+            return self._choice(knots, best, rule, bound), []
+
+        lowest = lowest_scores(rule, *knots.underline)[0].reshape(-1, 2).min(axis=1)
+        choice = self._choice(knots, best, rule, min(bound, lowest.min()))
+        doubtful = np.flatnonzero(lowest < scores[best] - aim * size)
+        doubtful = doubtful[np.argsort(lowest[doubtful])][:12]
+        caps = []
+        for rank, interval in enumerate(doubtful.tolist()):
+            if rank == 0 or interval in (best - 1, best):
+                caps += self._promising_caps(knots, rule, interval, suspect_corner)
+            else:
+                caps.append(np.linspace(knots.cap[interval], knots.cap[interval + 1], 5)[1:-1])
+        return choice, caps
+
+    def _promising_caps(
+        self, knots: Knots, rule: Rule, interval: int, suspect_corner: bool
+    ) -> list[Floats]:
+        """Caps that close in on where a cubic through the two knots scores best."""
+        pair = slice(interval, interval + 2)
+        (low, high), (dear, cheap) = knots.cap[pair].tolist(), knots.cost[pair].tolist()
+        width, drop = high - low, max(dear - cheap, 0)
+        steep, flat = (self.savings(knots)[pair] * width).tolist()
+        u = _SAMPLES
+        bulge = (min(steep, 3 * drop) - drop) * (1 - u) - (min(flat, 3 * drop) - drop) * u
+        scores, places = lowest_scores(rule, low + u * width, dear - u * (drop + (1 - u) * bulge))
+        guess = places[scores.argmin()] if np.isfinite(scores.min()) else high
+        centres = [(guess, _AROUND_GUESS)]
+        if suspect_corner and steep > flat:
+            meeting = min(max((drop - flat) / (steep - flat), 0), 1)
+            centres.append((low + meeting * width, _AROUND_CORNER))
+        caps = np.concatenate([c + sign * width * far for c, far in centres for sign in (1, -1)])
+        return [caps[(caps > low) & (caps < high)], np.array([low + width / 2])]
+
+    def savings(self, knots: Knots) -> Floats:
+        """The total cost saved per extra unit of space cost: minus the slope of the front."""
+        return knots.prices[:, -1] * knots.pace / (self.program.space_base or 1.0)
+
+
+def best_under(rule: Rule, program: Program, progress: Progress) -> Choice:
+    """The program's best plan under a rule that may stem from another program's payoff table."""
+    if rule == LEAST_COST and program.has_one_cheapest_plan:
+        point = cheapest_uncapped(program)
+        cost, space = float(point.cost[0]), float(point.space[0])
+        gap = rule.gap(cost, space, point.bound[0])
+        return Choice(float(point.pace[0]), point.x[0], cost, space, gap)
+    front = Front(program, progress)
+    forced = end_forced_by_caps("", rule, front.payoff)
+    return front.end(forced) if forced else front.best([rule], progress)[0]

@@ -1,0 +1,183 @@
+"""The convex problems behind the front: least cost under space caps, and least space."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.errors import InfeasibleError
+from epq_desktop.optimize.convex.certificate import (
+    SOLVED,
+    Points,
+    Unproven,
+    certify,
+    least_linear_value,
+    proves_infeasible,
+)
+from epq_desktop.optimize.convex.interior import Arrow, Iterate, interior_point
+from epq_desktop.optimize.convex.newton import best_shortages, newton
+from epq_desktop.optimize.convex.program import NO_PLAN, Program, Rows
+
+Start = tuple[Floats, Floats]  # paces and prices
+
+
+class LeastSpace(NamedTuple):
+    space: float
+    bound: float
+    pace: float
+    is_zero: bool
+
+
+def cheapest_uncapped(program: Program) -> Points:
+    rows = program.uncapped_rows()
+    start = np.array([program.typical_pace()]), np.zeros_like(rows.on_pace)
+    point = cheapest(program, rows, [start])
+    if not point.error[0] <= 1e-8:
+        raise Unproven
+    return point
+
+
+def cheapest(program: Program, rows: Rows, starts: Sequence[Start]) -> Points:
+    """Try Newton from each start in turn; the interior-point method takes what is left."""
+    with np.errstate(all="ignore"):
+        points = certify(program, rows, *newton(program, rows, *starts[0]))
+        for pace, prices in starts[1:]:
+            if len(cases := np.flatnonzero(~points.solved)):
+                left = rows.pick(cases)
+                found = newton(program, left, pace[cases], prices[cases])
+                points.improve(cases, certify(program, left, *found))
+        # With many products, prices near the least space are high and slow to build up.
+        for first_price, good_enough in ((1e4 if program.size > 150 else 1.0, SOLVED), (1e2, 1e-9)):
+            if len(cases := np.flatnonzero(points.error > good_enough)):
+                cold = _from_cold(program, rows.pick(cases), starts[0][0][cases], first_price)
+                points.improve(cases, cold)
+    return points
+
+
+def _from_cold(program: Program, rows: Rows, pace: Floats, first_price: float) -> Points:
+    scale = program.setup * pace + (abs(program.floor) + program.curve.sum()) / pace
+    scale = scale + program.curve @ program.centre**2 / pace + np.abs(program.linear).sum()
+    scale = np.where(scale > 0, scale, 1.0)
+    own_y, own_t, own_limit = _own_rows(program)
+    shared_y, shared_t, shared_limit = _shared_rows(program, rows, pace)
+
+    def refute(iterate: Iterate) -> None:
+        if proves_infeasible(program, *(prices[0] for prices in _prices(program, iterate))):
+            raise InfeasibleError(NO_PLAN)
+
+    uncapped = rows.on_pace.shape[1] == len(program.rows.limit)
+    best = interior_point(
+        Arrow(
+            on_t=program.setup * pace / scale,
+            on_y=program.linear / scale[:, None],
+            curve=program.curve / (pace * scale)[:, None],
+            centre=program.centre,
+            floor=program.floor / (pace * scale),
+            least_scale=np.maximum(1e-4 * abs(program.constant) / scale, 1e-14),
+            own_y=own_y,
+            own_t=own_t * pace[:, None, None],
+            own_limit=own_limit,
+            shared_y=shared_y,
+            shared_t=shared_t,
+            shared_limit=shared_limit,
+            first_price=first_price,
+        ),
+        refute if uncapped else None,
+    )
+    pace = np.clip(best.t * pace, program.slowest, program.fastest)
+    prices, lot_prices = (p * scale[:, None] for p in _prices(program, best))
+    # Interior points never reach a bound and neglect tiny products, so they come last.
+    inner = np.clip(best.y, 0, 1)
+    pressure = program.linear + prices @ rows.on_x + lot_prices * program.lot_on_x
+    exact = best_shortages(program, pace, pressure)
+    points = certify(program, rows, pace.copy(), exact, prices.copy(), lot_prices)
+    for x in (None, np.where(np.minimum(inner, 1 - inner) < 1e-9, np.round(inner), inner), inner):
+        if not len(cases := np.flatnonzero(~points.solved)):
+            break
+        left, start = rows.pick(cases), (pace[cases], prices[cases])
+        if x is None:
+            points.improve(cases, certify(program, left, *newton(program, left, *start)))
+        else:
+            points.improve(
+                cases, certify(program, left, start[0], x[cases], start[1], lot_prices[cases])
+            )
+    return points
+
+
+def least_space(program: Program) -> LeastSpace:
+    """A linear program in the base period t and y = t (1 - x), after Charnes and Cooper.
+
+    Counting down from the largest shortages keeps a tiny least space accurate.
+    """
+    if not program.rows.limit.size and not program.has_lot_rows:
+        space = program.space_left / program.fastest
+        return LeastSpace(space, space, program.fastest, space == 0)
+
+    rows = program.uncapped_rows()
+    setups = (rows.on_pace[0] > 0) & (rows.limit > 0)
+    guess = (rows.limit[setups] / rows.on_pace[0, setups]).min(initial=program.fastest)
+    pace = max(float(guess), program.slowest)
+    own_y, own_t, own_limit = _own_rows(program)
+    shared_y, shared_t, shared_limit = _shared_rows(program, rows, np.array([pace]))
+    nothing = np.zeros((1, program.size))
+    on_x, left = program.space_slope / program.space_base, program.space_left / program.space_base
+    with np.errstate(all="ignore"):
+        best = interior_point(
+            Arrow(
+                on_t=np.array([left]),
+                on_y=-on_x[None],
+                curve=nothing,
+                centre=nothing[0],
+                floor=np.zeros(1),
+                least_scale=np.array([0 if left else 1e-6]),
+                own_y=-own_y,
+                own_t=(own_y - own_limit)[None],
+                own_limit=-own_t * pace,
+                shared_y=-shared_y,
+                shared_t=shared_y.sum(axis=1) - shared_limit,
+                shared_limit=-shared_t,
+            )
+        )
+    pace = min(max(pace / float(best.t[0]), program.slowest), program.fastest)
+    share = left - float(np.clip(best.y[0] / best.t[0], 0, 1) @ on_x)
+    prices, lot_prices = _prices(program, best)
+    bound = 0.0
+    # Slightly lower prices keep rounding from being divided by a very slow pace.
+    for factor in (1.0, 1 - 1e-11, 1 - 1e-9):
+        constant, slope = least_linear_value(
+            program, on_x, factor * prices[0], factor * lot_prices[0]
+        )
+        paces = (program.slowest, program.fastest)
+        bound = max(bound, slope + min((left + constant) / end for end in paces))
+    space = share * program.space_base / pace
+    is_zero = not left and share <= 1e-13
+    return LeastSpace(space, min(bound * program.space_base, space), pace, is_zero)
+
+
+def _own_rows(program: Program) -> tuple[Floats, Floats, Floats]:
+    """Coefficients on x and on the pace, and limits, of x >= 0, x <= 1 and the smallest lot."""
+    one, zero = np.ones(program.size), np.zeros(program.size)
+    kinds = [(-one, zero, zero), (one, zero, one)]
+    if program.has_lot_rows:
+        kinds.append((program.lot_on_x, program.lot_on_pace * (program.lot_on_x > 0), one))
+    on_x, on_pace, limit = np.array(kinds).transpose(1, 0, 2)
+    return on_x, on_pace, limit
+
+
+def _shared_rows(program: Program, rows: Rows, pace: Floats) -> tuple[Floats, Floats, Floats]:
+    """`rows` and the two bounds on the pace, with the pace in units of `pace`."""
+    one = np.ones_like(pace)
+    limit = np.broadcast_to(rows.limit, rows.on_pace.shape)
+    return (
+        np.vstack([rows.on_x, np.zeros((2, program.size))]),
+        np.column_stack([rows.on_pace * pace[:, None], -one, one]),
+        np.column_stack([limit, -program.slowest / pace, program.fastest / pace]),
+    )
+
+
+def _prices(program: Program, iterate: Iterate) -> tuple[Floats, Floats]:
+    lot_prices = np.zeros_like(iterate.y)
+    if program.has_lot_rows:
+        lot_prices = iterate.own_prices[:, 2] * (program.lot_on_x > 0)
+    return iterate.shared_prices[:, :-2], lot_prices

@@ -1,0 +1,1 @@
+"""Pyomo and SCIP, which run only in the process that `worker` starts."""

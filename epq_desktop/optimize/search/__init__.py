@@ -1,0 +1,1 @@
+"""Searches for wheels, orders and assignments. They only propose; the evaluator prices."""

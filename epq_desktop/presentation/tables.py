@@ -1,0 +1,123 @@
+"""One table type for the window, the command line, workbooks and the report."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from epq_desktop.base.figures import decimals_for, figure, local, percent
+from epq_desktop.inputs.cells import Percent
+
+
+class Small(float):
+    """A gap or a p-value: what matters is its order of magnitude."""
+
+
+Value = str | int | float | Percent | dt.datetime | None
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+@dataclass(frozen=True)
+class Series:
+    """`key` is stable and appears in JSON. A `mixed` series rounds each value on its own."""
+
+    key: str
+    label: str
+    values: Sequence[Value]
+    mixed: bool = False
+    digits: int | None = None
+
+    @cached_property
+    def _decimals(self) -> int:
+        sample = self.values[:: 1 + len(self.values) // 500]
+        return decimals_for(value for value in sample if isinstance(value, float))
+
+    @cached_property
+    def is_text(self) -> bool:
+        return not self.mixed and all(isinstance(v, str | None) for v in self.values[:50])
+
+    def decimals(self, value: float) -> int:
+        if self.digits is not None:
+            return self.digits
+        return decimals_for([value]) if self.mixed else self._decimals
+
+    def text(self, row: int) -> str:
+        match value := self.values[row]:
+            case None:
+                return ""
+            case Percent():
+                return percent(value.share, 1 if self.digits is None else self.digits)
+            case Small() if 0 < value < 1e-4:
+                return local(f"{value:.0e}")
+            case Small():
+                return figure(value, 4 if value else 0)
+            case float():
+                return figure(value, self.decimals(value))
+            case int():
+                return figure(value, 0)
+            case dt.datetime():  # without the year, four of these fit a laptop's screen
+                day, month = _WEEKDAYS[value.weekday()], _MONTHS[value.month - 1]
+                return f"{day} {value:%d} {month} {value:%H:%M}"
+        return value
+
+
+@dataclass(frozen=True)
+class Chart:
+    """How a workbook draws a table: "column", "bar" or "scatter", by series keys."""
+
+    kind: str
+    across: str
+    values: tuple[str, ...]
+    value_label: str
+    rows: int | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    key: str
+    title: str
+    series: tuple[Series, ...]
+    note: str = ""
+    marked: frozenset[tuple[int, int]] = frozenset()  # (row, column) to highlight
+    chart: Chart | None = None
+
+    @property
+    def row_count(self) -> int:
+        return len(self.series[0].values) if self.series else 0
+
+    def __getitem__(self, key: str) -> Series:
+        return {series.key: series for series in self.series}[key]
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = [series.key for series in self.series]
+        rows = zip(*(map(_plain, series.values) for series in self.series), strict=True)
+        records = [dict(zip(keys, row, strict=True)) for row in rows]
+        return {"key": self.key, "title": self.title, "note": self.note, "rows": records}
+
+
+def _plain(value: Value) -> Any:
+    if isinstance(value, Percent):
+        return value.share
+    return value.isoformat() if isinstance(value, dt.datetime) else value
+
+
+def series_from_rows(
+    headings: dict[str, str], rows: Iterable[Sequence[Value]], mixed: Iterable[str] = ()
+) -> tuple[Series, ...]:
+    """`headings` maps each key to its label, in the order of a row's values."""
+    columns = list(zip(*rows, strict=True)) or [()] * len(headings)
+    return tuple(
+        Series(key, label, values, key in mixed)
+        for (key, label), values in zip(headings.items(), columns, strict=True)
+    )
+
+
+def whole_rows(rows: Iterable[int], columns: int) -> frozenset[tuple[int, int]]:
+    return frozenset((row, column) for row in rows for column in range(columns))
+
+
+def message(key: str, title: str, text: str) -> Table:
+    """In place of a table that has nothing to show."""
+    return Table(key, title, (), text)

@@ -1,0 +1,1 @@
+"""A plan in time: the calendar, dated runs and the simulation."""
