@@ -6,8 +6,8 @@ from collections import Counter
 from epq_desktop import InfeasibleError, Problem, SolveError
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.methods import ALL_METHODS
+from epq_desktop.model.objective import Payoff, Rule, rule_for
 from epq_desktop.optimize.answers import answer_methods
-from epq_desktop.optimize.rules import Payoff, Rule, rule_for
 from epq_desktop.optimize.scip.engine import DEFAULT_GAP, ScipEngine
 from epq_desktop.optimize.solver import Solver, common_program
 from tests.problems import wide_problem

@@ -6,7 +6,7 @@ import tracemalloc
 
 from epq_desktop import Problem, SolveError
 from epq_desktop.inputs.methods import ALL_METHODS
-from epq_desktop.optimize.convex.front import PROMISED_GAP
+from epq_desktop.model.plan import PROMISED_GAP
 from epq_desktop.optimize.scip import engine as scip
 from epq_desktop.optimize.solver import Solver, common_program
 from tests.problems import case, large_problem

@@ -8,13 +8,13 @@ import numpy as np
 from epq_desktop.base.errors import InfeasibleError
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.layout import Layout
+from epq_desktop.model.objective import LEAST_COST, Rule, end_forced_by_caps
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.convex.certificate import Unproven
 from epq_desktop.optimize.convex.front import Front
 from epq_desktop.optimize.convex.program import Program
 from epq_desktop.optimize.convex.shapes import shapes_of
 from epq_desktop.optimize.convex.subproblems import cheapest_uncapped, least_space
-from epq_desktop.optimize.rules import LEAST_COST, Rule, end_forced_by_caps
 
 
 def layouts(every: tuple[int, ...]) -> Iterator[Layout]:

@@ -13,8 +13,8 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.document import Document, Inputs
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.model.cycle import Cycle
+from epq_desktop.model.objective import CapError
 from epq_desktop.model.problem import Problem, build_problem, vary_data, vary_settings
-from epq_desktop.optimize.rules import CapError
 from epq_desktop.optimize.variations import has_common_plan
 from epq_desktop.presentation.tables import Series, Table
 

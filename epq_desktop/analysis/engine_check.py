@@ -16,7 +16,7 @@ def engine_table(plan: Plan, progress: Progress) -> Table:
         Solver().solve(plan.problem, [plan.method], engine, progress) for engine in ENGINES
     ]
     fast, scip = plans = [solution.plan(plan.method) for solution in solutions]
-    rule = rule_of(plan, progress.quiet())
+    rule = rule_of(plan)
     scores = [max(rule.terms(one.total_cost, one.space_cost)) for one in plans]
     verdict = "The engines agree."
     if abs(scores[0] - scores[1]) > AGREEMENT * rule.size(fast.total_cost, fast.space_cost):

@@ -9,7 +9,7 @@ import numpy as np
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.cycle import Cycle
-from epq_desktop.model.limits import LimitUse, limit_uses
+from epq_desktop.model.limit_use import LimitUse, limit_uses
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import vary_data, vary_settings
 from epq_desktop.optimize.variations import least_cost_within
@@ -47,7 +47,7 @@ def limit_values(plan: Plan, progress: Progress) -> Table:
         if wider is not None and base - wider > 1e-11 * base:
             saving = (base - wider) / (cap * STEP)
             rows.append(("Warehouse", "1 more of space cost", saving))
-            per_area = plan.space_cost / float(plan.cycle.area.sum())
+            per_area = plan.space_cost / float(plan.longest.mean_cycle.area.sum())
             rows.append(("Warehouse", "1 more unit of area, at its mean cost", saving * per_area))
     if not rows:
         return message("limit_values", title, "No limit holds this plan back.")
@@ -61,7 +61,9 @@ def _eased(plan: Plan, use: LimitUse, cap: float | None) -> tuple[float | None, 
     problem, settings = plan.problem, plan.problem.settings
     if use.key == "machine":
         # Small against the setups' share, which is all that extra time can change.
-        step = STEP * max(float((problem.data.setup_time / plan.cycle.length).sum()), 1e-2)
+        step = STEP * max(
+            float((problem.data.setup_time / plan.longest.mean_cycle.length).sum()), 1e-2
+        )
         cost = least_cost_within(plan, problem, cap, capacity=1 + step)
         return cost, step * settings.per("hour"), f"1 more machine hour {per_time(plan)}"
     step = STEP * (use.limit or 1)
@@ -114,14 +116,14 @@ def improvements(plan: Plan, progress: Progress) -> Table:
 
 def _shortlist(plan: Plan, improved: dict[str, Floats], cap: float | None) -> list[tuple[str, int]]:
     """Ranked by the saving with the plan kept, plus the worth of the machine time freed."""
-    problem, kept = plan.problem, plan.cycle
+    problem, kept = plan.problem, plan.longest.mean_cycle
     base, eased = (least_cost_within(plan, problem, cap, capacity) for capacity in (1, 1 + STEP))
     machine_price = 0 if base is None or eased is None else (base - eased) / STEP
     estimates = []
     for name, values in improved.items():
         data = problem.data.changed(**{name: values})
         cycle = Cycle(data, kept.length, kept.share, kept.lost_sale_factor)
-        freed = (plan.busy_times - cycle.machine_time - data.setup_time) / kept.length
+        freed = (plan.by_product.busy_time - cycle.machine_time - data.setup_time) / kept.length
         saving = kept.total_cost - cycle.total_cost + machine_price * freed
         rows = np.flatnonzero(values < getattr(problem.data, name))
         estimates += [(-saving[row], name, row) for row in rows.tolist()]

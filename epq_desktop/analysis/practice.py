@@ -4,16 +4,19 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from epq_desktop.base.errors import list_names
 from epq_desktop.base.figures import figure
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.cells import Cell, Percent
 from epq_desktop.model.cycle import COST_TERMS
-from epq_desktop.model.layout import Layout
-from epq_desktop.model.limits import broken_limits
+from epq_desktop.model.limit_use import broken_limits
+from epq_desktop.model.objective import LEAST_COST
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import vary_settings
-from epq_desktop.optimize.rules import LEAST_COST
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.model.timetable import Timetable
 from epq_desktop.optimize.variations import replan, rule_of
 from epq_desktop.presentation.plan_tables import cycle_label, per_time
 from epq_desktop.presentation.tables import Table, message, series_from_rows, whole_rows
@@ -32,7 +35,7 @@ def practical_cycles(plan: Plan, progress: Progress) -> list[PracticalCycle]:
     is scored as the plan was, which keeps the same balance of cost and space.
     """
     problem = plan.problem
-    rule = rule_of(plan, progress.quiet())
+    rule = rule_of(plan)
     found: dict[float, PracticalCycle] = {}
     for unit in ("day", "week"):
         per_time_unit = problem.settings.per(unit)
@@ -43,7 +46,7 @@ def practical_cycles(plan: Plan, progress: Progress) -> list[PracticalCycle]:
             if whole := replan(plan, fixed, rule, progress):
                 label = f"{count} {unit}{'s' * (count > 1)}"
                 settings: dict[str, Cell] = {"fixed_cycle": label}
-                if rule != LEAST_COST and whole.cycle.shortage.any():
+                if rule != LEAST_COST and whole.longest.mean_cycle.shortage.any():
                     settings |= {"method": "bom", "space_cap": whole.space_cost * (1 + 1e-9)}
                 found[float(f"{count / per_time_unit:.9g}")] = PracticalCycle(
                     label, whole, settings
@@ -82,8 +85,11 @@ def todays_table(plan: Plan, progress: Progress) -> Table:
     if cycle is None:
         return message("today", title, "Set current_cycle to see the saving.")
     free = vary_settings(problem, fixed_cycle=None)
+    order = RunOrder.common(np.arange(len(problem.products)))
     kept = replace(
-        plan, problem=free, layout=Layout.common(len(problem.products)), base_period=cycle
+        plan,
+        problem=free,
+        timetables=(Timetable.of_even_runs(free, order, cycle, plan.shortage_shares),),
     )
     today = replan(kept, vary_settings(problem, fixed_cycle=cycle), LEAST_COST, progress)
     length = figure(cycle * problem.settings.per("day"))

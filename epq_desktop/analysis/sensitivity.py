@@ -11,16 +11,16 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.cells import Percent
 from epq_desktop.inputs.fields import FIELDS, NUMERIC_FIELDS, Kind
 from epq_desktop.inputs.setting_table import SETTINGS
-from epq_desktop.model.limits import broken_limits
+from epq_desktop.model.limit_use import broken_limits
+from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, vary_data, vary_settings
-from epq_desktop.optimize.rules import LEAST_COST, LEAST_SPACE
 from epq_desktop.optimize.variations import replan
 from epq_desktop.presentation.plan_tables import per_time
 from epq_desktop.presentation.tables import Chart, Table, Value, series_from_rows
 
 _KEPT = "A kept plan has the same cycle and shortage shares; its lots follow demand."
-_NOT_VARIED = ("pack_size", "every")
+_NOT_VARIED = ("pack_size", "every", "efficiency", "on_hand", "current_lot", "fill_rate_target")
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,9 @@ def inputs_of(problem: Problem) -> list[Input]:
         "max_shortage": (data.max_shortage > 0) & (data.max_shortage < 1),
         "backorder_share": (data.backorder_share < 1) & (data.backorder_share > 0),
         "max_interval": np.isfinite(data.max_interval),
+        "max_lot": np.isfinite(data.max_lot),
+        "shelf_life": np.isfinite(data.shelf_life),
+        "safety_stock": data.safety_stock > 0,
     }
     names = [
         field.name
@@ -99,7 +102,7 @@ def named_input(problem: Problem, name: str, product: str | None) -> Input:
 def _broken_if_kept(plan: Plan, changed: Problem | None) -> tuple[str, ...]:
     if changed is None:
         return ("Production rate",)
-    return tuple(broken_limits(replace(plan, problem=changed)))
+    return tuple(broken_limits(plan.kept_for(changed)))
 
 
 def _redone(kept: Plan, progress: Progress) -> Plan | None:
@@ -121,7 +124,7 @@ def outcome(plan: Plan, varied: Input, change: float, progress: Progress) -> Out
     broken = _broken_if_kept(plan, changed)
     if changed is None:
         return Outcome(change, None, None, None, broken)
-    kept = replace(plan, problem=changed)
+    kept = plan.kept_for(changed)
     kept_cost, redone = kept.total_cost, _redone(kept, progress.quiet()) if change else plan
     if redone is None:
         return Outcome(change, None, None, kept_cost, broken)

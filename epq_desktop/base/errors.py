@@ -16,6 +16,7 @@ class Fault:
     row: int | None = None
     field: str | None = None
     setting: str | None = None
+    table: str = "products"
 
     def __str__(self) -> str:
         return f"{self.place}: {self.cause} {self.remedy}".strip()
@@ -45,6 +46,10 @@ class InfeasibleError(EpqError):
 
 class SolveError(EpqError):
     """The solver stopped without a plan that passes the checks."""
+
+
+class UnprovenError(SolveError):
+    """No plan was found, but neither was it shown that there is none."""
 
 
 class SaveError(EpqError):

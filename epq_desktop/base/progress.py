@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from typing import Any
 
 
 class Cancelled(Exception):
@@ -11,8 +12,12 @@ class Cancelled(Exception):
 class Progress:
     """Work calls `report` as it goes; that call raises once `cancel` was called."""
 
-    def __init__(self, listener: Callable[[float, str], None] | None = None) -> None:
-        self._listener = listener
+    def __init__(
+        self,
+        listener: Callable[[float, str], None] | None = None,
+        on_offer: Callable[[Any], None] | None = None,
+    ) -> None:
+        self._listener, self._on_offer = listener, on_offer
         self._cancelled = threading.Event()
 
     def cancel(self) -> None:
@@ -26,6 +31,11 @@ class Progress:
         self.check()
         if self._listener:
             self._listener(fraction, text)
+
+    def offer(self, interim: Callable[[], Any]) -> None:
+        """Pass on the best plan so far. It is built only if somebody is watching."""
+        if self._on_offer:
+            self._on_offer(interim())
 
     def quiet(self) -> "Progress":
         """For inner work: cancelled together with this one, but reports nothing."""

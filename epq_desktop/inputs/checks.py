@@ -9,17 +9,26 @@ from epq_desktop.base.errors import Fault, list_names
 from epq_desktop.base.figures import exact
 from epq_desktop.inputs.cells import BadCell, Cell, Percent, cell_text
 from epq_desktop.inputs.document import Column, Inputs
-from epq_desktop.inputs.fields import FIELDS, FREQUENCIES, NUMERIC_FIELDS, Field, Kind
+from epq_desktop.inputs.fields import FREQUENCIES, NUMERIC_FIELDS, Field, Kind
 from epq_desktop.inputs.product_data import ProductData
 from epq_desktop.inputs.settings import LARGEST, SMALLEST, Settings
+from epq_desktop.inputs.units import Calendar
 
 
 def unit_factor(column: Column, settings: Settings) -> float:
     """What the column's cells are multiplied by to be in the problem's time unit."""
+    if not column.own and column.field.kind is Kind.CALENDAR_TIME:
+        weeks = Calendar().ratio(column.unit or settings.time_unit, "week")
+        return weeks / settings.per("week")
     if column.unit is None:
         return 1.0
     per_time_unit = settings.per(column.unit)
-    return 1 / per_time_unit if FIELDS[column.name].kind is Kind.TIME else per_time_unit
+    match column.field.kind:
+        case Kind.TIME:
+            return 1 / per_time_unit
+        case Kind.SPREAD:
+            return math.sqrt(per_time_unit)
+    return per_time_unit
 
 
 class TableCheck:
@@ -37,6 +46,9 @@ class TableCheck:
         self._values = {field.name: self._read_column(field) for field in NUMERIC_FIELDS}
         self._resolve_holding_percentages()
         self._resolve_shortages()
+        self._resolve_fill_rates()
+        self._values["shelf_life"][self._values["shelf_life"] == 0] = math.inf
+        self._values["production_rate"] *= self._values["efficiency"]
         self._values["pack_size"] = np.nan_to_num(self._values["pack_size"], nan=1.0)
         self.data = ProductData(**self._values)
         self._check_speed()
@@ -73,11 +85,11 @@ class TableCheck:
             return np.full(self.inputs.row_count, float(default))
         values = np.array([c if type(c) is float else math.nan for c in column.cells], float)
         blanks = []
-        for row in np.flatnonzero(~_plainly_fine(field, values)).tolist():
+        for row in np.flatnonzero(~plainly_fine(field, values)).tolist():
             cell = column.cells[row]
             if cell is None and not field.required:
                 blanks.append(row)
-            elif complaint := _complaint(field, cell):
+            elif complaint := complaint_about(field, cell):
                 self._fault(row, field.name, *complaint)
                 values[row] = math.nan
         values *= unit_factor(column, self.settings)
@@ -120,6 +132,16 @@ class TableCheck:
         values["max_shortage"][unpriced] = 0
         for name in ("backorder_cost", "lost_sale_cost"):
             values[name] = np.nan_to_num(values[name])
+
+    def _resolve_fill_rates(self) -> None:
+        """Safety stock rules out planned shortages; without spread a target only caps them."""
+        values = self._values
+        target = values["fill_rate_target"]
+        if self.settings.fill_rate_target is not None:
+            target[np.isnan(target)] = self.settings.fill_rate_target
+        has_spread = (values["demand_sd"] > 0) | (values["scrap_sd"] > 0)
+        values["max_shortage"] = np.fmin(values["max_shortage"], 1 - target)
+        values["max_shortage"][(has_spread & (target > 0)) | (values["safety_stock"] > 0)] = 0
 
     def _check_speed(self) -> None:
         data, per = self.data, f"per {self.settings.time_unit}"
@@ -166,14 +188,15 @@ class TableCheck:
             )
 
 
-def _plainly_fine(field: Field, values: Floats) -> Flags:
+def plainly_fine(field: Field, values: Floats) -> Flags:
     if field.name == "every":
         return np.isin(values, FREQUENCIES)
+    values = np.abs(values) if field.signed else values
     fine = (values >= SMALLEST) & (values <= (1 if field.kind is Kind.SHARE else LARGEST))
     return fine if field.positive else fine | (values == 0)
 
 
-def _complaint(field: Field, cell: Cell) -> tuple[str, str] | None:
+def complaint_about(field: Field, cell: Cell) -> tuple[str, str] | None:
     """The cause and remedy for a cell that is not plainly fine."""
     text = cell_text(cell)
     if cell is None:
@@ -185,7 +208,7 @@ def _complaint(field: Field, cell: Cell) -> tuple[str, str] | None:
         return f"“{text}” is not a number.", "Type a number."
     if field.name == "every":
         return f"{text} is not a wheel frequency.", "Use 1, 2, 4, 8, 16, 32 or 64, or a blank."
-    if number < 0:
+    if number < 0 and not field.signed:
         return f"{text} is negative.", "Give a number above 0."
     if number == 0 and field.positive:
         instead = "delete the product" if field.required else "leave it blank"
@@ -193,6 +216,6 @@ def _complaint(field: Field, cell: Cell) -> tuple[str, str] | None:
     if number > 1 and field.kind is Kind.SHARE:
         meant = f"Did you mean {text}%? Then type the % sign." if number <= 100 else "Lower it."
         return f"{text} means {number * 100:g}%, and a share cannot pass 100%.", meant
-    if number and not SMALLEST <= number <= LARGEST:
+    if number and not SMALLEST <= abs(number) <= LARGEST:
         return f"{text} is too extreme to compute with.", "Check the figure and its unit."
     return None

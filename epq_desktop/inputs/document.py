@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 from epq_desktop.inputs.cells import Cell, cell_text
-from epq_desktop.inputs.fields import FIELDS
+from epq_desktop.inputs.fields import FIELDS, Field
+from epq_desktop.inputs.tables import PRODUCTS, TABLES, TableKind
 
 
 @dataclass(frozen=True)
@@ -20,19 +22,24 @@ class Column:
     cells: tuple[Cell, ...]
     unit: str | None = None
     own: bool = False
+    table: str = PRODUCTS
+
+    @property
+    def field(self) -> Field:
+        return TABLES[self.table].fields[self.name]
 
     @property
     def unit_text(self) -> str:
         if self.own:
             return ""
-        described = FIELDS[self.name]
+        described = self.field
         if described.has_time:
             return described.unit_text(self.unit) if self.unit else ""
         return f"{described.unit} per {self.unit}" if self.unit else described.unit
 
     @property
     def label(self) -> str:
-        return self.name if self.own else FIELDS[self.name].label
+        return self.name if self.own else self.field.label
 
 
 def cell_address(row: int, column: int) -> str:
@@ -65,12 +72,16 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Inputs:
-    """A product table and its settings. Edits return a new object and share the rest."""
+class TypedTable:
+    """One of `TABLES`, as typed. Edits return a new object and share the rest."""
 
     columns: tuple[Column, ...] = ()
-    settings: Mapping[str, Cell] = field(default_factory=dict)
-    origin: Origin = field(default=Origin(), compare=False)
+    name: str = field(default=PRODUCTS, kw_only=True)
+    origin: Origin = field(default=Origin(), compare=False, kw_only=True)
+
+    @property
+    def kind(self) -> TableKind:
+        return TABLES[self.name]
 
     @property
     def row_count(self) -> int:
@@ -79,18 +90,57 @@ class Inputs:
     def column(self, name: str) -> Column | None:
         return next((c for c in self.columns if c.name == name and not c.own), None)
 
+    def address(self, row: int, name: str) -> str:
+        origin = self.origin
+        if origin.product_lines and name in origin.field_lines:
+            return origin.locate(origin.product_lines[row], origin.field_lines[name])
+        return f"Row {row + 1}"
+
+    def place(self, row: int, name: str) -> str:
+        return f"{self.address(row, name)} ({self.kind.label}: {self.kind.fields[name].label})"
+
+    def with_named_units(self, time_unit: str) -> Self:
+        """Spell out the unit of each column that relied on the problem's."""
+        columns = (
+            replace(c, unit=time_unit) if not (c.own or c.unit) and c.field.has_time else c
+            for c in self.columns
+        )
+        return replace(self, columns=tuple(columns))
+
+    def with_columns(self, columns: Iterable[Column]) -> Self:
+        return replace(self, columns=tuple(columns), origin=Origin())
+
+    def with_cells(self, changes: Mapping[int, Mapping[int, Cell]]) -> Self:
+        """Apply `{column index: {row: cell}}`."""
+        columns = list(self.columns)
+        for index, by_row in changes.items():
+            cells = list(columns[index].cells)
+            for row, cell in by_row.items():
+                cells[row] = cell
+            columns[index] = replace(columns[index], cells=tuple(cells))
+        return self.with_columns(columns)
+
+    def with_rows(self, rows: Sequence[int | None]) -> Self:
+        """Pick, repeat or reorder rows; None makes a blank one."""
+        return self.with_columns(
+            replace(c, cells=tuple(None if row is None else c.cells[row] for row in rows))
+            for c in self.columns
+        )
+
+
+@dataclass(frozen=True)
+class Inputs(TypedTable):
+    """The product table, with the settings and the other tables that go with it."""
+
+    settings: Mapping[str, Cell] = field(default_factory=dict)
+    tables: Mapping[str, TypedTable] = field(default_factory=dict)
+
     @cached_property
     def names(self) -> tuple[str, ...]:
         column = self.column("product")
         if column is None:
             return tuple(str(row + 1) for row in range(self.row_count))
         return tuple(cell if isinstance(cell, str) else cell_text(cell) for cell in column.cells)
-
-    def address(self, row: int, name: str) -> str:
-        origin = self.origin
-        if origin.product_lines and name in origin.field_lines:
-            return origin.locate(origin.product_lines[row], origin.field_lines[name])
-        return f"Row {row + 1}"
 
     def place(self, row: int, name: str) -> str:
         label = FIELDS[name].label
@@ -106,39 +156,22 @@ class Inputs:
                 settings.pop(other, None)
         settings.update(changes)
         places = {k: v for k, v in self.origin.setting_places.items() if k not in changes}
-        return Inputs(
-            self.columns,
-            {name: value for name, value in settings.items() if value is not None},
-            replace(self.origin, setting_places=places),
+        return replace(
+            self,
+            settings={name: value for name, value in settings.items() if value is not None},
+            origin=replace(self.origin, setting_places=places),
         )
 
-    def with_named_units(self, time_unit: str) -> "Inputs":
-        """Spell out the unit of each column that relied on the problem's."""
-        columns = (
-            replace(c, unit=time_unit) if not (c.own or c.unit) and FIELDS[c.name].has_time else c
-            for c in self.columns
-        )
-        return replace(self, columns=tuple(columns))
+    def table(self, name: str) -> TypedTable:
+        """One that the planner has not given is empty."""
+        return self if name == PRODUCTS else self.tables.get(name, TypedTable(name=name))
 
-    def with_columns(self, columns: Iterable[Column]) -> "Inputs":
-        return Inputs(tuple(columns), self.settings)
-
-    def with_cells(self, changes: Mapping[int, Mapping[int, Cell]]) -> "Inputs":
-        """Apply `{column index: {row: cell}}`."""
-        columns = list(self.columns)
-        for index, by_row in changes.items():
-            cells = list(columns[index].cells)
-            for row, cell in by_row.items():
-                cells[row] = cell
-            columns[index] = replace(columns[index], cells=tuple(cells))
-        return self.with_columns(columns)
-
-    def with_rows(self, rows: Sequence[int | None]) -> "Inputs":
-        """Pick, repeat or reorder rows; None makes a blank one."""
-        return self.with_columns(
-            replace(c, cells=tuple(None if row is None else c.cells[row] for row in rows))
-            for c in self.columns
-        )
+    def with_table(self, table: TypedTable) -> "Inputs":
+        """A table without columns is removed."""
+        if table.name == PRODUCTS:
+            return replace(self, columns=table.columns, origin=table.origin)
+        tables = {**self.tables, table.name: table}
+        return replace(self, tables={name: one for name, one in tables.items() if one.columns})
 
 
 @dataclass(frozen=True)
@@ -157,7 +190,7 @@ class Document:
 
 def blank_column(name: str, rows: int, time_unit: str) -> Column:
     """In the unit that planners think of the field in."""
-    unit = {"setup_time": "hour", "max_interval": "day"}.get(name, time_unit)
+    unit = {"setup_time": "hour", "max_interval": "day", "shelf_life": "day"}.get(name, time_unit)
     return Column(name, (None,) * rows, unit if FIELDS[name].has_time else None)
 
 

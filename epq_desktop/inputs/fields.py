@@ -14,6 +14,9 @@ class Kind(Enum):
     RATE = "rate"  # per time unit
     TIME = "time"
     SHARE = "share"  # from 0 to 1, shown as a percentage
+    DATE = "date"  # with or without a time of day
+    SPREAD = "spread"  # a standard deviation per time unit: it converts by the square root
+    CALENDAR_TIME = "calendar time"  # it passes on days without work too
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Field:
     synonyms: str = ""
     positive: bool = False
     blank_has_meaning: bool = False
+    signed: bool = False
 
     @property
     def required(self) -> bool:
@@ -36,7 +40,7 @@ class Field:
 
     @property
     def has_time(self) -> bool:
-        return self.kind in (Kind.RATE, Kind.TIME)
+        return self.kind in (Kind.RATE, Kind.TIME, Kind.SPREAD, Kind.CALENDAR_TIME)
 
     def unit_text(self, time_unit: str) -> str:
         return self.unit.format(t=time_unit)
@@ -44,6 +48,7 @@ class Field:
 
 BASIC, QUALITY, SHORTAGES = "Basics", "Scrap and rework", "Shortages"
 SPACE, RULES = "Warehouse space", "Lot and frequency rules"
+PLANT, VARIATION, TODAY = "Machines and families", "Varying demand", "Today"
 
 # fmt: off
 _FIELDS = (
@@ -123,8 +128,39 @@ _FIELDS = (
           "Blank leaves the choice to the solver.",
           "pinned frequency, wheel frequency", positive=True, blank_has_meaning=True),
     Field("max_interval", "", "Max interval", Kind.TIME, "{t}s", math.inf, RULES,
-          "The longest working time between two runs, for example because of shelf life.",
-          "shelf life, maximum interval, max time between runs",
+          "The longest working time between two runs.",
+          "maximum interval, max time between runs", positive=True, blank_has_meaning=True),
+    Field("max_lot", "", "Max lot", Kind.AMOUNT, "units", math.inf, RULES,
+          "The largest lot that one run may start.",
+          "maximum lot, max lot size, maximum lot size, max batch, maximum batch",
+          positive=True, blank_has_meaning=True),
+    Field("shelf_life", "", "Shelf life", Kind.CALENDAR_TIME, "{t}s", math.inf, RULES,
+          "How long the product keeps, in calendar time. No run covers demand for longer. "
+          "Blank or 0 means that it keeps.", blank_has_meaning=True),
+    Field("efficiency", "", "Efficiency", Kind.SHARE, "%", 1, PLANT,
+          "The share of the production rate that is really achieved (OEE).", "oee",
+          positive=True),
+    Field("family", "", "Family", Kind.TEXT, "", 0, PLANT,
+          "A group of products that changeover rules can name.", "product family",
+          blank_has_meaning=True),
+    Field("machine", "", "Machine", Kind.TEXT, "", 0, PLANT,
+          "Pins the product to this machine. Blank leaves the choice to the solver.",
+          blank_has_meaning=True),
+    Field("demand_sd", "", "Demand spread", Kind.SPREAD, "units per {t}", 0, VARIATION,
+          "The standard deviation of demand in one time unit.", blank_has_meaning=True),
+    Field("scrap_sd", "", "Scrap spread", Kind.SHARE, "%", 0, VARIATION,
+          "The standard deviation of a run's scrap share.", blank_has_meaning=True),
+    Field("fill_rate_target", "", "Fill rate target", Kind.SHARE, "%", math.nan, VARIATION,
+          "The share of demand to serve at once. The least safety stock that meets it is planned.",
+          positive=True, blank_has_meaning=True),
+    Field("safety_stock", "", "Safety stock", Kind.AMOUNT, "units", math.nan, VARIATION,
+          "Stock that is always kept under the plan. It is used as given.",
+          blank_has_meaning=True),
+    Field("on_hand", "", "On hand", Kind.AMOUNT, "units", math.nan, TODAY,
+          "Today's stock, from which the dated schedule starts. Negative is backlog.",
+          blank_has_meaning=True, signed=True),
+    Field("current_lot", "", "Today's lot", Kind.AMOUNT, "units", math.nan, TODAY,
+          "The lot that is run today, to measure the saving against.",
           positive=True, blank_has_meaning=True),
 )
 # fmt: on

@@ -1,4 +1,4 @@
-"""The methods as the planner sees them. Their formulas are in `optimize.rules`."""
+"""The methods as the planner sees them. Their formulas are in `model.objective`."""
 
 from dataclasses import dataclass
 

@@ -1,16 +1,16 @@
 """Checked product figures, one array per field, in the problem's time unit."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats
+from epq_desktop.base.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class ProductData:
-    """A product that may not run short has `max_shortage` 0. NaN in `every` means not pinned."""
+    """A product that may not run short has `max_shortage` 0. NaN means not given."""
 
     demand: Floats
     production_rate: Floats
@@ -32,16 +32,28 @@ class ProductData:
     pack_size: Floats
     every: Floats
     max_interval: Floats
+    max_lot: Floats
+    shelf_life: Floats  # as working time
+    efficiency: Floats  # already counted in `production_rate`
+    demand_sd: Floats
+    scrap_sd: Floats
+    fill_rate_target: Floats
+    safety_stock: Floats
+    on_hand: Floats
+    current_lot: Floats
 
     def __post_init__(self) -> None:
         for array in self.arrays().values():
             array.flags.writeable = False
 
     def arrays(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return dict(vars(self))
 
     def changed(self, **arrays: Floats) -> "ProductData":
         return replace(self, **arrays)
+
+    def take(self, rows: Ints, **replaced: Floats) -> "ProductData":
+        return ProductData(**{name: array[rows] for name, array in vars(self).items()} | replaced)
 
     def same_as(self, other: "ProductData") -> bool:
         return all(
@@ -68,6 +80,19 @@ class ProductData:
     def making_cost(self) -> Floats:
         """c + k u: the cost of a unit started, its expected rework included."""
         return self.unit_cost + self.rework_cost * self.defect_rate
+
+    @property
+    def held_safety_stock(self) -> Floats:
+        return np.fmax(self.safety_stock, 0)
+
+    @property
+    def has_spread(self) -> Flags:
+        return (self.demand_sd > 0) | (self.scrap_sd > 0)
+
+    @property
+    def seeks_safety_stock(self) -> Flags:
+        """The products whose safety stock the solver is still to choose."""
+        return (self.fill_rate_target > 0) & self.has_spread & np.isnan(self.safety_stock)
 
     @property
     def can_keep_up(self) -> bool:

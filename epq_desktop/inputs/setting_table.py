@@ -16,6 +16,7 @@ class Form(Enum):
     DATES = "dates"
     CLOCK = "clock"
     WEEKDAYS = "weekdays"
+    TEXT = "text"
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ _SETTINGS = (
             "A cap on the products' shortage shares added together. 0.1 lets one product be "
             "short of 10% of its demand, or two of 5% each. It is not a service level.",
             symbol="SL"),
+    Setting("area_limit", "Floor area limit", Form.NUMBER, "no limit",
+            "A cap on the products' floor areas added up, each at its peak stock."),
+    Setting("fill_rate_target", "Fill rate target", Form.NUMBER, "none",
+            "The share of demand to serve at once, for products that give no target of their own.",
+            high=1, positive=True),
     Setting("min_cycle", "Shortest cycle", Form.DURATION, "one hour",
             "No product runs more often than this.", positive=True),
     Setting("max_cycle", "Longest cycle", Form.DURATION, "ten years",
@@ -73,10 +79,11 @@ _SETTINGS = (
     Setting("cost_cap", "Total cost cap", Form.NUMBER, "none",
             "The most that the plan may cost per time unit. It replaces the space cost cap."),
     Setting("policy", "Policy", Form.CHOICE, "common",
-            "common: every product runs once per cycle. wheel: slow movers may skip periods.",
-            choices=("common", "wheel")),
+            "common: every product runs once per cycle. wheel: slow movers may skip periods. "
+            "flexible: runs may also differ in size and spacing.",
+            choices=("common", "wheel", "flexible")),
     Setting("time_limit", "Time limit (seconds)", Form.NUMBER, "30",
-            "Seconds allowed for each SCIP solve or wheel search.", high=1e6, positive=True),
+            "Seconds allowed for each SCIP solve or search.", high=1e6, positive=True),
     Setting("current_cycle", "Today's cycle", Form.DURATION, "not given",
             "How often the products run today, to measure the saving against.", positive=True),
     Setting("start_date", "Start date", Form.DATE, "today",
@@ -90,6 +97,11 @@ _SETTINGS = (
             "you set this."),
     Setting("holidays", "Holidays", Form.DATES, "none",
             "Dates without work, as 2027-01-01, 2027-04-02."),
+    Setting("running", "On the machine now", Form.TEXT, "nothing",
+            "The product that the machine is set up for. Its first run needs no setup."),
+    Setting("currency", "Currency", Form.TEXT, "none", "Shown beside every amount, as € or USD."),
+    Setting("area_unit", "Area unit", Form.TEXT, "none",
+            "Shown beside every floor area, as m² or pallet places."),
 )
 # fmt: on
 

@@ -24,6 +24,8 @@ class Settings:
 
     budget: float | None = None
     shortage_limit: float | None = None
+    area_limit: float | None = None
+    fill_rate_target: float | None = None
     min_cycle: float | None = None
     max_cycle: float | None = None
     fixed_cycle: float | None = None
@@ -47,10 +49,23 @@ class Settings:
     work_days: tuple[int, ...] | None = None
     day_start: dt.time | None = None
     holidays: tuple[dt.date, ...] = ()
+    running: str | None = None
+    currency: str | None = None
+    area_unit: str | None = None
 
     @property
     def calendar(self) -> Calendar:
         return Calendar(self.hours_per_day, self.days_per_week, self.days_per_year)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Doubts about settings that are each valid."""
+        if self.days_per_year <= self.days_per_week * 53:
+            return ()
+        return (
+            f"{self.days_per_year:g} working days a year do not fit in weeks of "
+            f"{self.days_per_week:g}. Check days_per_year.",
+        )
 
     def per(self, unit: str) -> float:
         """How many `unit` make one time unit."""
@@ -126,6 +141,8 @@ def _read(name: str, value: Cell, so_far: Settings) -> Any:
             return _clock(text)
         case Form.WEEKDAYS:
             return _weekdays(text)
+        case Form.TEXT:
+            return text
 
 
 def _number(setting: Setting, text: str) -> float:

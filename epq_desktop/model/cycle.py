@@ -12,6 +12,7 @@ COST_TERMS = {
     "holding": "Holding stock",
     "backorder": "Backorders",
     "lost_sales": "Lost sales",
+    "safety_stock": "Safety stock",
 }
 PHASES = ("Clearing the backlog", "Building stock", "Reworking", "Running down", "Out of stock")
 
@@ -56,13 +57,13 @@ class Cycle:
         )
 
     @cached_property
-    def costs(self) -> dict[str, Floats]:
-        """The six terms of Z for each product, per time unit."""
+    def run_costs(self) -> dict[str, Floats]:
+        """What one cycle costs, by term."""
         data, stock, peak = self.data, self.stock_after_production, self.peak_stock
         held = stock * self.building_time + (stock + peak) * self.rework_time
         held = held + peak * self.rundown_time
         waited = self.backlog * (self.stockout_time + self.clearing_time)
-        per_cycle = {
+        return {
             "setup": data.setup_cost,
             "production": data.unit_cost * self.lot_size,
             "rework": data.rework_cost * data.defect_rate * self.lot_size,
@@ -70,7 +71,11 @@ class Cycle:
             "backorder": data.backorder_cost * waited / 2,
             "lost_sales": self.lost_sale_factor * data.lost_sale_cost * self.lost,
         }
-        return {term: cost / self.length for term, cost in per_cycle.items()}
+
+    @cached_property
+    def costs(self) -> dict[str, Floats]:
+        """The same per time unit."""
+        return {term: cost / self.length for term, cost in self.run_costs.items()}
 
     @property
     def total_cost(self) -> Floats:

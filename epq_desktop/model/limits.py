@@ -1,130 +1,162 @@
-"""How much of each limit a plan uses. No plan is shown until it passes here."""
+"""Every limit, defined once.
 
+A limit bounds one of `Cycle`'s figures, added up over its scope. The solvers build their rows,
+the evaluator its checks and the diagnosis its remedies from that, scope by scope, so a new limit
+with a known scope is one entry in `LIMITS`.
+"""
+
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Any
 
 import numpy as np
 
-from epq_desktop.base.arrays import Flags
-from epq_desktop.base.errors import SolveError, list_names
-from epq_desktop.model.plan import Plan
+from epq_desktop.base.arrays import Floats
+from epq_desktop.inputs.fields import FIELDS
+from epq_desktop.inputs.product_data import ProductData
+from epq_desktop.model.problem import Problem, vary_data, vary_machines, vary_settings
 
-BROKEN = 1e-7
-BINDING = 1e-6
+
+class Scope(Enum):
+    CAPACITY = "a period's runs and setups, against its length"
+    PERIOD = "a period's runs, added up"
+    RUN = "each run"
+    SHARE = "each product's share of its whole demand"
+    SHARES = "those shares, added up over a machine"
+    FLOOR = "each product's largest run, added up over the plant"
+    BASE_PERIOD = "the mean length of a period, exactly"
 
 
 @dataclass(frozen=True)
-class LimitUse:
-    """For a limit on each product or period, the one that comes closest to it."""
+class Easing:
+    """A column or setting whose change eases a limit."""
+
+    name: str
+    raises: bool
+    most: float = 1e7  # the largest relative change worth offering
+
+
+@dataclass(frozen=True)
+class Limit:
+    """`key` is the setting or product column that gives the bound."""
 
     key: str
     label: str
-    used: float
-    limit: float
-    unit: str  # "time", "money", "share" or "units"
+    phrase: str  # within a sentence
+    measure: str  # the attribute of `Cycle`
+    scope: Scope
+    unit: str  # "time", "money", "share", "units" or "area"
     at_least: bool = False
-    product: str = ""
+    default: Callable[[Problem], float] | None = None  # where the setting is blank
+    per_safety_unit: Callable[[ProductData], Floats] | None = None  # what safety stock uses up
+    eased_by: tuple[Easing, ...] = ()
 
     @property
-    def excess(self) -> float:
-        """Relative; above 0 when the limit is broken."""
-        over = self.limit - self.used if self.at_least else self.used - self.limit
-        return over / (1.0 if self.unit == "share" else self.limit or 1.0)
+    def is_per_product(self) -> bool:
+        return self.key in FIELDS and self.scope is not Scope.CAPACITY
 
     @property
-    def binding(self) -> bool:
-        return abs(self.excess) <= BINDING
+    def easings(self) -> tuple[Easing, ...]:
+        return self.eased_by or (Easing(self.key, not self.at_least),)
 
-    @property
-    def broken(self) -> bool:
-        return not self.excess <= BROKEN
+    def bound(self, problem: Problem) -> Any:
+        """A number, an array with an entry per product, or None where the limit is not given."""
+        if self.is_per_product:
+            bounds = getattr(problem.data, self.key)
+            return bounds if self.binds(bounds).any() else None
+        return self.default(problem) if self.default else getattr(problem.settings, self.key)
 
+    def binds(self, bounds: Floats) -> Any:
+        """Which products' bounds are limits at all. A shortage share of 0 is a column left out."""
+        given = bounds != FIELDS[self.key].default
+        return given & (bounds > 0) if self.scope is Scope.SHARE else given
 
-def limit_uses(plan: Plan) -> list[LimitUse]:
-    """The limits that apply to this problem; the machine and the cycle bounds always do."""
-    settings, cycle, layout = plan.problem.settings, plan.cycle, plan.layout
-    busiest = float(layout.per_period(plan.busy_times).max())
-    uses = [LimitUse("machine", "Machine time", busiest, plan.base_period, "time")]
-    if settings.budget is not None:
-        spend = float(layout.per_period(cycle.spend).max())
-        uses.append(LimitUse("budget", "Budget", spend, settings.budget, "money"))
-    if settings.shortage_limit is not None:
-        short, limit = float(cycle.share.sum()), settings.shortage_limit
-        uses.append(LimitUse("shortage_limit", "Shortage limit", short, limit, "share"))
-    shortest, longest = float(cycle.length.min()), float(cycle.length.max())
-    uses += [
-        LimitUse("min_cycle", "Shortest cycle", shortest, settings.shortest_cycle, "time", True),
-        LimitUse("max_cycle", "Longest cycle", longest, settings.longest_cycle, "time"),
-    ]
-    if fixed := settings.fixed_cycle:
-        short = plan.base_period < fixed
-        uses.append(LimitUse("fixed_cycle", "Fixed cycle", plan.base_period, fixed, "time", short))
-    return uses + _product_limit_uses(plan)
+    def used_by_safety_stock(self, data: ProductData) -> Any:
+        if self.per_safety_unit is None:
+            return 0.0
+        used = self.per_safety_unit(data) * data.held_safety_stock
+        return float(used.sum()) if self.scope is Scope.FLOOR else used
 
-
-def _product_limit_uses(plan: Plan) -> list[LimitUse]:
-    data, cycle = plan.problem.data, plan.cycle
-    capped = (data.max_shortage > 0) & (data.max_shortage < 1)
-    uses = []
-    for key, label, unit, used, limit, applies in (
-        ("max_shortage", "Max shortage", "share", cycle.share, data.max_shortage, capped),
-        ("min_lot", "Min lot", "units", cycle.lot_size, data.min_lot, data.min_lot > 0),
-        ("max_interval", "Max interval", "time", cycle.length, data.max_interval,
-         np.isfinite(data.max_interval)),
-    ):  # fmt: skip
-        if len(rows := np.flatnonzero(applies)):
-            at_least = key == "min_lot"
-            ratios = used[rows] / limit[rows]
-            row = rows[ratios.argmin() if at_least else ratios.argmax()]
-            name = plan.problem.products[row]
-            uses.append(
-                LimitUse(key, label, float(used[row]), float(limit[row]), unit, at_least, name)
+    def without(self, problem: Problem) -> Problem:
+        """The problem with this limit dropped, or eased past any doubt."""
+        data = problem.data
+        if self.scope is Scope.CAPACITY:
+            quick = vary_data(
+                problem, production_rate=1e6 * data.production_rate, setup_time=0 * data.setup_time
             )
-    return uses
+            return _without_machine_times(quick)
+        if self.is_per_product:
+            bounds = getattr(data, self.key)
+            free = np.where(self.binds(bounds), FIELDS[self.key].default or 0.0, bounds)
+            return vary_data(problem, **{self.key: free})
+        if self.default and (self.at_least or getattr(problem.settings, self.key) is not None):
+            far = self.bound(problem) * (1e-4 if self.at_least else 1e4)
+            return vary_settings(problem, **{self.key: far})
+        if hasattr(problem.machines[0], self.key):
+            problem = vary_machines(problem, **{self.key: None})
+        return vary_settings(problem, **{self.key: None})
 
 
-def broken_limits(plan: Plan) -> list[str]:
-    broken = [use.label for use in limit_uses(plan) if use.broken]
-    cycle, data = plan.cycle, plan.problem.data
-    if np.any(cycle.share < 0) or np.any(cycle.share[data.max_shortage == 0] > 0):
-        broken.append("Allowed shortages")
-    if not np.all(cycle.stock_after_production >= -BROKEN * cycle.length * data.demand):
-        broken.append("Backlog cleared by each run")
-    return broken
-
-
-def checked(plan: Plan) -> Plan:
-    """The plan with its warnings, or `SolveError` if it breaks a limit."""
-    if broken := broken_limits(plan):
-        raise SolveError(
-            f"The solver's plan failed the final check ({list_names(broken)}), so it is not "
-            "shown. Try the other engine, and check the inputs for extreme values."
+def _without_machine_times(problem: Problem) -> Problem:
+    machines = tuple(
+        replace(
+            machine,
+            routed={name: v for name, v in machine.routed.items() if name == "setup_cost"},
+            changeovers=(rules := machine.changeovers) and rules.changed(time=0 * rules.time),
         )
-    return replace(plan, warnings=(*plan.warnings, *_warnings(plan)))
+        for machine in problem.machines
+    )
+    return replace(problem, machines=machines)
 
 
-def _warnings(plan: Plan) -> list[str]:
-    settings, data, cycle = plan.problem.settings, plan.problem.data, plan.cycle
-    binding = {use.key for use in limit_uses(plan) if use.binding}
-    wrong_unit = f"The time unit may be wrong (it is “{settings.time_unit}”)"
+# fmt: off
+_LIMITS = (
+    Limit("machine", "Machine time", "the machine's time", "machine_time", Scope.CAPACITY, "time",
+          default=lambda _: 1.0,
+          eased_by=(Easing("production_rate", True, 1e4), Easing("demand", False, 20),
+                    Easing("setup_time", False))),
+    Limit("budget", "Budget", "the budget", "spend", Scope.PERIOD, "money",
+          eased_by=(Easing("budget", True, 1e12),)),
+    Limit("shortage_limit", "Shortage limit", "the shortage limit", "share", Scope.SHARES, "share"),
+    Limit("area_limit", "Floor area", "the floor area limit", "area", Scope.FLOOR, "area",
+          per_safety_unit=lambda data: data.unit_space),
+    Limit("min_cycle", "Shortest cycle", "the shortest cycle", "length", Scope.RUN, "time",
+          at_least=True, default=lambda problem: problem.settings.shortest_cycle),
+    Limit("max_cycle", "Longest cycle", "the longest cycle", "length", Scope.RUN, "time",
+          default=lambda problem: problem.settings.longest_cycle,
+          eased_by=(Easing("max_cycle", True, 1e4),)),
+    Limit("fixed_cycle", "Fixed cycle", "the fixed cycle", "length", Scope.BASE_PERIOD, "time"),
+    Limit("max_shortage", "Max shortage", "the products' max shortage", "share", Scope.SHARE,
+          "share"),
+    Limit("min_lot", "Min lot", "the products' min lot", "lot_size", Scope.RUN, "units",
+          at_least=True),
+    Limit("max_lot", "Max lot", "the products' max lot", "lot_size", Scope.RUN, "units"),
+    Limit("max_interval", "Max interval", "the products' max interval", "length", Scope.RUN,
+          "time"),
+    # First in, first out: a unit also waits for the safety stock to be sold.
+    Limit("shelf_life", "Shelf life", "the products' shelf life", "length", Scope.RUN, "time",
+          per_safety_unit=lambda data: 1 / data.demand),
+)
+# fmt: on
 
-    def named(rows: Flags) -> str:
-        return list_names([plan.problem.products[row] for row in np.flatnonzero(rows)])
+LIMITS = {limit.key: limit for limit in _LIMITS}
 
-    warnings = []
-    if settings.min_cycle is None and "min_cycle" in binding:
-        cause = wrong_unit if data.setup_time.any() else "There are no setup times"
-        warnings.append(
-            f"The cycle sits on the default shortest cycle of one hour. {cause}; check the "
-            "inputs, or set min_cycle."
-        )
-    if settings.max_cycle is None and "max_cycle" in binding:
-        cause = wrong_unit if data.holding_cost.any() else "There are no holding costs"
-        if cycle.lost.any():
-            cause = "Lost sales may be cheaper than production"
-        warnings.append(
-            f"The cycle sits on the default longest cycle of ten years. {cause}; check the "
-            "inputs, or set max_cycle."
-        )
-    if (unmade := cycle.share > 1 - BINDING).any():
-        warnings.append(f"The plan serves none of the demand for {named(unmade)}.")
-    return warnings
+
+def limits_in(problem: Problem, scope: Scope) -> Iterator[tuple[Limit, Any]]:
+    """For the solvers: the limits that apply, each with the room that safety stock leaves."""
+    for limit in _LIMITS:
+        if limit.scope is scope and (bound := limit.bound(problem)) is not None:
+            yield limit, bound - limit.used_by_safety_stock(problem.data)
+
+
+def run_bounds(problem: Problem, measure: str) -> tuple[Floats, Floats]:
+    """The least and most of a figure that each product's runs may have, under all limits."""
+    low, high = np.zeros(len(problem.products)), np.full(len(problem.products), math.inf)
+    for limit, room in limits_in(problem, Scope.RUN):
+        if limit.measure == measure and limit.at_least:
+            low = np.maximum(low, room)
+        elif limit.measure == measure:
+            high = np.minimum(high, room)
+    return low, high

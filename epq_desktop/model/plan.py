@@ -1,40 +1,25 @@
-"""A priced plan. Every figure is computed here from the decisions, never taken from a solver."""
+"""A priced plan. Every figure is computed from its runs, never taken from a solver."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import repeat
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats
-from epq_desktop.model.cycle import Cycle
-from epq_desktop.model.layout import Layout
-from epq_desktop.model.problem import Problem
+from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.model.objective import Payoff
+from epq_desktop.model.problem import Problem, vary_data
+from epq_desktop.model.records import MachinePlan, ProductPlan, Run
+from epq_desktop.model.simulated import Simulated
+from epq_desktop.model.timetable import ProductFigures, Timetable
 
 if TYPE_CHECKING:
     import pandas as pd
 
-
-class ProductPlan(NamedTuple):
-    product: str
-    cycle_length: float
-    lot_size: float
-    shortage: float
-    peak_stock: float
-    area: float
-    fill_rate: float
-    every: int
-    offset: int
-
-
-class Run(NamedTuple):
-    product: str
-    setup_start: float
-    production_start: float
-    rework_start: float
-    end: float
+PROMISED_GAP = 1e-6  # a plan this close to its bound is called optimal
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,94 +27,138 @@ class Plan:
     """How often to run each product and how much to make. Times are in the time unit."""
 
     problem: Problem = field(repr=False)
-    layout: Layout = field(repr=False)
-    base_period: float
-    shortage_shares: Floats = field(repr=False)
+    timetables: tuple[Timetable, ...] = field(repr=False)  # of the machines in use, in order
     method: str = ""
     engine: str = ""
     gap: float = 0.0
-    lower_bound: float | None = None  # on the total cost of any wheel
+    lower_bound: float | None = None  # on the total cost of any plan under this policy
     warnings: tuple[str, ...] = ()
+    payoff: Payoff | None = field(default=None, repr=False)  # what the method scored by
+    simulated: Simulated | None = field(default=None, repr=False)
 
     @cached_property
-    def cycle(self) -> Cycle:
-        lengths = self.layout.every * self.base_period
-        factor = self.problem.settings.lost_sale_factor
-        return Cycle(self.problem.data, lengths, self.shortage_shares, factor)
+    def rows(self) -> tuple[Ints, ...]:
+        """For each timetable, where its products stand in the problem."""
+        if not self.problem.is_plant:
+            return (np.arange(len(self.problem.products)),)
+        places = {name: row for row, name in enumerate(self.problem.products)}
+        return tuple(np.array([places[n] for n in t.problem.products]) for t in self.timetables)
+
+    @cached_property
+    def assignment(self) -> Ints:
+        """Each product's place in `problem.machines`."""
+        names = [machine.name for machine in self.problem.machines]
+        assignment = np.empty(len(self.problem.products), np.int64)
+        for timetable, rows in zip(self.timetables, self.rows, strict=True):
+            assignment[rows] = names.index(timetable.machine)
+        return assignment
+
+    def of_machine(self, timetable: Timetable) -> "Plan":
+        """One machine's part, to show. The gap and bound are the plant's, so they are dropped."""
+        return Plan(timetable.problem, (timetable,), self.method, self.engine, gap=np.inf)
+
+    def kept_for(self, problem: Problem) -> "Plan":
+        """The same runs under changed figures, with the safety stocks that were chosen."""
+        timetables = []
+        for timetable, rows in zip(self.timetables, self.rows, strict=True):
+            own = problem.on_machine(int(self.assignment[rows[0]]), rows)
+            chosen = timetable.problem.data.safety_stock
+            held = np.where(own.data.seeks_safety_stock, chosen, own.data.safety_stock)
+            timetables.append(replace(timetable, problem=vary_data(own, safety_stock=held)))
+        return replace(self, problem=problem, timetables=tuple(timetables))
+
+    @cached_property
+    def by_product(self) -> ProductFigures:
+        if not self.problem.is_plant:
+            return self.timetables[0].by_product
+        places = np.argsort(np.concatenate(self.rows))
+        parts = zip(*(timetable.by_product for timetable in self.timetables), strict=True)
+        return ProductFigures._make(np.concatenate(part)[places] for part in parts)
+
+    @property
+    def longest(self) -> Timetable:
+        return max(self.timetables, key=lambda timetable: timetable.length)
 
     @property
     def cycle_length(self) -> float:
-        """The length of one full repetition."""
-        return self.layout.periods * self.base_period
+        """The length of one full repetition; with several machines, the longest."""
+        return self.longest.length
+
+    @property
+    def base_period(self) -> float:
+        return self.longest.base_period
 
     @property
     def is_wheel(self) -> bool:
-        return self.layout.periods > 1
+        """Whether a repetition has several periods."""
+        return any(timetable.order.periods > 1 for timetable in self.timetables)
 
     @property
     def costs(self) -> Mapping[str, float]:
-        return MappingProxyType({term: float(c.sum()) for term, c in self.cycle.costs.items()})
+        terms = self.timetables[0].costs
+        return MappingProxyType({t: sum(one.costs[t] for one in self.timetables) for t in terms})
 
     @cached_property
     def total_cost(self) -> float:
-        return sum(self.costs.values())
+        return sum(timetable.total_cost for timetable in self.timetables)
 
     @cached_property
     def space_cost(self) -> float:
-        return max(0.0, float(self.cycle.space_cost.sum()))
+        return sum(timetable.space_cost for timetable in self.timetables)
 
     @property
-    def busy_times(self) -> Floats:
-        """Machine time per run, setup included."""
-        return self.cycle.machine_time + self.problem.data.setup_time
+    def area(self) -> float:
+        return sum(float(timetable.area.sum()) for timetable in self.timetables)
 
     @property
     def machine_load(self) -> float:
-        return float((self.busy_times / self.cycle.length).sum())
+        """Of the fullest machine."""
+        return max(timetable.load for timetable in self.timetables)
+
+    @property
+    def shortage_shares(self) -> Floats:
+        return self.by_product.shortage_share
+
+    @property
+    def fill_rates(self) -> Floats:
+        """As simulated, if the plan was; otherwise under steady demand."""
+        return self.simulated.fill_rate if self.simulated else 1 - self.shortage_shares
 
     @property
     def fill_rate(self) -> float:
-        return 1 - float(np.average(self.shortage_shares, weights=self.problem.data.demand))
+        return float(np.average(self.fill_rates, weights=self.problem.data.demand))
 
-    @cached_property
-    def first_setups(self) -> Floats:
-        return self.layout.start_times(self.base_period, self.busy_times)
+    @property
+    def machines(self) -> tuple[MachinePlan, ...]:
+        """Those that make something."""
+        return tuple(
+            MachinePlan(t.machine, t.length, t.base_period, t.load, t.total_cost, t.space_cost)
+            for t in self.timetables
+        )
 
     @property
     def products(self) -> tuple[ProductPlan, ...]:
-        cycle = self.cycle
-        columns = (
-            cycle.length,
-            cycle.lot_size,
-            cycle.shortage,
-            cycle.peak_stock,
-            cycle.area,
-            1 - cycle.share,
-            self.layout.every,
-            self.layout.offset,
-        )
+        own = self.by_product
+        columns = (own.cycle_length, own.lot_size, own.shortage, own.peak_stock, own.area)
         # Rounding can leave -1e-16 where the stock is exactly used up.
-        lists = [np.maximum(column, 0).tolist() for column in columns]
-        return tuple(map(ProductPlan, self.problem.products, *lists))
+        lists = [
+            np.maximum(column, 0).tolist()
+            for column in (*columns, self.fill_rates, own.every, own.offset)
+        ]
+        machines = [self.problem.machines[index].name for index in self.assignment.tolist()]
+        safety = own.safety_stock.tolist()
+        return tuple(map(ProductPlan.of, self.problem.products, *lists, machines, safety))
 
     @property
     def runs(self) -> tuple[Run, ...]:
-        """One full repetition, in order of time."""
-        order = np.argsort(self.layout.every, kind="stable")
-        period, position = np.nonzero(self.layout.runs_in[:, order])
-        index = order[position]
-        setup = self.first_setups[index] + (period - self.layout.offset[index]) * self.base_period
-        production = setup + self.problem.data.setup_time[index]
-        rework = production + self.cycle.production_time[index]
-        end = rework + self.cycle.rework_time[index]
-        names = [self.problem.products[i] for i in index]
-        return tuple(map(Run, names, *(t.tolist() for t in (setup, production, rework, end))))
+        """One full repetition of each machine, each in order of time."""
+        return tuple(run for timetable in self.timetables for run in _runs(timetable))
 
     def to_frame(self) -> "pd.DataFrame":
         """`products` as a pandas table, indexed by product."""
         import pandas as pd
 
-        return pd.DataFrame(self.products).set_index("product")
+        return pd.DataFrame([product.to_dict() for product in self.products]).set_index("product")
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as `epq solve --json` prints it."""
@@ -143,6 +172,21 @@ class Plan:
             "gap": self.gap,
             "lower_bound": self.lower_bound,
             "costs": dict(self.costs),
-            "products": [product._asdict() for product in self.products],
-            "runs": [run._asdict() for run in self.runs],
+            "machines": [machine._asdict() for machine in self.machines],
+            "products": [product.to_dict() for product in self.products],
+            "runs": [run.to_dict() for run in self.runs],
         }
+
+
+def _runs(timetable: Timetable) -> Iterator[Run]:
+    t, cycle = timetable, timetable.cycle
+    names = [t.problem.products[index] for index in t.order.product.tolist()]
+    times = (t.setup_start, t.production_start, t.rework_start, t.end)
+    figures = (t.order.period, cycle.lot_size, cycle.shortage, cycle.data.setup_cost, t.up_to)
+    return map(
+        Run.of,
+        names,
+        *(column.tolist() for column in times),
+        repeat(t.machine),
+        *(column.tolist() for column in figures),
+    )

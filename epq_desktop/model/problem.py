@@ -3,17 +3,26 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from epq_desktop.base.arrays import Floats
+import numpy as np
+
+from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.base.errors import InputError
+from epq_desktop.inputs.changeovers import Changeovers, read_changeovers
 from epq_desktop.inputs.checks import TableCheck
 from epq_desktop.inputs.document import Document
+from epq_desktop.inputs.downtime import Downtime, read_downtime
+from epq_desktop.inputs.machines import Machine, read_machines
 from epq_desktop.inputs.product_data import ProductData
+from epq_desktop.inputs.sales import with_demand_from_sales
 from epq_desktop.inputs.settings import Settings, read_settings
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Products and settings that passed every input check. Get one from `load`."""
+    """Products and settings that passed every input check. Get one from `load`.
+
+    With one machine, `data` and `settings` already hold that machine's figures.
+    """
 
     products: tuple[str, ...]
     settings: Settings
@@ -23,6 +32,8 @@ class Problem:
     # What the file reader said, and the document as it was read, for safe saving.
     notes: tuple[str, ...] = field(default=(), repr=False)
     as_read: Document | None = field(default=None, repr=False)
+    machines: tuple[Machine, ...] = field(default=(Machine(),), repr=False)
+    downtime: tuple[Downtime, ...] = field(default=(), repr=False)
 
     def with_settings(self, **settings: Any) -> "Problem":
         """A copy with other settings, checked like typed ones. None restores a default."""
@@ -30,21 +41,63 @@ class Problem:
         changed = build_problem(replace(self.document, inputs=inputs), self.notes)
         return replace(changed, as_read=self.as_read)
 
+    @property
+    def is_plant(self) -> bool:
+        return len(self.machines) > 1
+
+    @property
+    def changeovers(self) -> Changeovers | None:
+        """Those of a problem with one machine."""
+        return self.machines[0].changeovers
+
+    def on_machine(self, index: int, rows: Ints) -> "Problem":
+        """The one-machine problem of making these products there. `document` stays the plant's."""
+        machine, data = self.machines[index], self.data.take(rows)
+        figures = {}
+        for name, routed in machine.routed.items():
+            given = routed[rows] * (data.efficiency if name == "production_rate" else 1)
+            figures[name] = np.where(np.isnan(given), getattr(data, name), given)
+        rate = figures.pop("production_rate", data.production_rate) * machine.efficiency
+        own = {"budget": machine.budget, "shortage_limit": machine.shortage_limit}
+        limits: dict[str, Any] = {name: value for name, value in own.items() if value is not None}
+        changeovers = machine.changeovers and machine.changeovers.take(rows)
+        return replace(
+            self,
+            products=tuple(self.products[row] for row in rows.tolist()),
+            settings=replace(self.settings, **limits),
+            data=data.changed(production_rate=rate, **figures),
+            machines=(Machine(machine.name, running=machine.running, changeovers=changeovers),),
+            downtime=tuple(one for one in self.downtime if one.machine in (None, machine.name)),
+        )
+
 
 def build_problem(document: Document, notes: tuple[str, ...] = ()) -> Problem:
     """Check a document's inputs; raise one `InputError` with every fault."""
-    inputs = document.inputs
+    inputs, warnings = document.inputs, list(notes)
     settings, faults = read_settings(inputs.settings, inputs.origin.setting_places)
-    table = TableCheck(inputs, settings)
-    if faults or table.faults:
-        raise InputError([*faults, *table.faults])
-    warnings = [*notes, *table.warnings]
-    if settings.days_per_year > settings.days_per_week * 53:
-        warnings.append(
-            f"{settings.days_per_year:g} working days a year do not fit in weeks of "
-            f"{settings.days_per_week:g}. Check days_per_year."
-        )
-    return Problem(inputs.names, settings, tuple(warnings), table.data, document, notes)
+    table = TableCheck(with_demand_from_sales(inputs, settings, faults, warnings), settings)
+    faults += table.faults
+    warnings += table.warnings
+    machines = read_machines(inputs, settings, table.data, faults, warnings)
+    names = [machine.name for machine in machines]
+    changeovers = read_changeovers(inputs, settings, names, faults, warnings)
+    downtime = read_downtime(inputs, settings, names, faults, warnings)
+    if faults:
+        raise InputError(faults)
+    problem = Problem(
+        inputs.names,
+        settings,
+        (*warnings, *settings.notes),
+        table.data,
+        document,
+        notes,
+        machines=tuple(
+            replace(machine, changeovers=own)
+            for machine, own in zip(machines, changeovers, strict=True)
+        ),
+        downtime=downtime,
+    )
+    return problem if problem.is_plant else problem.on_machine(0, np.arange(inputs.row_count))
 
 
 def vary_settings(problem: Problem, **settings: Any) -> Problem:
@@ -55,3 +108,8 @@ def vary_settings(problem: Problem, **settings: Any) -> Problem:
 def vary_data(problem: Problem, **arrays: Floats) -> Problem:
     """An unchecked what-if. Its `document` still holds the original inputs."""
     return replace(problem, data=problem.data.changed(**arrays))
+
+
+def vary_machines(problem: Problem, **figures: Any) -> Problem:
+    """An unchecked what-if on every machine alike."""
+    return replace(problem, machines=tuple(replace(one, **figures) for one in problem.machines))

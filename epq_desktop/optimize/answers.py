@@ -1,11 +1,10 @@
 """What an engine returns, and the steps from a payoff table to it that both engines share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from epq_desktop.base.arrays import Floats
-from epq_desktop.inputs.settings import Settings
-from epq_desktop.optimize.rules import CapError, Payoff, Rule, end_forced_by_caps, rule_for
+from epq_desktop.model.objective import CapError, Payoff, Rule, end_forced_by_caps
 
 
 class Choice(NamedTuple):
@@ -20,20 +19,20 @@ class Answers(NamedTuple):
     payoff: Payoff
     choices: dict[str, Choice]
     refusals: dict[str, CapError]
-    seconds: float = 0.0
-    cpu_seconds: float = 0.0
+
+    @property
+    def widest_gap(self) -> float:
+        return max((choice.gap for choice in self.choices.values()), default=0.0)
 
 
-def answer_methods(
-    settings: Settings,
-    methods: Sequence[str],
+def answer_rules(
+    rules: Mapping[str, Rule],
     payoff: Payoff,
     end: Callable[[str], Choice],
     best: Callable[[Sequence[Rule]], list[Choice]],
 ) -> Answers:
     choices, refusals, to_search = {}, {}, {}
-    for method in methods:
-        rule = rule_for(method, payoff, settings)
+    for method, rule in rules.items():
         try:
             forced = end_forced_by_caps(method, rule, payoff)
         except CapError as error:
@@ -44,4 +43,4 @@ def answer_methods(
         else:
             to_search[method] = rule
     choices.update(zip(to_search, best(list(to_search.values())), strict=True))
-    return Answers(payoff, {m: choices[m] for m in methods if m in choices}, refusals)
+    return Answers(payoff, {m: choices[m] for m in rules if m in choices}, refusals)

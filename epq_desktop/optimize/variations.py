@@ -7,16 +7,15 @@ import numpy as np
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import InfeasibleError
 from epq_desktop.base.progress import Progress
-from epq_desktop.model.limits import checked
+from epq_desktop.model.final_check import checked
+from epq_desktop.model.objective import Rule, rule_for
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.convex.certificate import Unproven
 from epq_desktop.optimize.convex.front import Front, best_under
 from epq_desktop.optimize.convex.program import Program
 from epq_desktop.optimize.convex.subproblems import cheapest, cheapest_uncapped
-from epq_desktop.optimize.rules import Payoff, Rule, rule_for
 from epq_desktop.optimize.scip.worker import run_in_solver_process
-from epq_desktop.optimize.search.wheel.policy import WheelPolicy
 from epq_desktop.optimize.solver import Solver, common_program
 
 MODEL_FORMATS = {".gms": "gams", ".nl": "nl"}
@@ -39,24 +38,15 @@ def has_common_plan(problem: Problem) -> bool:
     return True
 
 
-def scoring_payoff(problem: Problem, progress: Progress) -> Payoff:
-    """The payoff table that the methods score this problem's plans by."""
-    try:
-        return Solver().payoff(common_program(problem), progress)
-    except InfeasibleError:
-        if problem.settings.policy != "wheel":
-            raise
-        return WheelPolicy(problem, None, None, progress).payoff
-
-
-def rule_of(plan: Plan, progress: Progress) -> Rule:
-    return rule_for(plan.method, scoring_payoff(plan.problem, progress), plan.problem.settings)
+def rule_of(plan: Plan) -> Rule:
+    assert plan.payoff is not None, "only a solver's plan has a method"
+    return rule_for(plan.method, plan.payoff, plan.problem.settings)
 
 
 def replan(plan: Plan, problem: Problem, rule: Rule, progress: Progress) -> Plan | None:
     """The best plan for a changed problem, or None if it has none."""
     try:
-        program = Program(problem, plan.layout)
+        program = Program(problem, plan.timetables[0].order.layout)
         choice = best_under(rule, program, progress)
     except (InfeasibleError, Unproven):
         return None
@@ -68,7 +58,7 @@ def least_cost_within(
 ) -> float | None:
     """The least total cost of a changed problem under a space cap, or None if it has no plan."""
     try:
-        program = Program(problem, plan.layout, capacity=capacity)
+        program = Program(problem, plan.timetables[0].order.layout, capacity=capacity)
         if space_cap is None or not program.space_base:
             return float(cheapest_uncapped(program).cost[0])
     except (InfeasibleError, Unproven):
@@ -83,9 +73,9 @@ def least_cost_within(
 
 def trade_off(plan: Plan, progress: Progress, solver: Solver | None = None) -> Curve | None:
     """The front that the plan lies on, or None where it is one point or cannot be proved."""
-    program = Program(plan.problem, plan.layout)
+    program = Program(plan.problem, plan.timetables[0].order.layout)
     try:
-        front = Front(program, progress) if solver is None else solver.front(program, progress)
+        front = Front(program, progress) if solver is None else solver.fronts.of(program, progress)
     except Unproven:
         return None
     payoff = front.payoff
@@ -99,6 +89,6 @@ def trade_off(plan: Plan, progress: Progress, solver: Solver | None = None) -> C
 
 def exported_model(plan: Plan, suffix: str, progress: Progress) -> bytes:
     """The model that gives this plan, in the one of `MODEL_FORMATS` that `suffix` names."""
-    program = Program(plan.problem, plan.layout)
-    rule, payoff = rule_of(plan, progress), Solver().payoff(program, progress)
+    program = Program(plan.problem, plan.timetables[0].order.layout)
+    rule, payoff = rule_of(plan), Front(program, progress).payoff
     return run_in_solver_process(progress, "export", program, rule, payoff, MODEL_FORMATS[suffix])

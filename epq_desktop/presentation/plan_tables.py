@@ -9,10 +9,9 @@ from epq_desktop.base.figures import figure, percent
 from epq_desktop.inputs.cells import Percent
 from epq_desktop.inputs.methods import METHODS
 from epq_desktop.model.cycle import COST_TERMS
-from epq_desktop.model.limits import LimitUse, limit_uses
-from epq_desktop.model.plan import Plan
+from epq_desktop.model.limit_use import LimitUse, limit_uses
+from epq_desktop.model.plan import PROMISED_GAP, Plan
 from epq_desktop.model.stock import shared_peak_area
-from epq_desktop.optimize.convex.front import PROMISED_GAP
 from epq_desktop.optimize.solver import Solution
 from epq_desktop.optimize.variations import Curve
 from epq_desktop.presentation.tables import (
@@ -63,7 +62,7 @@ def headlines(plan: Plan) -> list[Headline]:
 def decision(plan: Plan) -> str:
     if not plan.is_wheel:
         return f"Run every product once every {figure(days(plan))} working days."
-    fewest, most = int(plan.layout.every.min()), plan.layout.periods
+    fewest, most = int(plan.longest.order.layout.every.min()), plan.longest.order.layout.periods
     often = f"every {fewest} to {most}" if fewest < most else f"every {most}"
     return f"Work in periods of {figure(days(plan))} working days; products run {often} periods."
 
@@ -83,9 +82,13 @@ def proof(plan: Plan) -> str:
 def summary_table(plan: Plan) -> Table:
     rows: list[tuple[Value, ...]] = list(headlines(plan))
     if plan.is_wheel:
-        rows.insert(1, ("Whole wheel", days(plan) * plan.layout.periods, "working days"))
+        rows.insert(
+            1, ("Whole wheel", days(plan) * plan.longest.order.layout.periods, "working days")
+        )
     if plan.problem.data.unit_space.any():
-        rows.append(("Area, own places", float(plan.cycle.area.sum()), "sum of the peaks"))
+        rows.append(
+            ("Area, own places", float(plan.longest.mean_cycle.area.sum()), "sum of the peaks")
+        )
         rows.append(("Area, shared floor", shared_peak_area(plan), "true peak"))
     headings = {"figure": "Figure", "value": "Value", "unit": "Unit"}
     note = f"{decision(plan)} Method: {METHODS[plan.method].label}. {proof(plan)}"
@@ -93,7 +96,7 @@ def summary_table(plan: Plan) -> Table:
 
 
 def product_table(plan: Plan) -> Table:
-    cycle, settings, data = plan.cycle, plan.problem.settings, plan.problem.data
+    cycle, settings, data = plan.longest.mean_cycle, plan.problem.settings, plan.problem.data
 
     def amounts(values: Floats) -> list[float]:
         return np.maximum(values, 0).tolist()
@@ -101,13 +104,19 @@ def product_table(plan: Plan) -> Table:
     series = [Series("product", "Product", plan.problem.products)]
     if plan.is_wheel:
         series += [
-            Series("every", "Runs every (periods)", plan.layout.every.tolist()),
-            Series("first_period", "First in period", (plan.layout.offset + 1).tolist()),
+            Series("every", "Runs every (periods)", plan.longest.order.layout.every.tolist()),
+            Series(
+                "first_period", "First in period", (plan.longest.order.layout.offset + 1).tolist()
+            ),
             Series("cycle_days", "Cycle (days)", amounts(cycle.length * settings.per("day"))),
         ]
     series += [
         Series("lot_size", "Lot size (units)", amounts(cycle.lot_size)),
-        Series("machine_hours", "Machine (hours)", amounts(plan.busy_times * settings.per("hour"))),
+        Series(
+            "machine_hours",
+            "Machine (hours)",
+            amounts(plan.by_product.busy_time * settings.per("hour")),
+        ),
         Series("peak_stock", "Peak stock (units)", amounts(cycle.peak_stock)),
         Series("shortage", "Shortage (units)", amounts(cycle.shortage)),
         Series("fill_rate", "Fill rate", [Percent(1 - share) for share in cycle.share.tolist()]),
@@ -226,9 +235,9 @@ def trade_off_table(plan: Plan, curve: Curve | None) -> Table:
 
 
 def period_table(plan: Plan) -> Table:
-    layout, names = plan.layout, plan.problem.products
+    layout, names = plan.longest.order.layout, plan.problem.products
     order = np.argsort(layout.every, kind="stable")
-    loads = layout.per_period(plan.busy_times) / plan.base_period
+    loads = plan.longest.order.per_period(plan.longest.busy_time) / plan.base_period
     rows = []
     for period, running in enumerate(layout.runs_in[:, order]):
         members = order[running]

@@ -10,7 +10,7 @@ from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.base.errors import InputError, list_names, refusal
 from epq_desktop.base.figures import exact, figure
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.stock import first_production, shared_peak_area
+from epq_desktop.model.stock import shared_peak_area
 from epq_desktop.presentation.tables import Series, Table, message, series_from_rows
 from epq_desktop.schedule.working_time import WorkingTime
 
@@ -70,7 +70,9 @@ def build_schedule(plan: Plan) -> Schedule:
                 DatedRun(name, quantity, first, second, third if end > mend else None, last)
             )
     # Enough to last until the shelf is meant to be empty before the first run.
-    lasting = first_production(plan) + lead - plan.cycle.stockout_time
+    lasting = (
+        plan.longest.first_setups + data.setup_time + lead - plan.longest.mean_cycle.stockout_time
+    )
     opening = np.ceil(np.maximum(lasting * data.demand, 0) - 1e-9) + 0.0
     warnings = _fit_warnings(plan, runs, busy, runs.planned - starts) + _calendar_warnings(
         plan, calendar
@@ -80,7 +82,11 @@ def build_schedule(plan: Plan) -> Schedule:
 
 def _rounded_runs(plan: Plan, horizon: float) -> _Runs:
     """Rounding the running total up keeps each product less than one pack ahead of the plan."""
-    layout, pack, lot = plan.layout, plan.problem.data.pack_size, plan.cycle.lot_size
+    layout, pack, lot = (
+        plan.longest.order.layout,
+        plan.problem.data.pack_size,
+        plan.longest.mean_cycle.lot_size,
+    )
     periods = np.ceil(horizon / plan.base_period)
     counts = np.ceil((periods - layout.offset) / layout.every).clip(min=0)
     if counts.sum() > MOST_RUNS:
@@ -92,7 +98,7 @@ def _rounded_runs(plan: Plan, horizon: float) -> _Runs:
     packs = [np.ceil(n * (lot / pack)[product] - 1e-7) for n in (number, number + 1)]
     quantity = (packs[1] - packs[0]) * pack[product]
     period = layout.offset[product] + number * layout.every[product]
-    planned = plan.first_setups[product] + number * plan.cycle.length[product]
+    planned = plan.longest.first_setups[product] + number * plan.longest.mean_cycle.length[product]
     order = np.argsort(planned, kind="stable")
     order = order[quantity[order] > 0]
     return _Runs(product[order], period[order], planned[order], quantity[order])
@@ -121,7 +127,7 @@ def _fit_warnings(plan: Plan, runs: _Runs, busy: Floats, early: Floats) -> list[
             f"Some rounded runs of {named(runs.product[small])} fall below the min lot. Make "
             "the min lot a multiple of the pack size."
         )
-    lot = plan.cycle.lot_size
+    lot = plan.longest.mean_cycle.lot_size
     if (skipping := (lot < data.pack_size) & (lot > 1e-6)).any():
         warnings.append(
             f"One pack of {named(np.flatnonzero(skipping))} is more than a lot, so some runs "
@@ -168,7 +174,7 @@ def schedule_tables(plan: Plan) -> list[Table]:
         Series("opening_stock", "Stock (units)", [int(v) for v in schedule.opening_stock.tolist()]),
     )
     floor = "What each product needs on the first day."
-    if area := float(plan.cycle.area.sum()):
+    if area := float(plan.longest.mean_cycle.area.sum()):
         floor += (
             f" The peak areas add up to {figure(area)}; on a shared floor the true peak is "
             f"{figure(shared_peak_area(plan))}."

@@ -101,7 +101,7 @@ def test_the_shared_peak_of_two_alternating_products():
         "unit_space": 2,
     }
     plan = solve(problem_from(columns))
-    assert (plan.cycle.area.sum(), shared_peak_area(plan)) == approx((200, 100))
+    assert (plan.longest.mean_cycle.area.sum(), shared_peak_area(plan)) == approx((200, 100))
 
 
 def test_the_shared_peak_of_a_wheel_matches_dense_sampling():

@@ -7,7 +7,7 @@ from scipy import stats
 
 from epq_desktop.base.progress import Cancelled, Progress
 from epq_desktop.inputs.methods import METHODS, SEVEN_METHODS
-from epq_desktop.optimize import solver
+from epq_desktop.optimize.convex import front
 from epq_desktop.study import findings, problems
 from epq_desktop.study.runs import Runs, run_study, varied_source
 from epq_desktop.study.topsis import topsis
@@ -113,8 +113,8 @@ def test_infeasible_draws_are_redrawn_and_counted():
 
 
 def test_means_match_an_independent_computation_and_no_work_is_shared(monkeypatch):
-    traced, real = [], solver.Front
-    monkeypatch.setattr(solver, "Front", lambda *given: traced.append(1) or real(*given))
+    traced, real = [], front.Front
+    monkeypatch.setattr(front, "Front", lambda *given: traced.append(1) or real(*given))
     source = [lambda n=n: problems.Drawn(str(n), case(f"problem-{n:02}")) for n in range(1, 11)]
     means = dict(
         zip(SEVEN_METHODS, run_study(source, "fast", Progress()).means[:, :2].tolist(), strict=True)

@@ -67,7 +67,7 @@ def test_what_is_no_number(text):
         ("Run rate\n(units per working day)", "production_rate", "day"),
         ("Scrap %", "scrap_rate", None),
         ("Space cost ($ per sq ft)", "space_cost", None),
-        ("Shelf life (days)", "max_interval", "day"),
+        ("Shelf life (days)", "shelf_life", "day"),
     ],
 )
 def test_headings(heading, field, unit):

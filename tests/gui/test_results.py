@@ -137,7 +137,9 @@ def test_a_remedy_is_one_click_and_undo_takes_it_back(planner):
         None,
     )
     planner.click(results.no_plan.remedies[0].button)
-    assert planner.plan.cycle.spend.sum() == approx(planner.state.settings.budget, rel=0.005)
+    assert planner.plan.longest.mean_cycle.spend.sum() == approx(
+        planner.state.settings.budget, rel=0.005
+    )
     planner.press("Ctrl+Z")
     assert planner.state.settings.budget == 10_000
 
@@ -184,7 +186,11 @@ def test_the_hint_offers_a_wheel_that_every_tab_then_shows(planner, qtbot, tmp_p
     assert planner.plan.total_cost == approx(
         solve(load(EXAMPLE).with_settings(policy="wheel")).total_cost
     )
-    assert planner.tab("Wheel").periods.table.row_count == planner.plan.layout.periods > 1
+    assert (
+        planner.tab("Wheel").periods.table.row_count
+        == planner.plan.longest.order.layout.periods
+        > 1
+    )
     assert planner.tab("Methods").methods.table.row_count == 9
     schedule = planner.tab("Schedule")
     planner.answers = [tmp_path / "report.pdf", tmp_path / "schedule.pdf"]

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from epq_desktop import InputError, SolveError, solve
-from epq_desktop.model.limits import checked
+from epq_desktop.model.final_check import checked
 from tests.problems import case, problem_from
 
 ONE = {"demand": 1000, "production_rate": 5000, "setup_cost": 50, "holding_cost": 2}

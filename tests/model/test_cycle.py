@@ -26,4 +26,4 @@ def test_stepping_the_stock_through_time_gives_each_cost_and_peak(problem, metho
 
 def test_a_backlog_is_always_cleared_by_the_run():
     plan = solve(case("problem-01"), "space")
-    assert min(phase.min() for phase in plan.cycle.phase_times) > -1e-9
+    assert min(phase.min() for phase in plan.longest.mean_cycle.phase_times) > -1e-9

@@ -7,8 +7,9 @@ from pytest import approx
 from epq_desktop import InfeasibleError, SolveError, solve
 from epq_desktop.base.progress import Cancelled, Progress
 from epq_desktop.model.problem import vary_data, vary_settings
-from epq_desktop.optimize import solver as solver_module
-from epq_desktop.optimize.solver import FELL_BACK, Solver
+from epq_desktop.optimize.common_cycle import FELL_BACK
+from epq_desktop.optimize.convex import front as solver_module
+from epq_desktop.optimize.solver import Solver
 from epq_desktop.optimize.variations import exported_model
 from tests.problems import CASES, case, large_problem, problem_from, wide_problem
 from tests.support import price

@@ -5,7 +5,6 @@ import pytest
 from pytest import approx
 
 from epq_desktop import InfeasibleError, load, solve
-from epq_desktop.base.progress import Progress
 from epq_desktop.model.problem import vary_data
 from epq_desktop.optimize.solver import Solver
 from epq_desktop.optimize.variations import rule_of
@@ -41,7 +40,7 @@ def test_bomberger_at_lower_loads_is_within_three_percent_of_the_bound(machine_l
 def test_within_half_a_percent_of_full_enumeration(seed, method):
     problem = wide_problem(seed, most_products=4, policy="wheel")
     plan = solve(problem, method)
-    rule = rule_of(plan, Progress())
+    rule = rule_of(plan)
     best, found = best_score(problem, rule), max(rule.terms(plan.total_cost, plan.space_cost))
     assert found <= best + 0.005 * abs(best)
     assert found - plan.gap * rule.size(plan.total_cost, plan.space_cost) <= best + 1e-6 * abs(best)
@@ -53,7 +52,7 @@ def test_within_half_a_percent_of_full_enumeration(seed, method):
 def test_full_periods_that_mislead_the_estimates(seed, method, enumerated):
     """`enumerated` is the best score of thousands of layouts, too many to solve here."""
     plan = solve(wide_problem(seed, most_products=5, policy="wheel"), method)
-    found = max(rule_of(plan, Progress()).terms(plan.total_cost, plan.space_cost))
+    found = max(rule_of(plan).terms(plan.total_cost, plan.space_cost))
     assert found <= enumerated + 0.005 * abs(enumerated)
 
 
@@ -90,7 +89,11 @@ def test_a_wheel_may_exist_where_no_common_cycle_does():
     plan = solve(problem)
     assert "their own least-cost" in plan.warnings[0]
     cost_of = dict(
-        zip(problem.products, problem.data.making_cost * plan.cycle.lot_size, strict=True)
+        zip(
+            problem.products,
+            problem.data.making_cost * plan.longest.mean_cycle.lot_size,
+            strict=True,
+        )
     )
     spend = np.bincount(
         [int(r.setup_start / plan.base_period + 1e-6) for r in plan.runs],

@@ -141,6 +141,9 @@ class TableReader:
             progress.check()
             if at in raw:
                 columns.append(reader.read(at))
+            elif at in self.matches and (name := self.matches[at].field.name) != "product":
+                self.positions[name] = at
+                columns.append(Column(name, tuple(map(self._name, column))))
             elif at in self.matches or self._holds_unheaded_names(at, column):
                 self.positions["product"] = at
                 columns.append(Column("product", tuple(map(self._name, column))))
@@ -148,7 +151,7 @@ class TableReader:
                 heading = self.headings.get(at) or f"Column {_letter(at)}"
                 columns.append(Column(heading, tuple(map(_own_cell, column)), own=True))
         origin = replace(self.origin, product_lines=tuple(self.lines), field_lines=self.positions)
-        return Inputs(tuple(columns), {}, origin)
+        return Inputs(tuple(columns), origin=origin)
 
     def _check_row_lengths(self, figures: list[int]) -> None:
         rows, separator = self.source.rows, self.source.separator

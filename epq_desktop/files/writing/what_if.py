@@ -15,7 +15,7 @@ from epq_desktop.inputs.cells import Percent
 from epq_desktop.inputs.document import Inputs, cell_address
 from epq_desktop.inputs.fields import FIELDS, Kind
 from epq_desktop.model.cycle import COST_TERMS
-from epq_desktop.model.limits import limit_uses
+from epq_desktop.model.limit_use import limit_uses
 from epq_desktop.model.plan import Plan
 
 NAME = "What-if"
@@ -77,7 +77,9 @@ class WhatIfSheet:
         red = sheet.book.format({"bg_color": "#FFC7CE", "font_color": "#9C0006", "bold": True})
         flag = {"type": "cell", "criteria": "==", "value": f'"{BROKEN}"', "format": red}
         xlsx.conditional_format(3, 1, _TABLE_TOP + self.count, 8, flag)
-        xlsx.print_area(0, 0, _TABLE_TOP + self.count + 2 + self.plan.layout.periods, 9)
+        xlsx.print_area(
+            0, 0, _TABLE_TOP + self.count + 2 + self.plan.longest.order.layout.periods, 9
+        )
 
     def _expand(self, text: str, row: int) -> str:
         def one(match: re.Match[str]) -> str:
@@ -109,6 +111,7 @@ class WhatIfSheet:
         rows += [
             (f"   {label}", f"SUM([{term}])", plan.costs[term], False)
             for term, label in COST_TERMS.items()
+            if term != "safety_stock"
         ]
         rows.append(("Space cost", "SUM([space])", plan.space_cost, True))
         for row, (label, text, value, bold) in enumerate(rows, 5):
@@ -117,7 +120,7 @@ class WhatIfSheet:
 
     def _write_limits(self) -> None:
         sheet, plan, settings = self.sheet, self.plan, self.plan.problem.settings
-        cycle, days = plan.cycle, settings.per("day")
+        cycle, days = plan.longest.mean_cycle, settings.per("day")
         machine, spend = "SUM([busy])", "SUM([spend])"
         if plan.is_wheel:
             machine, spend = self._write_periods()
@@ -126,14 +129,14 @@ class WhatIfSheet:
             _Limit(
                 "Machine (days)",
                 f"{machine}*{{D}}",
-                plan.layout.per_period(plan.busy_times).max() * days,
+                plan.longest.order.per_period(plan.longest.busy_time).max() * days,
                 "{days}",
                 plan.base_period * days,
             ),
             _Limit(
                 "Budget",
                 spend,
-                plan.layout.per_period(cycle.spend).max(),
+                plan.longest.order.per_period(plan.longest.cycle.spend).max(),
                 'IF(ISNUMBER({budget}),{budget},"no limit")',
                 given.get("budget", "no limit"),
             ),
@@ -184,16 +187,16 @@ class WhatIfSheet:
         for column, heading in enumerate(["Period", f"Busy ({time_unit}s)", "Spend"]):
             self.sheet.put(top, column, heading, HEADING | (_RIGHT if column else {}))
         loads = {
-            "busy": plan.layout.per_period(plan.busy_times),
-            "spend": plan.layout.per_period(plan.cycle.spend),
+            "busy": plan.longest.order.per_period(plan.longest.busy_time),
+            "spend": plan.longest.order.per_period(plan.longest.cycle.spend),
         }
-        for period in range(plan.layout.periods):
+        for period in range(plan.longest.order.layout.periods):
             row = top + 1 + period
             self.sheet.put(row, 0, float(period + 1), {"align": "left"})
             for column, (key, values) in enumerate(loads.items(), 1):
                 runs = f"(MOD({cell_address(row, 0)}-[first],[every])=0)"
                 self._put(row, column, f"SUMPRODUCT({runs}*[{key}])", float(values[period]))
-        first, last = top + 2, top + 1 + plan.layout.periods
+        first, last = top + 2, top + 1 + plan.longest.order.layout.periods
         return f"MAX(B{first}:B{last})", f"MAX(C{first}:C{last})"
 
     def _write_products(self, progress: Progress) -> None:

@@ -94,7 +94,7 @@ def shared_formulas(plan: Plan) -> list[Formula]:
 
 def product_formulas(plan: Plan) -> list[Formula]:
     """The planner's columns first, then the working."""
-    cycle, data, unit = plan.cycle, plan.problem.data, plan.problem.settings.time_unit
+    cycle, data, unit = plan.longest.mean_cycle, plan.problem.data, plan.problem.settings.time_unit
 
     def column(key: str, label: str, text: str, values: Floats) -> Formula:
         return Formula(key, label.format(t=unit), text, values.tolist())
@@ -119,8 +119,8 @@ def product_formulas(plan: Plan) -> list[Formula]:
     ]
     if plan.is_wheel:
         formulas += [
-            column("every", "Runs every (periods)", "", plan.layout.every * 1.0),
-            column("first", "First in period", "", plan.layout.offset + 1.0),
+            column("every", "Runs every (periods)", "", plan.longest.order.layout.every * 1.0),
+            column("first", "First in period", "", plan.longest.order.layout.offset + 1.0),
         ]
     formulas += [
         column(t, f"{COST_TERMS[t]} (per {{t}})", text, cycle.costs[t])
@@ -136,7 +136,7 @@ def product_formulas(plan: Plan) -> list[Formula]:
         column("t2", "Reworking ({t}s)", "{u}*{q}/{p}", cycle.rework_time),
         column("t3", "Running down ({t}s)", "{Hmax}/{d}", cycle.rundown_time),
         column("t4", "Out of stock ({t}s)", "{s}/{d}", cycle.stockout_time),
-        column("busy", "Machine ({t}s)", "{ts}+{t5}+{t1}+{t2}", plan.busy_times),
+        column("busy", "Machine ({t}s)", "{ts}+{t5}+{t1}+{t2}", plan.by_product.busy_time),
         column("spend", "Spend per run", "({c}+{k}*{u})*{q}", cycle.spend),
     ]
     for key, name in _INPUTS.items():

@@ -23,7 +23,9 @@ GREY = "#999999"
 
 def drawn_products(plan: Plan) -> list[int]:
     """All of a few products; of many, those that cost the most."""
-    return sorted(np.argsort(-plan.cycle.total_cost, kind="stable")[:MOST_DRAWN].tolist())
+    return sorted(
+        np.argsort(-plan.longest.mean_cycle.total_cost, kind="stable")[:MOST_DRAWN].tolist()
+    )
 
 
 def short(name: str, most: int = 20) -> str:

@@ -41,7 +41,7 @@ class StockChart(Chart):
         self.draw(lambda: self._draw_plan(plan, product))
 
     def _draw_plan(self, plan: Plan, product: int | None) -> None:
-        repetitions = 2 if plan.layout.periods <= 2 else 1
+        repetitions = 2 if plan.longest.order.layout.periods <= 2 else 1
         per_day = plan.problem.settings.per("day")
         self._until = repetitions * plan.cycle_length * per_day
         rows = drawn_products(plan)
@@ -61,7 +61,7 @@ class StockChart(Chart):
         else:
             self._shade_phases(self._profiles[names[product]][0], low, high)
         self._draw_machine(
-            plan, sorted({*rows, *shown}, key=lambda i: plan.first_setups[i]), repetitions
+            plan, sorted({*rows, *shown}, key=lambda i: plan.longest.first_setups[i]), repetitions
         )
         self._cursors = [pg.InfiniteLine(0, pen=pg.mkPen(faded(self.ink, 140))) for _ in self.plots]
         for plot, cursor in zip(self.plots, self._cursors, strict=True):
@@ -88,7 +88,11 @@ class StockChart(Chart):
         self._legend.fill(list(zip(PHASES, brushes, strict=True)), self.ink)
 
     def _draw_machine(self, plan: Plan, rows: list[int], repetitions: int) -> None:
-        per_day, cycle, layout = plan.problem.settings.per("day"), plan.cycle, plan.layout
+        per_day, cycle, layout = (
+            plan.problem.settings.per("day"),
+            plan.longest.mean_cycle,
+            plan.longest.order.layout,
+        )
         starts, widths, lines, brushes = [], [], [], []
 
         def bars(line: int, begins: Floats, width: Any, brush: Any) -> None:
@@ -98,7 +102,7 @@ class StockChart(Chart):
             brushes.extend([pg.mkBrush(brush)] * len(begins))
 
         for line, index in enumerate(rows):
-            at = plan.first_setups[index] + cycle.length[index] * np.arange(
+            at = plan.longest.first_setups[index] + cycle.length[index] * np.arange(
                 repetitions * layout.periods // layout.every[index]
             )
             for width, brush in (
@@ -108,7 +112,7 @@ class StockChart(Chart):
             ):
                 bars(line, at, width, brush)
                 at = at + width
-        busy = np.tile(layout.per_period(plan.busy_times), repetitions)
+        busy = np.tile(plan.longest.order.per_period(plan.longest.busy_time), repetitions)
         periods = plan.base_period * np.arange(len(busy))
         labels = [short(plan.problem.products[index], 16) for index in rows]
         if len(rows) < len(layout.every):

@@ -33,10 +33,10 @@ class WheelChart(Chart):
         self.draw(lambda: self._draw_plan(plan))
 
     def _draw_plan(self, plan: Plan) -> None:
-        layout, periods = plan.layout, plan.layout.periods
+        layout, periods = plan.longest.order.layout, plan.longest.order.layout.periods
         shown = sorted(drawn_products(plan), key=lambda index: layout.every[index])
-        shares = plan.busy_times / plan.base_period
-        loads, numbers = layout.per_period(shares), np.arange(1, periods + 1)
+        shares = plan.by_product.busy_time / plan.base_period
+        loads, numbers = layout.runs_in @ shares, np.arange(1, periods + 1)
 
         self._arc(0, 1, faded(GREY, 45))
         for period, load in enumerate(loads.tolist()):
@@ -48,7 +48,10 @@ class WheelChart(Chart):
         )
         level = np.zeros(periods)
         for index in shown:
-            first, every = plan.first_setups[index] / plan.cycle_length, int(layout.every[index])
+            first, every = (
+                plan.longest.first_setups[index] / plan.cycle_length,
+                int(layout.every[index]),
+            )
             for run in range(periods // every):
                 self._arc(
                     first + run * every / periods, shares[index] / periods, product_colour(index)

@@ -6,6 +6,8 @@ import numpy as np
 
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.base.progress import Progress
+from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, Payoff, Rule, end_forced_by_caps
+from epq_desktop.model.plan import PROMISED_GAP
 from epq_desktop.optimize.answers import Choice
 from epq_desktop.optimize.convex.certificate import Unproven
 from epq_desktop.optimize.convex.knots import SHARED, Knots, lowest_scores
@@ -17,9 +19,7 @@ from epq_desktop.optimize.convex.subproblems import (
     cheapest_uncapped,
     least_space,
 )
-from epq_desktop.optimize.rules import LEAST_COST, LEAST_SPACE, Payoff, Rule, end_forced_by_caps
 
-PROMISED_GAP = 1e-6
 # A flat optimum needs a much smaller gap than promised to pin down the plan itself.
 AIMED_GAP = 1e-8
 FIRST_CAPS = 24
@@ -236,6 +236,29 @@ class Front:
     def savings(self, knots: Knots) -> Floats:
         """The total cost saved per extra unit of space cost: minus the slope of the front."""
         return knots.prices[:, -1] * knots.pace / (self.program.space_base or 1.0)
+
+
+class Fronts:
+    """Keeps the last front, so that a change of method or parameter does not trace it again."""
+
+    def __init__(self) -> None:
+        self._last: Front | None = None
+
+    def of(self, program: Program, progress: Progress) -> Front:
+        front = self._last
+        if front is None or not _same_front(front.program, program):
+            self._last = front = Front(program, progress)
+        return front
+
+
+def _same_front(one: Program, other: Program) -> bool:
+    def limits(program: Program) -> tuple[object, ...]:
+        s, layout = program.problem.settings, program.layout
+        shape = layout.every.tobytes(), layout.offset.tobytes()
+        cycles = s.shortest_cycle, s.longest_cycle, s.fixed_cycle
+        return s.budget, s.shortage_limit, s.lost_sale_factor, cycles, shape
+
+    return limits(one) == limits(other) and one.problem.data.same_as(other.problem.data)
 
 
 def best_under(rule: Rule, program: Program, progress: Progress) -> Choice:

@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.model.objective import Rule
 from epq_desktop.optimize.convex.certificate import Points
-from epq_desktop.optimize.rules import Rule
 
 SHARED = -1
 

@@ -11,6 +11,8 @@ from epq_desktop.base.errors import InfeasibleError
 from epq_desktop.model.layout import Layout
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.model.timetable import Timetable
 from epq_desktop.optimize.convex.shapes import Shapes, shapes_of
 
 NO_PLAN = "No plan meets all the limits."
@@ -146,10 +148,14 @@ class Program:
                 pace = limit / on_pace
         return float(min(max(pace, self.slowest), self.fastest))
 
+    @cached_property
+    def order(self) -> RunOrder:
+        return RunOrder.of_layout(self.layout)
+
     def plan(self, pace: float, x: Floats, **labels: Any) -> Plan:
         shares = np.clip(x, 0, 1) * self.shapes.reach
-        shares.flags.writeable = False
-        return Plan(self.problem, self.layout, 1 / float(pace), shares, **labels)
+        timetable = Timetable.of_even_runs(self.problem, self.order, 1 / float(pace), shares)
+        return Plan(self.problem, (timetable,), **labels)
 
 
 def _busiest_periods(member: np.ndarray) -> np.ndarray:

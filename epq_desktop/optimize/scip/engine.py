@@ -2,8 +2,7 @@
 
 import math
 import tempfile
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +11,9 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import TerminationCondition
 
 from epq_desktop.base.errors import InfeasibleError, SolveError
-from epq_desktop.optimize.answers import Answers, Choice, answer_methods
+from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, Payoff, Rule
+from epq_desktop.optimize.answers import Answers, Choice, answer_rules
 from epq_desktop.optimize.convex.program import NO_PLAN, Program
-from epq_desktop.optimize.rules import LEAST_COST, LEAST_SPACE, Payoff, Rule
 from epq_desktop.optimize.scip.tuned_model import least_space_model, rule_model
 
 Report = Callable[[float, str], None]
@@ -33,18 +32,11 @@ _OPTIONS = {
 _INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 
 
-def solve_methods(
-    report: Report, program: Program, methods: Sequence[str], gap: float = DEFAULT_GAP
+def solve_rules(
+    report: Report, program: Program, rules: Mapping[str, Rule], gap: float = DEFAULT_GAP
 ) -> Answers:
-    SolverFactory("scip_direct").available()  # loads SCIP, which is start-up and not solving
-    started, cpu_started = time.perf_counter(), time.process_time()
-    engine = ScipEngine(program, report, gap, len(methods))
-    answers = answer_methods(
-        program.problem.settings, methods, engine.payoff, engine.end, engine.best
-    )
-    return answers._replace(
-        seconds=time.perf_counter() - started, cpu_seconds=time.process_time() - cpu_started
-    )
+    engine = ScipEngine(program, report, gap, len(rules))
+    return answer_rules(rules, engine.payoff, engine.end, engine.best)
 
 
 def solve_rule(report: Report, program: Program, rule: Rule) -> Choice:

@@ -7,8 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from epq_desktop.base.arrays import Floats
+from epq_desktop.model.objective import Rule
 from epq_desktop.optimize.convex.program import Program
-from epq_desktop.optimize.rules import Rule
 
 
 def _dot(coefficients: Floats, variables: Any) -> Any:

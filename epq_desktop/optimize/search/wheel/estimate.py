@@ -7,9 +7,9 @@ import numpy as np
 
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.model.layout import Layout
+from epq_desktop.model.objective import Rule
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.convex.shapes import Shapes
-from epq_desktop.optimize.rules import Rule
 from epq_desktop.optimize.search.wheel.packing import balance
 from epq_desktop.optimize.search.wheel.relaxation import Prices, shortage_response
 

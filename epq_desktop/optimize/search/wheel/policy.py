@@ -6,19 +6,18 @@ import numpy as np
 
 from epq_desktop.base.errors import InfeasibleError
 from epq_desktop.base.progress import Progress
-from epq_desktop.model.plan import Plan
-from epq_desktop.model.problem import Problem
-from epq_desktop.optimize.answers import Choice
-from epq_desktop.optimize.convex.program import Program
-from epq_desktop.optimize.rules import (
+from epq_desktop.model.final_check import checked
+from epq_desktop.model.layout import Layout
+from epq_desktop.model.objective import (
     LEAST_COST,
     LEAST_SPACE,
     CapError,
     Payoff,
     Rule,
-    notes_for,
-    rule_for,
 )
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import Problem, vary_settings
+from epq_desktop.optimize.planner import Planner, PlannerFactory
 from epq_desktop.optimize.scip.worker import run_in_solver_process
 from epq_desktop.optimize.search.wheel.search import Wheel, WheelSearch
 
@@ -29,17 +28,32 @@ OWN_EXTREMES = (
 OUT_OF_TIME = "The wheel search stopped at time_limit; this is the best wheel found by then."
 
 
-class WheelPolicy:
-    """`common` and `payoff` are the common cycle's, or None where it has no plan."""
+def periodic_planner(
+    problem: Problem, simpler: PlannerFactory, engine: str, progress: Progress
+) -> Planner:
+    """For one machine. `simpler` plans the same problem under the common policy."""
+    try:
+        payoff = simpler(vary_settings(problem, policy="common"), progress).payoff
+    except InfeasibleError:
+        payoff = None
+    return WheelPlanner(problem, payoff, engine, progress)
+
+
+class WheelPlanner(Planner):
+    """`payoff` is the common cycle's, or None where it has no plan."""
 
     def __init__(
-        self, problem: Problem, common: Program | None, payoff: Payoff | None, progress: Progress
+        self, problem: Problem, payoff: Payoff | None, engine: str, progress: Progress
     ) -> None:
-        self.problem, self.common, self.progress = problem, common, progress
+        self.problem, self.engine, self.progress = problem, engine, progress
         self.search = WheelSearch(problem, progress)
         self._found: dict[Rule, tuple[Wheel | None, bool]] = {}
         self._notes = () if payoff else (OWN_EXTREMES,)
-        self.payoff = payoff or self._own_extremes()
+        self._payoff = payoff or self._own_extremes()
+
+    @property
+    def payoff(self) -> Payoff:
+        return self._payoff
 
     def _best(self, rule: Rule, start: Wheel | None) -> tuple[Wheel | None, bool]:
         if rule not in self._found:
@@ -59,10 +73,11 @@ class WheelPolicy:
             self._found[LEAST_COST] = self._found[LEAST_SPACE]
         return Payoff(cheap.choice.cost, cheap.choice.space, small.choice.space, small.choice.cost)
 
-    def _start(self, rule: Rule, common_choice: Choice | None) -> Wheel | None:
+    def _start(self, rule: Rule) -> Wheel | None:
         """The plan to beat: the common cycle if the pins allow it, else a known wheel."""
-        if self.common and common_choice and not np.any(self.problem.data.every > 1):
-            return Wheel(self.common, common_choice)
+        if not self._notes and not np.any(self.problem.data.every > 1):
+            common = Layout.common(len(self.problem.products))
+            return self.search.solve_layout(common, rule, self.progress)
         known = [wheel for wheel, _ in self._found.values() if wheel] if self._notes else []
         solved = [
             self.search.solve_layout(w.program.layout, rule, self.progress) for w in known[:2]
@@ -73,31 +88,30 @@ class WheelPolicy:
             default=None,
         )
 
-    def plan(self, method: str, common_choice: Choice | None, engine: str) -> Plan:
+    def best(self, rule: Rule, method: str = "") -> Plan:
         payoff = self.payoff
-        rule = rule_for(method, payoff, self.problem.settings)
         scoring = rule
         if method == "fgp" and not payoff.is_one_point:
             # Merits may pass 1 on a wheel, but may still not fall below 0.
             rule = replace(rule, cost_cap=payoff.most_cost, space_cap=payoff.most_space)
-        wheel, out_of_time = self._best(rule, self._start(rule, common_choice))
+        wheel, out_of_time = self._best(rule, self._start(rule))
         if wheel is None and rule is not scoring:
             wheel, out_of_time = self._best(rule := scoring, None)
         if wheel is None:
             raise self._refusal(method, rule)
         program, choice = wheel
-        if engine == "scip":
+        if self.engine == "scip":
             choice = run_in_solver_process(self.progress, "solve_rule", program, rule)
         relaxation = self.search.relaxation
-        return program.plan(
+        plan = program.plan(
             choice.pace,
             choice.x,
-            method=method,
-            engine=engine,
+            engine=self.engine,
             gap=rule.gap(choice.cost, choice.space, relaxation.score_bound(rule)),
             lower_bound=min(relaxation.cost_bound, choice.cost),
-            warnings=(*self._notes, *notes_for(method, payoff), *[OUT_OF_TIME] * out_of_time),
+            warnings=(*self._notes, *[OUT_OF_TIME] * out_of_time),
         )
+        return checked(plan, rule, (choice.cost, choice.space))
 
     def _refusal(self, method: str, rule: Rule) -> InfeasibleError:
         suffix = "_goal" if method == "ga" else "_cap"

@@ -10,10 +10,10 @@ import numpy as np
 
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.progress import Progress
+from epq_desktop.model.objective import Rule
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.convex.knots import lowest_scores
 from epq_desktop.optimize.convex.shapes import Shapes
-from epq_desktop.optimize.rules import Rule
 
 
 class Prices(NamedTuple):

@@ -10,13 +10,13 @@ from epq_desktop.base.arrays import Ints
 from epq_desktop.base.errors import InfeasibleError
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.layout import Layout
+from epq_desktop.model.objective import Rule
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.answers import Choice
 from epq_desktop.optimize.convex.certificate import Unproven
 from epq_desktop.optimize.convex.front import best_under
 from epq_desktop.optimize.convex.program import Program
 from epq_desktop.optimize.convex.shapes import shapes_of
-from epq_desktop.optimize.rules import Rule
 from epq_desktop.optimize.search.wheel.estimate import Estimator, Guide
 from epq_desktop.optimize.search.wheel.frequencies import Frequencies
 from epq_desktop.optimize.search.wheel.relaxation import Relaxation

@@ -56,6 +56,17 @@ class Rule:
     def matrix(self) -> Floats:
         return np.array(self.pieces)
 
+    def value(self, cost: float, space: float) -> float:
+        """The score, whatever the caps."""
+        return float(max(self.terms(cost, space)))
+
+    def after(self, cost: float, space: float) -> "Rule":
+        """The same rule for the rest of a plan, when this much of Z and G is already fixed."""
+        if not cost and not space:
+            return self
+        pieces = tuple((z, g, constant + z * cost + g * space) for z, g, constant in self.pieces)
+        return Rule(pieces, self.cost_cap - cost, self.space_cap - space, self.space_goal - space)
+
     def score(self, cost: Any, space: Any) -> Any:
         """Infinite where a cap is broken."""
         first, *others = self.terms(cost, space)

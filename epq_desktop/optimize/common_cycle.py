@@ -1,0 +1,83 @@
+"""Plans under `policy = common`, for one machine and a given order of the products."""
+
+from collections.abc import Mapping
+
+from epq_desktop.base.errors import InfeasibleError, SolveError
+from epq_desktop.base.progress import Progress
+from epq_desktop.model.final_check import checked
+from epq_desktop.model.objective import CapError, Payoff, Rule
+from epq_desktop.model.plan import PROMISED_GAP, Plan
+from epq_desktop.optimize.answers import Answers, answer_rules
+from epq_desktop.optimize.convex.certificate import Unproven
+from epq_desktop.optimize.convex.front import Front, Fronts
+from epq_desktop.optimize.convex.program import Program
+from epq_desktop.optimize.planner import Planner
+from epq_desktop.optimize.scip.worker import run_in_solver_process
+
+FELL_BACK = "The fast engine could not prove its result, so SCIP solved the problem instead."
+
+
+class CommonPlanner(Planner):
+    """The fast engine answers where it can prove its result; SCIP does otherwise, or if asked."""
+
+    def __init__(self, program: Program, engine: str, progress: Progress, fronts: Fronts) -> None:
+        self.program, self.engine, self.progress, self.fronts = program, engine, progress, fronts
+        self._payoff: Payoff | None = None
+
+    def _front(self) -> Front | None:
+        try:
+            return self.fronts.of(self.program, self.progress) if self.engine == "fast" else None
+        except Unproven:
+            return None
+
+    @property
+    def payoff(self) -> Payoff:
+        if self._payoff is None:
+            front = self._front()
+            self._payoff = front.payoff if front else self._by_scip({}).payoff
+        return self._payoff
+
+    def best(self, rule: Rule, method: str = "") -> Plan:
+        answer = self.best_of_each({method: rule})[method]
+        if isinstance(answer, CapError):
+            raise answer
+        return answer
+
+    def best_of_each(self, rules: Mapping[str, Rule]) -> dict[str, Plan | CapError]:
+        answers, used = self._answers(rules)
+        plans: dict[str, Plan | CapError] = dict(answers.refusals)
+        for method, choice in answers.choices.items():
+            notes = [FELL_BACK] * (used != self.engine)
+            if choice.gap > PROMISED_GAP:
+                notes.append(
+                    f"The {method} plan is proven only to within {choice.gap:.2g} of the best "
+                    "score. Raise time_limit, or check the inputs for extreme values."
+                )
+            plan = self.program.plan(
+                choice.pace, choice.x, engine=used, gap=choice.gap, warnings=tuple(notes)
+            )
+            plans[method] = checked(plan, rules[method], (choice.cost, choice.space))
+        return {method: plans[method] for method in rules}
+
+    def _by_scip(self, rules: Mapping[str, Rule]) -> Answers:
+        answers: Answers = run_in_solver_process(self.progress, "solve_rules", self.program, rules)
+        return answers
+
+    def _answers(self, rules: Mapping[str, Rule]) -> tuple[Answers, str]:
+        """The answers, and the engine that gave them."""
+        fast = None
+        if front := self._front():
+            fast = answer_rules(
+                rules, front.payoff, front.end, lambda open_: front.best(open_, self.progress)
+            )
+            if fast.widest_gap <= PROMISED_GAP:
+                return fast, "fast"
+        try:
+            scip = self._by_scip(rules)
+        except (SolveError, InfeasibleError):
+            if fast is None:
+                raise
+            return fast, "fast"
+        if fast and scip.widest_gap > fast.widest_gap:
+            return fast, "fast"  # with its gap, which becomes a warning
+        return scip, "scip"

@@ -1,0 +1,1 @@
+"""Which product goes on which machine."""

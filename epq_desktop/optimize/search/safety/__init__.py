@@ -1,0 +1,1 @@
+"""Safety stocks, chosen together with the cycle."""
