@@ -11,7 +11,7 @@ from PySide6.QtCore import (
     QSize,
     Qt,
 )
-from PySide6.QtGui import QColor, QGuiApplication, QKeySequence, QResizeEvent
+from PySide6.QtGui import QColor, QGuiApplication, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QFrame,
@@ -25,6 +25,8 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.files.writing.delimited import export_text, join_rows
 from epq_desktop.gui.background.tasks import run_and_wait
 from epq_desktop.gui.documents import exports
+from epq_desktop.gui.documents.selection import Selection, selection_around
+from epq_desktop.gui.frozen_column import FrozenColumn
 from epq_desktop.gui.widgets import MARK_TINT, Text, add_action, column, decimal_mark, in_words
 from epq_desktop.presentation.palette import product_colour
 from epq_desktop.presentation.tables import Series, Table, message
@@ -75,7 +77,7 @@ class _TableModel(QAbstractTableModel):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.table = message("", "", "")
-        self.colours: dict[str, int] = {}
+        self.colours: dict[Any, int] = {}
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else self.table.row_count
@@ -94,8 +96,8 @@ class _TableModel(QAbstractTableModel):
             return _LEFT if series.is_text else _RIGHT
         if role == _BACKGROUND:
             return MARK_TINT if (row, at) in self.table.marked else None
-        if series.key == "product" and self.colours:
-            return QColor(product_colour(self.colours[str(series.values[row])]))
+        if series.key == "product" and series.values[row] in self.colours:
+            return QColor(product_colour(self.colours[series.values[row]]))
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
@@ -123,6 +125,10 @@ class TableBlock(QWidget):
         view = self.view
         view.setModel(self._model)
         style_grid(view)
+        self._frozen = FrozenColumn(view)
+        self._selection: Selection | None = None
+        self._products: Sequence[Any] = ()
+        view.selectionModel().selectionChanged.connect(self._select_product)
         view.verticalHeader().hide()
         view.setShowGrid(False)
         view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -155,6 +161,34 @@ class TableBlock(QWidget):
         self._spread_columns()
         self._fit_height()
         view.verticalScrollBar().setValue(scrolled)
+        keys = [series.key for series in table.series]
+        self._products = table["product"].values if "product" in keys else ()
+        self._frozen.freeze(keys.index("product") if "product" in keys else 0 if keys else None)
+        self._follow_selection()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._selection is None and (selection := selection_around(self)):
+            self._selection = selection
+            selection.product_changed.connect(self._follow_selection)
+        self._follow_selection()
+
+    def _select_product(self) -> None:
+        rows = self.view.selectionModel().selection()
+        if self._selection and self._products and rows.count() == 1 and rows.at(0).height() == 1:
+            self._selection.select_product(self._products[rows.at(0).top()] or None)
+
+    def _follow_selection(self) -> None:
+        if not (self._selection and self._products and self.isVisible()):
+            return
+        product, view = self._selection.product, self.view
+        row = view.currentIndex().row() if view.selectionModel().hasSelection() else -1
+        if product is None or product not in self._products:
+            view.clearSelection()
+        elif row < 0 or self._products[row] != product:
+            bar = view.horizontalScrollBar()
+            scrolled = bar.value()
+            view.setCurrentIndex(self._model.index(self._products.index(product), 0))
+            bar.setValue(scrolled)
 
     @property
     def natural_width(self) -> int:

@@ -33,6 +33,7 @@ class Result:
     solution: Solution
     curve: Curve | None = None
     is_complete: bool = False
+    is_interim: bool = False  # the best plan so far, while the search goes on
 
 
 class Solving(QObject):

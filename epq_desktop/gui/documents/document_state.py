@@ -6,6 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from epq_desktop.gui.documents.selection import Selection
 from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.document import Document, Inputs
 from epq_desktop.inputs.settings import Settings, read_settings
@@ -16,6 +17,7 @@ class DocumentState(QObject):
 
     changed = Signal()
     replaced = Signal()  # by another file, before `changed`
+    revealed = Signal(str, str)  # a table and maybe one of its fields, for the editor to open
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -23,6 +25,7 @@ class DocumentState(QObject):
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(500)
         self.is_dragging = False
+        self.selection = Selection(self)
 
     @property
     def inputs(self) -> Inputs:
@@ -36,6 +39,7 @@ class DocumentState(QObject):
     def load(self, document: Document) -> None:
         self.undo_stack.clear()
         self.replaced.emit()
+        self.selection.clear()
         self.show(document)
 
     def show(self, document: Document) -> None:
@@ -52,6 +56,10 @@ class DocumentState(QObject):
 
     def set(self, verb: str, settings: Mapping[str, Cell], gesture: object = None) -> None:
         self.edit(verb, self.inputs.with_settings(settings), gesture)
+
+    def reveal(self, table: str, field: str = "") -> None:
+        """Have the editor open this table or column, and add it if it is missing."""
+        self.revealed.emit(table, field)
 
 
 class _Edit(QUndoCommand):

@@ -1,8 +1,10 @@
 """Tabs that do their work only while they are shown."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLayout, QWidget
 
@@ -11,24 +13,43 @@ from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.background.tasks import TaskRunner, Work
 from epq_desktop.gui.dialogs import error_text
 from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.results.shown import Shown
 from epq_desktop.gui.table_view import scrolling
 from epq_desktop.gui.widgets import MARK_TINT, Banner, column, set_faded
+from epq_desktop.model.plan import Plan
 
 
 class ResultTab(QWidget):
     """Subclasses `build` their widgets when first shown, and `present` each new result."""
 
-    needs_all_methods = False
+    title = ""
+    needs_all_methods = False  # presented again when the other methods arrive
+    shows_interim = False  # presented with the best plan so far, too
+    follows_machine = True
+    follows_product = False
 
     def __init__(self, state: DocumentState, activity: Activity) -> None:
         super().__init__()
-        self.state = state
+        self.state, self.selection = state, state.selection
         self.result: Result | None = None
-        self.runner, self._trouble = TaskRunner(self), Banner(MARK_TINT)
+        self.runner, self.notice = TaskRunner(self), Banner(MARK_TINT)
         activity.watch(self.runner)
         self.runner.cancelled.connect(lambda: self._failed("Cancelled."))
         self._content: QWidget | None = None
         self._is_current = True
+        self._shown: Shown | None = None
+        self._kept: dict[Hashable, Any] = {}
+        self.setLayout(column(self.notice, None, margin=8))
+        # Later, since the selection may come from one of this tab's own tables.
+        self._later = QTimer(self, singleShot=True, interval=0)
+        self._later.timeout.connect(self.refresh)
+        self.selection.machine_changed.connect(partial(self._selected, self.follows_machine))
+        self.selection.product_changed.connect(partial(self._selected, self.follows_product))
+
+    @staticmethod
+    def applies(plan: Plan) -> bool:
+        """Whether the tab has anything to say about this plan. If not, it is hidden."""
+        return True
 
     def build(self) -> QLayout:
         raise NotImplementedError
@@ -36,10 +57,25 @@ class ResultTab(QWidget):
     def present(self, result: Result) -> None:
         raise NotImplementedError
 
+    @property
+    def shown(self) -> Shown:
+        assert self.result is not None, "only a tab with a result is presented"
+        if self._shown is None:
+            machine = self.selection.machine if self.follows_machine else None
+            self._shown = Shown.of(self.result.plan, machine, self.selection.product)
+        return self._shown
+
+    def _selected(self, follows: bool) -> None:
+        self._shown = None
+        if follows:
+            self._later.start()
+
     def set_result(self, result: Result | None) -> None:
-        same_plan = result and self.result and result.plan is self.result.plan
-        self.result = result
-        if not same_plan or self.needs_all_methods:
+        before, self.result = self.result, result
+        if not (before and result and before.plan is result.plan):
+            self._shown, self._kept = None, {}
+            self.refresh()
+        elif self.needs_all_methods or before.is_interim:
             self.refresh()
 
     def refresh(self) -> None:
@@ -47,31 +83,55 @@ class ResultTab(QWidget):
         self._is_current = False
         if not self.isVisible() or self.result is None:
             return
+        self._is_current = True
+        if self.result.is_interim and not self.shows_interim:
+            self._set_faded(True)
+            self.notice.say("This follows when the search has finished.")
+            return
         if self._content is None:
             self._content = QWidget()
             self._content.setLayout(self.build())
-            self.setLayout(column(self._trouble, (scrolling(self._content), 1), margin=8))
-        self._is_current = True
-        self._trouble.hide()
+            layout: Any = self.layout()
+            layout.takeAt(1)
+            layout.addWidget(scrolling(self._content), 1)
+        self.notice.hide()
         self._set_faded(False)
         self.present(self.result)
 
-    def compute(self, work: Work, show: Callable[[Any], None]) -> None:
-        """The old figures are greyed until the new ones arrive."""
+    def compute(
+        self, work: Work, show: Callable[[Any], None], key: Hashable = None, ask: str = ""
+    ) -> None:
+        """The old figures are greyed until the new ones arrive.
+
+        With a `key`, the value is kept for as long as the plan. With `ask`, the work waits for a
+        button of that name.
+        """
 
         def done(value: Any) -> None:
+            if key is not None:
+                self._kept[key] = value
             self._set_faded(False)
             show(value)
 
+        def start() -> None:
+            self.notice.hide()
+            self.runner.start(work, done, lambda error: self._failed(error_text(error)))
+
+        if key in self._kept:
+            show(self._kept[key])
+            return
         self._set_faded(True)
-        self.runner.start(work, done, lambda error: self._failed(error_text(error)))
+        if ask:
+            self.notice.say("This runs the search again, which takes a while.", ask, start)
+        else:
+            start()
 
     def _set_faded(self, faded: bool) -> None:
         if self._content:
             set_faded(self._content, faded)
 
     def _failed(self, text: str) -> None:
-        self._trouble.say(text, "Try again", self.refresh)
+        self.notice.say(text, "Try again", self.refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
         if not self._is_current:
