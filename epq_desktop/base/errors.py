@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from epq_desktop.base.wording import joined
+
 MOST_FAULTS_SHOWN = 200
 
 
@@ -19,7 +21,7 @@ class Fault:
     table: str = "products"
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.cause} {self.remedy}".strip()
+        return joined([self.place + ":", self.cause, self.remedy])
 
 
 class EpqError(Exception):
@@ -37,7 +39,7 @@ class InputError(EpqError):
         lines = [str(fault) for fault in self.faults[:MOST_FAULTS_SHOWN]]
         if len(self.faults) > MOST_FAULTS_SHOWN:
             lines.append(f"... and {len(self.faults) - MOST_FAULTS_SHOWN:,} more.")
-        return "\n".join(lines)
+        return joined(lines, "\n")
 
 
 class InfeasibleError(EpqError):

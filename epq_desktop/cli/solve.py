@@ -15,7 +15,10 @@ from epq_desktop.cli.problem_options import (
 )
 from epq_desktop.files.writing.saving import check_workbook_name, save_solution
 from epq_desktop.inputs.methods import ALL_METHODS
-from epq_desktop.presentation import plan_tables
+from epq_desktop.presentation.method_tables import method_table
+from epq_desktop.presentation.plan_tables import cost_table, limit_table, product_table
+from epq_desktop.presentation.run_tables import detail_tables
+from epq_desktop.presentation.summary import summary_table
 
 
 def register(commands: Any) -> None:
@@ -57,10 +60,8 @@ def run(options: argparse.Namespace) -> None:
         )
         return
     say_warnings(solution)
-    tables = [plan_tables.summary_table(plan), plan_tables.product_table(plan)]
-    tables += [plan_tables.cost_table(plan), plan_tables.limit_table(plan)]
-    if plan.is_wheel:
-        tables.append(plan_tables.period_table(plan))
+    tables = [summary_table(plan), product_table(plan), cost_table(plan), limit_table(plan)]
+    tables += detail_tables(plan)
     if options.method == "all":
-        tables.append(plan_tables.method_table(solution))
+        tables.append(method_table(solution))
     print_tables(tables)

@@ -8,7 +8,7 @@ from epq_desktop.analysis.scenarios import scenario_table
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.plan import Plan
 from epq_desktop.optimize.variations import trade_off
-from epq_desktop.presentation.plan_tables import trade_off_table
+from epq_desktop.presentation.method_tables import trade_off_table
 from epq_desktop.presentation.tables import Table
 from epq_desktop.schedule.dated_runs import schedule_tables
 

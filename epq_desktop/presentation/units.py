@@ -1,0 +1,50 @@
+"""The planner's currency, area unit and quantity unit, for headings and sentences."""
+
+from dataclasses import dataclass
+
+from epq_desktop.base.figures import figure
+from epq_desktop.model.problem import Problem
+
+_LEADING_SIGNS = ("$", "£", "€", "¥", "₹", "₩")
+
+
+@dataclass(frozen=True)
+class Units:
+    """`money` is empty where no currency is known.
+
+    >>> units = Units("€", "m²", "kg", "year")
+    >>> heading("Cost", units.per_time), units.rate(1234.5), units.floor(200.0)
+    ('Cost (€ per year)', '€1,234 per year', '200.0 m²')
+    """
+
+    money: str
+    area: str
+    quantity: str
+    time: str
+
+    @property
+    def per_time(self) -> str:
+        """Of total cost and its terms."""
+        return f"{self.money} per {self.time}".lstrip()
+
+    def amount(self, value: float, decimals: int | None = None) -> str:
+        if self.money.endswith(_LEADING_SIGNS):
+            return f"{'-' * (value < 0)}{self.money}{figure(abs(value), decimals)}"
+        return f"{figure(value, decimals)} {self.money}".rstrip()
+
+    def rate(self, value: float) -> str:
+        return f"{self.amount(value)} per {self.time}"
+
+    def floor(self, area: float) -> str:
+        return f"{figure(area)} {self.area}"
+
+
+def units_of(problem: Problem) -> Units:
+    settings = problem.settings
+    return Units(
+        settings.currency or "", settings.area_unit or "area units", "units", settings.time_unit
+    )
+
+
+def heading(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
