@@ -1,0 +1,1 @@
+"""Following a plan while demand and scrap vary."""
