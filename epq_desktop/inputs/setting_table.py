@@ -16,6 +16,7 @@ class Form(Enum):
     DATES = "dates"
     CLOCK = "clock"
     WEEKDAYS = "weekdays"
+    SHIFTS = "shifts"
     TEXT = "text"
 
 
@@ -57,11 +58,14 @@ _SETTINGS = (
     Setting("time_unit", "Time unit", Form.CHOICE, "year",
             "The unit of every rate and time that does not name its own.", choices=TIME_UNITS),
     Setting("hours_per_day", "Hours per day", Form.NUMBER, "24",
-            "Working hours in a working day.", high=24, positive=True),
+            "Working hours in a working day. With shifts, it is their mean.",
+            high=24, positive=True),
     Setting("days_per_week", "Days per week", Form.NUMBER, "7",
-            "Working days in a week.", high=7, positive=True),
+            "Working days in a week. If blank, it follows the shifts, the working days or the days "
+            "per year.", high=7, positive=True),
     Setting("days_per_year", "Days per year", Form.NUMBER, "365",
-            "Working days in a year.", high=366, positive=True),
+            "Working days in a year. If blank, it follows the working week: 261 for five days.",
+            high=366, positive=True),
     Setting("method", "Method", Form.CHOICE, "th",
             "How total cost is traded against space cost.", choices=ALL_METHODS),
     Setting("cost_weight", "Weight on cost", Form.NUMBER, "0.5",
@@ -95,13 +99,19 @@ _SETTINGS = (
     Setting("day_start", "Day starts at", Form.CLOCK, "08:00",
             "When the working day starts, as 06:00. Days of over 16 hours start earlier unless "
             "you set this."),
+    Setting("shifts", "Shifts", Form.SHIFTS, "none",
+            "Working hours by weekday, as Mon-Thu 06:00-12:00, 12:30-14:30; Fri 06:00-12:00. They "
+            "replace the hours per day, the working days and the day's start."),
     Setting("holidays", "Holidays", Form.DATES, "none",
-            "Dates without work, as 2027-01-01, 2027-04-02."),
+            "Dates without work or demand, as 2027-01-01, 2027-07-19..2027-07-30."),
     Setting("running", "On the machine now", Form.TEXT, "nothing",
             "The product that the machine is set up for. Its first run needs no setup."),
     Setting("currency", "Currency", Form.TEXT, "none", "Shown beside every amount, as € or USD."),
     Setting("area_unit", "Area unit", Form.TEXT, "none",
             "Shown beside every floor area, as m² or pallet places."),
+    Setting("quantity_unit", "Quantity unit", Form.TEXT, "units",
+            "What quantities are counted in. Dated runs in a weight, volume or length, as t, kg "
+            "or l, are not rounded to whole units."),
 )
 # fmt: on
 

@@ -5,15 +5,17 @@ import difflib
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from epq_desktop.base.errors import Fault
 from epq_desktop.inputs.cells import BadCell, Cell, cell_text
+from epq_desktop.inputs.holidays import read_date, read_dates
 from epq_desktop.inputs.setting_table import SETTINGS, Form, Setting
+from epq_desktop.inputs.shifts import Shifts, Unusable, read_shifts, read_weekdays
 from epq_desktop.inputs.units import UNIT_OF_WORD, Calendar
+from epq_desktop.inputs.working_week import conflicts, derived
 
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # Beyond these, products of a few inputs overflow or vanish.
 SMALLEST, LARGEST = 1e-20, 1e20
 
@@ -48,24 +50,18 @@ class Settings:
     horizon_days: float = 91.0
     work_days: tuple[int, ...] | None = None
     day_start: dt.time | None = None
+    shifts: Shifts | None = None
     holidays: tuple[dt.date, ...] = ()
     running: str | None = None
     currency: str | None = None
     area_unit: str | None = None
+    quantity_unit: str | None = None
+    # Doubts about settings that are each valid.
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def calendar(self) -> Calendar:
         return Calendar(self.hours_per_day, self.days_per_week, self.days_per_year)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """Doubts about settings that are each valid."""
-        if self.days_per_year <= self.days_per_week * 53:
-            return ()
-        return (
-            f"{self.days_per_year:g} working days a year do not fit in weeks of "
-            f"{self.days_per_week:g}. Check days_per_year.",
-        )
 
     def per(self, unit: str) -> float:
         """How many `unit` make one time unit."""
@@ -78,10 +74,6 @@ class Settings:
     @property
     def longest_cycle(self) -> float:
         return self.max_cycle or max(10 / self.per("year"), self.min_cycle or 0)
-
-
-class _Unusable(Exception):
-    """Carries a cause and a remedy."""
 
 
 def split_duration(text: str) -> tuple[str, str] | None:
@@ -98,19 +90,27 @@ def read_settings(
     typed: Mapping[str, Cell], places: Mapping[str, str] | None = None
 ) -> tuple[Settings, list[Fault]]:
     """Settings that are at fault keep their defaults, so that checking can go on."""
-    settings, faults = Settings(), []
+    given: dict[str, Any] = {}
+    faults = []
 
     def fault(name: str, cause: str, remedy: str) -> None:
         cell = (places or {}).get(name)
         place = f"{cell} (setting {name})" if cell else f"Setting {name}"
         faults.append(Fault(place, cause, remedy, setting=name))
 
+    def read(names: list[str]) -> Settings:
+        so_far = Settings(**given | derived(given))
+        for name in names:
+            try:
+                given[name] = _read(name, typed[name], so_far)
+            except Unusable as unusable:
+                fault(name, *unusable.args)
+        return Settings(**given | derived(given), notes=tuple(conflicts(given)))
+
     # Durations last: they are converted through the calendar.
-    for name in sorted(typed, key=lambda n: n in SETTINGS and SETTINGS[n].form is Form.DURATION):
-        try:
-            settings = replace(settings, **{name: _read(name, typed[name], settings)})
-        except _Unusable as unusable:
-            fault(name, *unusable.args)
+    durations = [n for n in typed if n in SETTINGS and SETTINGS[n].form is Form.DURATION]
+    read([name for name in typed if name not in durations])
+    settings = read(durations)
     if settings.shortest_cycle > settings.longest_cycle * (1 + 1e-12):
         fault("min_cycle", "The shortest cycle is above the longest.", "Lower it, or swap the two.")
     if settings.space_cap is not None and settings.cost_cap is not None:
@@ -118,13 +118,29 @@ def read_settings(
     return settings, faults
 
 
+def with_calendar_of_format_1(typed: Mapping[str, Cell]) -> dict[str, Cell]:
+    """In a format 1 workbook a blank week had 7 days and a blank year 365, whatever else was set.
+
+    Writing those in keeps its plan, and leaves any conflict to be named.
+
+    >>> with_calendar_of_format_1({"work_days": "Mon-Fri", "days_per_year": 261.0})
+    {'work_days': 'Mon-Fri', 'days_per_year': 261.0, 'days_per_week': 7.0}
+    """
+    kept = dict(typed)
+    for name in ("days_per_week", "days_per_year"):
+        default = getattr(Settings(), name)
+        if not {name, "shifts"} & set(kept) and getattr(read_settings(kept)[0], name) != default:
+            kept[name] = default
+    return kept
+
+
 def _read(name: str, value: Cell, so_far: Settings) -> Any:
     if name not in SETTINGS:
         close = difflib.get_close_matches(name, SETTINGS, n=1)
         known = f"Did you mean {close[0]}?" if close else f"Known: {', '.join(SETTINGS)}."
-        raise _Unusable("There is no such setting.", f"Rename or remove it. {known}")
+        raise Unusable("There is no such setting.", f"Rename or remove it. {known}")
     if isinstance(value, BadCell):
-        raise _Unusable(value.cause, value.remedy)
+        raise Unusable(value.cause, value.remedy)
     setting, text = SETTINGS[name], cell_text(value).strip()
     match setting.form:
         case Form.DURATION if parts := split_duration(text):
@@ -134,13 +150,15 @@ def _read(name: str, value: Cell, so_far: Settings) -> Any:
         case Form.CHOICE:
             return _choice(setting, text)
         case Form.DATE:
-            return _date(text)
+            return read_date(text)
         case Form.DATES:
-            return tuple(sorted({_date(part) for part in re.findall(r"[^,;\s]+", text)}))
+            return read_dates(text)
         case Form.CLOCK:
             return _clock(text)
         case Form.WEEKDAYS:
-            return _weekdays(text)
+            return read_weekdays(text)
+        case Form.SHIFTS:
+            return read_shifts(text)
         case Form.TEXT:
             return text
 
@@ -151,13 +169,13 @@ def _number(setting: Setting, text: str) -> float:
     except ValueError:
         number = math.nan
     if not math.isfinite(number):
-        raise _Unusable(f"“{text}” is not a number.", "Type a number, or leave it blank.")
+        raise Unusable(f"“{text}” is not a number.", "Type a number, or leave it blank.")
     if number < 0 or number > setting.high or (setting.positive and number == 0):
         span = "above 0" if setting.positive else "of 0 or more"
         span += f", up to {setting.high:g}" if math.isfinite(setting.high) else ""
-        raise _Unusable(f"{text} is out of range.", f"Give a number {span}.")
+        raise Unusable(f"{text} is out of range.", f"Give a number {span}.")
     if number and not SMALLEST <= number <= LARGEST:
-        raise _Unusable(f"{text} is too extreme to compute with.", "Leave it blank instead.")
+        raise Unusable(f"{text} is too extreme to compute with.", "Leave it blank instead.")
     return number
 
 
@@ -166,38 +184,12 @@ def _choice(setting: Setting, text: str) -> str:
     if setting.name == "time_unit":
         word = UNIT_OF_WORD.get(word, word)
     if word not in setting.choices:
-        raise _Unusable(f"“{text}” is not known.", f"Use one of {', '.join(setting.choices)}.")
+        raise Unusable(f"“{text}” is not known.", f"Use one of {', '.join(setting.choices)}.")
     return word
-
-
-def _date(text: str) -> dt.date:
-    try:
-        date = dt.date.fromisoformat(text)
-    except ValueError:
-        raise _Unusable(f"“{text}” is not a date.", "Write it as 2027-01-04.") from None
-    if not 1900 < date.year < 3000:
-        raise _Unusable(f"The year of {text} is out of range.", "Write it as 2027-01-04.")
-    return date
 
 
 def _clock(text: str) -> dt.time:
     match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(:00)?", text)
     if not match:
-        raise _Unusable(f"“{text}” is not a time of day.", "Write it as 06:00.")
+        raise Unusable(f"“{text}” is not a time of day.", "Write it as 06:00.")
     return dt.time(int(match[1]), int(match[2]))
-
-
-def _weekdays(text: str) -> tuple[int, ...]:
-    unusable = _Unusable(f"“{text}” is not a list of weekdays.", "Write Mon-Fri, or Mon, Wed, Sat.")
-    days: set[int] = set()
-    for part in re.findall(r"[^,;\s]+", re.sub(r"\s*[-–]\s*", "-", text.lower())):
-        ends = []
-        for word in part.split("-", 1):
-            matching = [i for i, day in enumerate(WEEKDAYS) if day.startswith(word)]
-            if len(matching) != 1:
-                raise unusable
-            ends += matching
-        days.update((ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1))
-    if not days:
-        raise unusable
-    return tuple(sorted(days))

@@ -17,7 +17,7 @@ from epq_desktop.schedule.dated_runs import schedule_tables
 class ScheduleTab(ResultTab):
     def build(self) -> QLayout:
         self.tables = TableStack(most_rows=13)
-        self._shown: list[Table] = []
+        self._listed: list[Table] = []
         self.editors = {name: SettingEdit(self.state, name) for name in SCHEDULE_SETTINGS}
         grid = settings_grid(self.editors, across=3)
         actions = row(
@@ -32,24 +32,24 @@ class ScheduleTab(ResultTab):
         plan = result.plan
 
         def show(tables: list[Table]) -> None:
-            self._shown = tables
+            self._listed = tables
             self.tables.show_tables(tables, plan.problem.products)
 
-        self._shown = []
+        self._listed = []
         self.compute(lambda _: schedule_tables(plan), show)
 
     def _print(self) -> None:
         from epq_desktop.gui import report
 
-        if self._shown:
-            report.print_document(self, report.tables_document(self._shown))
+        if self._listed:
+            report.print_document(self, report.tables_document(self._listed))
 
     def _save_pdf(self) -> None:
         from epq_desktop.gui import report
 
-        if self._shown:
-            report.export_pdf(self, report.tables_document(self._shown), "Schedule")
+        if self._listed:
+            report.export_pdf(self, report.tables_document(self._listed), "Schedule")
 
     def _save_csv(self) -> None:
-        if self._shown:
-            exports.export_table(self, self._shown[0])
+        if self._listed:
+            exports.export_table(self, self._listed[0])
