@@ -4,6 +4,7 @@ import csv
 import time
 
 from epq_desktop.base.progress import Progress
+from epq_desktop.presentation.study_tables import study_json
 from epq_desktop.study.findings import analyse
 from epq_desktop.study.runs import DEFAULT_SEED, paper_source, run_study
 from epq_desktop.study.topsis import DEFAULT_WEIGHTS
@@ -16,7 +17,7 @@ def report_means(replications: int) -> None:
     runs = run_study(paper_source(DEFAULT_SEED, replications), "fast", Progress())
     found = analyse(runs, True, DEFAULT_WEIGHTS, Progress())
     print(f"{len(runs.problems)} problems in {time.perf_counter() - started:.1f} s")
-    for row in found.to_dict()["methods"]:
+    for row in study_json(found)["methods"]:
         at = paper["methods"].index(row["method"])
         pairs = (
             f"{row[m]:9,.0f} (paper {paper[m][at]:7,.0f})" for m in ("total_cost", "space_cost")

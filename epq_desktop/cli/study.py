@@ -11,6 +11,7 @@ from epq_desktop.cli.output import print_json, print_tables, say
 from epq_desktop.cli.problem_options import add_engine_option
 from epq_desktop.files.study_files import file_source, save_study
 from epq_desktop.files.writing.saving import check_workbook_name
+from epq_desktop.presentation import study_tables
 from epq_desktop.study import findings
 from epq_desktop.study.runs import (
     DEFAULT_SEED,
@@ -75,7 +76,7 @@ def run(options: argparse.Namespace) -> None:
         saved = save_study(options.output, found, progress)
         say(saved.why_elsewhere or f"Saved {saved.path}.")
     if options.json:
-        print_json(found.to_dict())
+        print_json(study_tables.study_json(found))
         return
-    groups = [findings.group_table(found, measure) for measure in found.comparisons]
-    print_tables([findings.ranking_table(found), *groups, findings.winners_table(found)])
+    groups = [study_tables.group_table(found, measure) for measure in found.comparisons]
+    print_tables([study_tables.ranking_table(found), *groups, study_tables.winners_table(found)])

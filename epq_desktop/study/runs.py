@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epq_desktop.base.arrays import Floats
-from epq_desktop.base.errors import InfeasibleError
+from epq_desktop.base.errors import InfeasibleError, UnprovenError, list_names
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.document import Inputs
 from epq_desktop.inputs.methods import SEVEN_METHODS
@@ -27,6 +27,7 @@ class Runs:
     redraws: int
     time_unit: str
     notes: tuple[str, ...] = ()  # what the reader guessed in the planner's files
+    currency: str = ""  # where all problems name the same
 
     @property
     def means(self) -> Floats:
@@ -52,9 +53,11 @@ def run_study(source: Source, engine: str, progress: Progress) -> Runs:
     results = np.empty((len(MEASURES), len(source), len(SEVEN_METHODS)))
     names, redraws, time_unit = [], 0, ""
     notes: list[str] = []
+    currencies = set()
     for row, draw in enumerate(source):
         name, problem, tries = draw()
         names.append(name)
+        currencies.add(problem.settings.currency or "")
         notes += [f"{name}: {note}" for note in problem.notes]
         redraws, time_unit = redraws + tries, time_unit or problem.settings.time_unit
         try:
@@ -72,5 +75,10 @@ def run_study(source: Source, engine: str, progress: Progress) -> Runs:
                 cost = plan.total_cost / problem.settings.per(time_unit)
                 results[:, row, column] = cost, plan.space_cost, seconds
         except InfeasibleError as error:
-            raise InfeasibleError(f"{name}: {error}") from error
-    return Runs(tuple(names), results, redraws, time_unit, tuple(notes))
+            raise InfeasibleError(f"{name}: " + str(error)) from error
+        except UnprovenError as error:
+            raise UnprovenError(f"{name}: " + str(error)) from error
+    if len(named := sorted(currencies - {""})) > 1:
+        notes.append(f"The means add up amounts in {list_names(named)} without converting them.")
+    currency = currencies.pop() if len(currencies) == 1 else ""
+    return Runs(tuple(names), results, redraws, time_unit, tuple(notes), currency)

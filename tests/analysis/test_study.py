@@ -8,6 +8,7 @@ from scipy import stats
 from epq_desktop.base.progress import Cancelled, Progress
 from epq_desktop.inputs.methods import METHODS, SEVEN_METHODS
 from epq_desktop.optimize.convex import front
+from epq_desktop.presentation.study_tables import conclusion, differences_table, study_json
 from epq_desktop.study import findings, problems
 from epq_desktop.study.runs import Runs, run_study, varied_source
 from epq_desktop.study.topsis import topsis
@@ -31,16 +32,14 @@ def papers_findings():
 
 
 def test_table_13_from_table_8(papers_findings):
-    found = {row["method"]: row["closeness"] for row in papers_findings.to_dict()["methods"]}
+    found = {row["method"]: row["closeness"] for row in study_json(papers_findings)["methods"]}
     assert found == approx(dict(zip(PAPER["methods"], PAPER["closeness"], strict=True)), abs=1e-6)
     assert papers_findings.winner == "th"
-    assert "Torabi-Hassini is the best compromise" in papers_findings.conclusion
+    assert "Torabi-Hassini is the best compromise" in conclusion(papers_findings)
 
 
 def test_table_3_from_table_8(papers_findings):
-    rows = {
-        row["pair"]: row for row in findings.differences_table(papers_findings).to_dict()["rows"]
-    }
+    rows = {row["pair"]: row for row in differences_table(papers_findings).to_dict()["rows"]}
     for printed in table("paper-table-3.csv"):
         pair = sorted((printed["first"], printed["second"]), key=SEVEN_METHODS.index)
         found = rows[" and ".join(METHODS[key].label for key in pair)]

@@ -33,6 +33,7 @@ def test_the_json_contract(epq):
             "holding",
             "backorder",
             "lost_sales",
+            "safety_stock",
         ]
         assert (sum(plan["costs"].values()), plan["gap"]) == approx(
             (plan["total_cost"], 0), abs=1e-6

@@ -1,0 +1,3 @@
+"""The two engines' answers side by side."""
+
+from epq_desktop.analysis.engine_check import engine_table as engine_table
