@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from epq_desktop.base.figures import exact
+from epq_desktop.base.wording import marked, named
 from epq_desktop.inputs.shifts import Shifts, clock_text, weekdays_text
 
 # What `shifts` says for itself.
@@ -48,27 +50,30 @@ def conflicts(given: Mapping[str, Any]) -> list[str]:
     if days and len(days) != week:
         outcome = "too little" if len(days) < week else "too much"
         found.append(
-            f"work_days has {len(days)} days ({weekdays_text(days)}), but days_per_week is "
-            f"{week:g}, so the schedule may make {outcome}. Clear days_per_week, and it follows "
-            "work_days."
+            marked(
+                "`work_days` has {} days ({}), but `days_per_week` is {}, so the schedule may make "
+                "{}. Clear `days_per_week`, and it follows `work_days`.",
+                *(len(days), weekdays_text(days), exact(week), outcome),
+            )
         )
         week = len(days)
     if year > week * 53:
         found.append(
-            f"{year:g} working days a year do not fit in weeks of {week:g}. Check days_per_year, "
-            "or clear it, and it follows the week."
+            f"{exact(year)} working days a year do not fit in weeks of {exact(week)}. "
+            + marked("Check `days_per_year`, or clear it, and it follows the week.")
         )
     elif _shortest_week(year) < math.floor(week):
         found.append(
-            f"Weeks of {week:g} working days give a year about {week * 365 / 7:.0f}, but "
-            f"days_per_year is {year:g}. Check it and days_per_week, or clear one of them."
+            f"Weeks of {exact(week)} working days give a year about {week * 365 / 7:.0f}, but "
+            + marked("`days_per_year` is {}. Check it and `days_per_week`, or ", exact(year))
+            + "clear one of them."
         )
     return found
 
 
 def _overruled(given: Mapping[str, Any], figures: Mapping[str, Any], shifts: Shifts) -> list[str]:
     def as_text(name: str, value: Any) -> str:
-        return weekdays_text(value) if name == "work_days" else f"{value:.4g}"
+        return weekdays_text(value) if name == "work_days" else exact(value, 3)
 
     names = [name for name in SET_BY_SHIFTS if name in given and name != "day_start"]
     pairs = {name: (as_text(name, given[name]), as_text(name, figures[name])) for name in names}
@@ -76,7 +81,7 @@ def _overruled(given: Mapping[str, Any], figures: Mapping[str, Any], shifts: Shi
         first = shifts.days[shifts.work_days[0]][0][0]
         pairs["day_start"] = f"{given['day_start']:%H:%M}", clock_text(first)
     return [
-        f"{name} is {typed}, but the shifts give {actual}, which is used. Clear {name}."
+        named(name) + f" is {typed}, but the shifts give {actual}, which is used. Clear it."
         for name, (typed, actual) in pairs.items()
         if typed != actual
     ]

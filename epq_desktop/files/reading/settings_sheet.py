@@ -1,19 +1,23 @@
 """Settings from a sheet of names and values, or typed as name=value."""
 
 import re
+from collections.abc import Callable
 from itertools import pairwise
 
 from epq_desktop.base.errors import list_names
 from epq_desktop.files.grid import Row, cell_at, is_blank, shown_text, transposed
 from epq_desktop.files.reading.choices import Remarks
 from epq_desktop.files.reading.heading_units import words_of
+from epq_desktop.files.reading.holidays import RANGE_WORDS, holds_dates, holiday_text
 from epq_desktop.files.reading.numbers import parse_number, tidy
 from epq_desktop.files.reading.values import decimal_marks, duration_hours, resolve
 from epq_desktop.inputs.cells import BadCell, Cell, Percent, cell_text
 from epq_desktop.inputs.document import Origin
+from epq_desktop.inputs.holidays import read_dates
 from epq_desktop.inputs.methods import METHODS
 from epq_desktop.inputs.setting_table import SETTINGS, Form
 from epq_desktop.inputs.settings import Settings, split_duration
+from epq_desktop.inputs.shifts import Unusable, read_shifts, read_weekdays
 from epq_desktop.inputs.units import UNIT_OF_WORD
 
 
@@ -25,7 +29,12 @@ _NAMES = {
     _key(text): s.name for s in SETTINGS.values() for text in (s.name, s.label, s.symbol) if text
 }
 _METHOD_KEYS = {tidy(method.label): key for key, method in METHODS.items()}
-_SHARES = ("shortage_limit", "cost_weight", "compensation", "lost_sale_factor")
+_SHARES = ("shortage_limit", "cost_weight", "compensation", "lost_sale_factor", "fill_rate_target")
+_LIST_READERS: dict[Form | None, Callable[[str], object]] = {
+    Form.DATES: read_dates,
+    Form.WEEKDAYS: read_weekdays,
+    Form.SHIFTS: read_shifts,
+}
 
 
 def setting_name(text: str) -> tuple[str, str | None]:
@@ -106,11 +115,18 @@ def read_settings_sheet(
 
     values: dict[str, Cell] = {}
     places: dict[str, str] = {}
+    lists: dict[str, list[Cell]] = {}
+    above = ""
     for line, row in enumerate(rows):
         label, cell = shown_text(cell_at(row, names_at)), cell_at(row, values_at)
+        name, unit = setting_name(label) if label.strip() else (f"(no name, row {line + 1})", None)
+        above = name if label.strip() else above
+        if items := _list_items(above, row[values_at:], is_named=above == name):
+            lists.setdefault(above, []).extend(items)
+            places.setdefault(above, Origin(sheet, sideways).locate(line, values_at))
+            continue
         if is_blank(cell) or _key(shown_text(cell)) in ("value", "values"):
             continue
-        name, unit = setting_name(label) if label.strip() else (f"(no name, row {line + 1})", None)
         beside = _key(shown_text(cell_at(row, values_at + 1)))
         value = setting_value(
             name,
@@ -128,4 +144,30 @@ def read_settings_sheet(
             value = BadCell(both, f"It is also set in {places[name]}: {both}.", "Keep one of them.")
         values[name] = value
         places[name] = Origin(sheet, sideways).locate(line, values_at)
-    return values, places
+    return {name: _joined(name, items) for name, items in lists.items()} | values, places
+
+
+def _list_items(name: str, cells: Row, is_named: bool) -> list[Cell]:
+    """A list may go on in the cells beside its value, and in the rows under it."""
+    form = SETTINGS[name].form if name in SETTINGS else None
+    if form not in _LIST_READERS or not cells or isinstance(cells[0], BadCell):
+        return []
+
+    def belongs(cell: Cell) -> bool:
+        if form is Form.DATES:
+            return holds_dates(cell) or shown_text(cell).strip().lower() in RANGE_WORDS
+        try:
+            return bool(_LIST_READERS[form](shown_text(cell)))
+        except Unusable:
+            return False
+
+    first = [] if is_blank(cells[0]) or not (is_named or belongs(cells[0])) else cells[:1]
+    if not first and not is_blank(cells[0]):
+        return []
+    return first + [cell for cell in cells[1:] if belongs(cell)]
+
+
+def _joined(name: str, items: list[Cell]) -> str:
+    if SETTINGS[name].form is Form.DATES:
+        return holiday_text(items)
+    return "; ".join(dict.fromkeys(shown_text(item).strip() for item in items))
