@@ -20,8 +20,8 @@ from epq_desktop.gui.table_view import TableStack, scrolling
 from epq_desktop.gui.widgets import Text, button, caption, column, row, set_faded
 from epq_desktop.inputs.document import Document
 from epq_desktop.model.problem import build_problem
-from epq_desktop.study import findings as found
-from epq_desktop.study.findings import Findings
+from epq_desktop.presentation.study_tables import conclusion, study_sheets
+from epq_desktop.study.findings import Findings, analyse
 from epq_desktop.study.runs import (
     DEFAULT_SEED,
     MEASURES,
@@ -160,7 +160,7 @@ class StudyWindow(QWidget):
     def _analyse(self, runs: Callable[[Progress], Runs]) -> None:
         blocked = self.form.currentIndex() == 0
         self.runner.start(
-            lambda progress: found.analyse(runs(progress), blocked, DEFAULT_WEIGHTS, progress),
+            lambda progress: analyse(runs(progress), blocked, DEFAULT_WEIGHTS, progress),
             self._received,
             lambda error: dialogs.report(self, error),
         )
@@ -180,12 +180,12 @@ class StudyWindow(QWidget):
     def _show(self) -> None:
         if (findings := self.findings) is None:
             return
-        self.conclusion.setText(findings.conclusion)
+        self.conclusion.setText(conclusion(findings))
         self.closeness.show_closeness(findings)
         self.by_weight.show_weights(findings, self.moved.currentIndex())
         for measure, chart in self.means.items():
             chart.show_means(findings, measure)
-        for title, tables in found.study_sheets(findings).items():
+        for title, tables in study_sheets(findings).items():
             self.tables[title].show_tables(tables)
 
     def _use_winner(self) -> None:

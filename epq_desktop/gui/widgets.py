@@ -96,6 +96,22 @@ class Text(QLabel):
             self._tint()
 
 
+class Line(Text):
+    """Never wraps or widens its window: what does not fit ends in an ellipsis."""
+
+    def __init__(
+        self, text: str = "", size: float = 1, bold: bool = False, faint: bool = False
+    ) -> None:
+        super().__init__(text, size, bold, faint)
+        self.setWordWrap(False)
+        self.setMinimumWidth(10)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
+
+
 def caption(text: str, buddy: QWidget) -> QLabel:
     label = QLabel(text)
     label.setBuddy(buddy)

@@ -2,12 +2,12 @@
 
 from PySide6.QtWidgets import QWidget
 
-from epq_desktop.analysis.engine_check import engine_table
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.tasks import TaskRunner
 from epq_desktop.gui.help_pages import show_page
 from epq_desktop.gui.table_view import TableStack
 from epq_desktop.model.plan import Plan
+from epq_desktop.presentation.engine_table import engine_table
 from epq_desktop.presentation.tables import Table
 
 

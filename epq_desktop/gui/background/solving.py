@@ -1,14 +1,13 @@
 """Keeps the results in step with the document, in the background."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from epq_desktop.analysis.diagnosis import Diagnosis, diagnose
-from epq_desktop.analysis.wheel_hint import wheel_hint
-from epq_desktop.base.errors import Fault, InfeasibleError, InputError
+from epq_desktop.base.errors import Fault, InfeasibleError, InputError, SolveError
 from epq_desktop.base.progress import Progress
 from epq_desktop.gui.background.tasks import TaskRunner
 from epq_desktop.gui.dialogs import error_text
@@ -19,10 +18,11 @@ from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, build_problem
 from epq_desktop.optimize.solver import Solution, Solver
 from epq_desktop.optimize.variations import Curve, trade_off
+from epq_desktop.presentation.diagnosis import Diagnosis, diagnose
 
-EDIT_DELAY_MS, DRAG_DELAY_MS, HINT_DELAY_MS = 25, 90, 600
+EDIT_DELAY_MS, DRAG_DELAY_MS, INTERIM_DELAY_MS = 25, 90, 500
 _QUICK_PRODUCTS = 100
-_MOST_HINT_PRODUCTS = 2000
+LONG_SEARCH_SECONDS = 1.5  # nine of these would keep the planner waiting
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Result:
     curve: Curve | None = None
     is_complete: bool = False
     is_interim: bool = False  # the best plan so far, while the search goes on
+    is_long: bool = False  # its search took so long that it is repeated only when asked for
+    why_no_curve: str = ""
 
 
 class Solving(QObject):
@@ -42,18 +44,18 @@ class Solving(QObject):
     no_plan = Signal(object)  # Diagnosis, first without remedies
     stopped = Signal(str, bool)  # why there is no new result, and whether trying again may help
     outdated = Signal()
-    hinted = Signal(str)
 
     def __init__(self, state: DocumentState, parent: QObject) -> None:
         super().__init__(parent)
         self.state, self.engine = state, "fast"
         self.result: Result | None = None
-        self.runner, self._hint_runner = TaskRunner(self), TaskRunner(self)
+        self.runner = TaskRunner(self)
         self._solver = Solver()
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self.solve_now)
-        self._hint_timer = QTimer(self, singleShot=True, interval=HINT_DELAY_MS)
-        self._hint_timer.timeout.connect(self._look_for_a_wheel)
+        self._interim: Plan | None = None
+        self._interim_timer = QTimer(self, singleShot=True, interval=INTERIM_DELAY_MS)
+        self._interim_timer.timeout.connect(self._show_interim)
         state.changed.connect(self._edited)
         state.replaced.connect(self._forget)
         self.runner.cancelled.connect(self._cancelled)
@@ -72,8 +74,7 @@ class Solving(QObject):
         self.result = None
 
     def _edited(self) -> None:
-        self._hint_timer.stop()
-        self._hint_runner.stop()
+        self._interim_timer.stop()
         self.outdated.emit()
         if not self.state.is_dragging:
             self.runner.stop()
@@ -83,16 +84,33 @@ class Solving(QObject):
 
     def _cancelled(self) -> None:
         self._timer.stop()
+        if self._interim_timer.isActive():
+            self._show_interim()
         if self.current is None:
             self.stopped.emit("The solve was cancelled.", True)
+        else:
+            self._wait_to_be_asked()
+
+    def _wait_to_be_asked(self) -> None:
+        """The other methods were not solved; their tabs offer to do so."""
+        if self.result and not self.result.is_complete:
+            self.result = replace(self.result, is_long=True)
+            self.solved.emit(self.result)
 
     def solve_now(self) -> None:
         self._timer.stop()
+        self._interim_timer.stop()
         document = self.state.document
         self._step(lambda _: _checked(document), self._after_check)
 
     def _step(self, work: Callable[[Progress], Any], then: Callable[[Any], None]) -> None:
-        self.runner.start(work, then, lambda error: self.stopped.emit(error_text(error), True))
+        self.runner.start(work, then, self._failed)
+
+    def _failed(self, error: Exception) -> None:
+        self._interim_timer.stop()
+        if self.current:
+            self._wait_to_be_asked()
+        self.stopped.emit(error_text(error), True)
 
     def _after_check(self, problem: Problem | tuple[Fault, ...]) -> None:
         is_untouched = all(c is None for one in self.state.inputs.columns for c in one.cells)
@@ -113,25 +131,27 @@ class Solving(QObject):
 
     def _solve(self, problem: Problem) -> None:
         self.checked.emit((), problem.warnings)
-        solver, engine = self._solver, self.engine
+        self.runner.start(
+            partial(_first_result, problem, self._solver, self.engine),
+            partial(self._after_solve, problem),
+            self._failed,
+            partial(self._offered, problem),
+        )
 
-        def first(progress: Progress) -> Result | InfeasibleError:
-            quick = len(problem.products) <= _QUICK_PRODUCTS and problem.settings.policy == "common"
-            methods = (
-                ALL_METHODS
-                if quick or (engine == "scip" and problem.settings.policy == "common")
-                else [problem.settings.method]
-            )
-            try:
-                solution = solver.solve(problem, methods, engine, progress)
-                result = Result(solution.plan(), solution)
-            except InfeasibleError as error:
-                return error
-            return completed(result, solver, progress) if len(methods) > 1 else result
+    def _offered(self, problem: Problem, plan: Plan) -> None:
+        """Only the latest is shown, so that a search which improves often cannot stall us."""
+        if plan.problem.products == problem.products and problem.document is self.state.document:
+            self._interim = plan
+            if not self._interim_timer.isActive():
+                self._interim_timer.start()
 
-        self._step(first, lambda outcome: self._after_solve(problem, outcome))
+    def _show_interim(self) -> None:
+        self._interim_timer.stop()
+        if self._interim:
+            self.solved.emit(Result(self._interim, Solution.of(self._interim), is_interim=True))
 
     def _after_solve(self, problem: Problem, outcome: Result | InfeasibleError) -> None:
+        self._interim_timer.stop()
         if isinstance(outcome, InfeasibleError):
             self.result = None
             self.no_plan.emit(Diagnosis((str(outcome), "Looking for the cause…"), ()))
@@ -140,24 +160,16 @@ class Solving(QObject):
         self.result = outcome
         self.checked.emit((), (*problem.warnings, *outcome.plan.warnings))
         self.solved.emit(outcome)
-        if not outcome.is_complete:
-            solver = self._solver
-            self._step(
-                lambda p: completed(outcome, solver, p), lambda r: self._after_solve(problem, r)
-            )
-        elif (
-            problem.settings.policy == "common" and 1 < len(problem.products) <= _MOST_HINT_PRODUCTS
-        ):
-            self._hint_timer.start()
-        else:
-            self.hinted.emit("")
+        if not (outcome.is_complete or outcome.is_long):
+            self._complete(outcome)
 
-    def _look_for_a_wheel(self) -> None:
-        if result := self.current:
-            plan = result.plan
-            self._hint_runner.start(
-                lambda p: wheel_hint(plan, p), self.hinted.emit, error_text_only
-            )
+    def solve_other_methods(self) -> None:
+        if (result := self.current) and not result.is_complete and self.is_idle:
+            self._complete(result)
+
+    def _complete(self, result: Result) -> None:
+        work = partial(completed, result, self._solver)
+        self._step(work, partial(self._after_solve, result.plan.problem))
 
     def use_engine(self, engine: str) -> None:
         self.engine = engine
@@ -176,8 +188,37 @@ def _checked(document: Document) -> Problem | tuple[Fault, ...]:
         return error.faults
 
 
-def completed(result: Result, solver: Solver, progress: Progress) -> Result:
-    plan, solution = result.plan, solver.with_all_methods(result.solution, progress)
-    return Result(
-        plan, solution, trade_off(plan, progress, None if plan.is_wheel else solver), True
+def is_searched(problem: Problem) -> bool:
+    """Whether a solve has discrete choices to make, which may take any time up to its limit."""
+    return bool(
+        problem.settings.policy != "common"
+        or problem.is_plant
+        or problem.changeovers
+        or problem.data.seeks_safety_stock.any()
     )
+
+
+def _first_result(
+    problem: Problem, solver: Solver, engine: str, progress: Progress
+) -> Result | InfeasibleError:
+    searched = is_searched(problem)
+    all_at_once = not searched and (len(problem.products) <= _QUICK_PRODUCTS or engine == "scip")
+    methods = ALL_METHODS if all_at_once else [problem.settings.method]
+    try:
+        solution = solver.solve(problem, methods, engine, progress)
+        is_long = searched and solution.cpu_seconds > LONG_SEARCH_SECONDS
+        result = Result(solution.plan(), solution, is_long=is_long)
+    except InfeasibleError as error:
+        return error
+    return completed(result, solver, progress) if all_at_once else result
+
+
+def completed(result: Result, solver: Solver, progress: Progress) -> Result:
+    plan = result.plan
+    result = replace(
+        result, solution=solver.with_all_methods(result.solution, progress), is_complete=True
+    )
+    try:
+        return replace(result, curve=trade_off(plan, progress, None if plan.is_wheel else solver))
+    except SolveError as error:
+        return replace(result, why_no_curve=str(error))

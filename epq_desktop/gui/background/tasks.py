@@ -48,11 +48,18 @@ class TaskRunner(QObject):
         return self._current is not None
 
     def start(
-        self, work: Work, done: Callable[[Any], None], failed: Callable[[Exception], None]
+        self,
+        work: Work,
+        done: Callable[[Any], None],
+        failed: Callable[[Exception], None],
+        offered: Callable[[Any], None] | None = None,
     ) -> None:
         """`work` runs in a thread and must not touch Qt; the callbacks run in the window's."""
         self.stop()
-        progress = Progress(lambda *news: self._posted.emit(progress, self._announce, news))
+        progress = Progress(
+            lambda *news: self._posted.emit(progress, self._announce, news),
+            offered and (lambda interim: self._posted.emit(progress, offered, interim)),
+        )
         self._current = progress
 
         def run() -> None:

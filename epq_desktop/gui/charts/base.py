@@ -5,27 +5,27 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QEvent, QPointF, QSize, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QImage, QKeySequence, QPalette
+from PySide6.QtCore import QBuffer, QEvent, QPointF, QSize, Qt, Signal
+from PySide6.QtGui import (
+    QColor,
+    QGuiApplication,
+    QImage,
+    QKeySequence,
+    QMouseEvent,
+    QPalette,
+    QTextOption,
+)
 from PySide6.QtWidgets import QWidget
 
 from epq_desktop.base.figures import figure
 from epq_desktop.gui.charts.legend import Legend
 from epq_desktop.gui.documents import exports
+from epq_desktop.gui.results.shown import Shown
 from epq_desktop.gui.widgets import add_action
 from epq_desktop.model.plan import Plan
 
-MOST_DRAWN = 12
 GREY = "#999999"
-
-
-def drawn_products(plan: Plan) -> list[int]:
-    """All of a few products; of many, those that cost the most."""
-    return sorted(
-        np.argsort(-plan.longest.mean_cycle.total_cost, kind="stable")[:MOST_DRAWN].tolist()
-    )
 
 
 def short(name: str, most: int = 20) -> str:
@@ -95,8 +95,20 @@ class Chart(pg.GraphicsLayoutWidget):
         """An axis that is too narrow for its figures leaves them out."""
         plot.getAxis("left").setWidth(self.fontMetrics().horizontalAdvance(figure(largest, 2)) + 22)
 
-    def write(self, plot: Any, text: str, x: float, y: float, anchor: tuple[float, float]) -> Any:
+    def write(
+        self,
+        plot: Any,
+        text: str,
+        x: float,
+        y: float,
+        anchor: tuple[float, float],
+        centred: bool = False,
+    ) -> Any:
         item = pg.TextItem(text, self.ink, anchor=anchor)
+        if centred:
+            page = item.textItem.document()
+            page.setDefaultTextOption(QTextOption(Qt.AlignmentFlag.AlignCenter))
+            item.setTextWidth(page.idealWidth())
         item.setPos(x, y)
         plot.addItem(item, ignoreBounds=True)
         return item
@@ -143,3 +155,30 @@ class Chart(pg.GraphicsLayoutWidget):
         self.picture().save(buffer, "PNG")  # type: ignore[call-overload]
         data = bytes(buffer.data().data())
         exports.export(self, f"{self.name}.png", lambda _: data)
+
+
+class PlanChart(Chart):
+    """Draws a plan's runs. Pointing describes one, and a click picks its product."""
+
+    hovered = Signal(str)
+    clicked = Signal(object)  # a product's name, or None
+
+    def show_plan(self, plan: Plan) -> None:
+        self.show_part(Shown(plan))
+
+    def show_part(self, shown: Shown) -> None:
+        self.draw(lambda: self.draw_plan(shown))
+
+    def draw_plan(self, shown: Shown) -> None:
+        raise NotImplementedError
+
+    def found_at(self, position: QPointF) -> tuple[str | None, str]:
+        """The product there, and a description."""
+        raise NotImplementedError
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.hovered.emit(self.found_at(event.position())[1])
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.clicked.emit(self.found_at(event.position())[0])

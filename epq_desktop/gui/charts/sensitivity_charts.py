@@ -11,7 +11,7 @@ from epq_desktop.base.figures import percent
 from epq_desktop.gui.charts.base import Chart, faded
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.palette import PRODUCT_COLOURS
-from epq_desktop.presentation.plan_tables import per_time
+from epq_desktop.presentation.units import heading, units_of
 
 _BLUE, _ORANGE, _RED = PRODUCT_COLOURS[0], PRODUCT_COLOURS[1], PRODUCT_COLOURS[3]
 _MOST_BARS = 10
@@ -53,7 +53,7 @@ class TornadoChart(Chart):
         plot.addItem(pg.InfiniteLine(0, pen=pg.mkPen(self.ink)))
         plot.getAxis("left").setTicks([[(at, bar[0]) for at, bar in enumerate(bars)]])
         plot.enableAutoRange()
-        self.label(plot, None, f"Change in total cost ({per_time(plan)})")
+        self.label(plot, None, heading("Change in total cost", units_of(plan.problem).per_time))
         span = percent(bars[0][2].change, 0)
         entries = [(f"−{span}, redone", _BLUE), (f"+{span}, redone", _ORANGE)]
         self._legend.fill(
@@ -95,7 +95,11 @@ class SweepChart(Chart):
         plot.addItem(pg.ScatterPlotItem([0], [plan.total_cost], size=10, brush=self.ink, pen=None))
         plot.enableAutoRange()
         self.make_room_for(plot, 2 * plan.total_cost)
-        self.label(plot, f"Total cost ({per_time(plan)})", f"{sweep.label}: change (%)")
+        self.label(
+            plot,
+            heading("Total cost", units_of(plan.problem).per_time),
+            f"{sweep.label}: change (%)",
+        )
         self._legend.fill(
             [
                 ("Plan redone", _BLUE),

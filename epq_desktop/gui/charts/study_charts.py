@@ -6,7 +6,8 @@ from PySide6.QtCore import Qt
 
 from epq_desktop.gui.charts.base import Chart
 from epq_desktop.presentation.palette import product_colour
-from epq_desktop.study.findings import LABELS, Findings
+from epq_desktop.presentation.study_tables import LABELS, measure_label
+from epq_desktop.study.findings import Findings
 from epq_desktop.study.runs import MEASURES
 from epq_desktop.study.topsis import closeness_by_weight
 
@@ -75,7 +76,8 @@ class MethodChart(Chart):
             )
             self._frame(
                 labels,
-                f"{findings.label(measure)}: mean; methods differ where intervals do not overlap",
+                f"{measure_label(findings, measure)}: mean; "
+                "methods differ where intervals do not overlap",
             )
 
         self.draw(paint)

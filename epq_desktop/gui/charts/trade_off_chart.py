@@ -12,7 +12,7 @@ from epq_desktop.inputs.methods import METHODS
 from epq_desktop.model.plan import Plan
 from epq_desktop.optimize.variations import Curve
 from epq_desktop.presentation.palette import PRODUCT_COLOURS
-from epq_desktop.presentation.plan_tables import per_time
+from epq_desktop.presentation.units import heading, units_of
 
 _CURVE, _CHOSEN = PRODUCT_COLOURS[0], PRODUCT_COLOURS[3]
 _LABEL_STEP = 0.07  # of the chart's height
@@ -73,7 +73,8 @@ class TradeOffChart(Chart):
         )
         self.make_room_for(plot, bottom + height)
         self._label_methods(plans, width, height)
-        self.label(plot, f"Total cost ({per_time(plan)})", "Space cost")
+        units = units_of(plan.problem)
+        self.label(plot, heading("Total cost", units.per_time), heading("Space cost", units.money))
 
     def _label_methods(self, plans: Mapping[str, Plan], width: float, height: float) -> None:
         """From the cheapest up, each label above the last, so that none overlaps another."""

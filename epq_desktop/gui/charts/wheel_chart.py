@@ -1,119 +1,181 @@
-"""The wheel as a ring, beside the machine's load in each period."""
+"""Each machine's repetition as a ring; for one machine, beside its periods or its changeovers."""
 
 import math
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainterPath
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from epq_desktop.base.figures import figure
-from epq_desktop.gui.charts.base import GREY, Chart, drawn_products, faded, short
-from epq_desktop.model.plan import Plan
-from epq_desktop.presentation.palette import product_colour
-from epq_desktop.presentation.plan_tables import days
+from epq_desktop.gui.charts.base import GREY, PlanChart, short
+from epq_desktop.gui.charts.runs import (
+    IDLE,
+    MOST_RUNS,
+    Bars,
+    describe_run,
+    period_lengths,
+    run_at,
+    run_product,
+    runs_to_draw,
+)
+from epq_desktop.gui.results.shown import Shown
+from epq_desktop.model.timetable import Timetable
+from epq_desktop.presentation.units import units_of
 
-_HOLE = 0.55
+_HOLE, _SELECTED_RADIUS, _SPACING = 0.55, 1.07, 2.5  # in ring radii
+_MOST_NUMBERED, _MOST_CHANGES = 16, 16
 
 
-class WheelChart(Chart):
+class WheelChart(PlanChart):
     def __init__(self, on_paper: bool = False) -> None:
         super().__init__("The wheel and its periods", on_paper)
-        self._ring, self._loads = self.add_plot(0, 0), self.add_plot(0, 1)
+        self._ring, self._side = self.add_plot(0, 0), self.add_plot(0, 1)
         self._legend = self.add_legend(1, 6, across=2)
         self._ring.hideAxis("left")
         self._ring.hideAxis("bottom")
         self._ring.setAspectLocked()
         self._ring.invertY()
-        self._loads.showGrid(y=True, alpha=0.2)
+        self._rings: list[tuple[Timetable, QPointF]] = []
 
-    def show_plan(self, plan: Plan) -> None:
-        self.draw(lambda: self._draw_plan(plan))
-
-    def _draw_plan(self, plan: Plan) -> None:
-        layout, periods = plan.longest.order.layout, plan.longest.order.layout.periods
-        shown = sorted(drawn_products(plan), key=lambda index: layout.every[index])
-        shares = plan.by_product.busy_time / plan.base_period
-        loads, numbers = layout.runs_in @ shares, np.arange(1, periods + 1)
-
-        self._arc(0, 1, faded(GREY, 45))
-        for period, load in enumerate(loads.tolist()):
-            self._arc(period / periods, load / periods, GREY)
-        self._loads.addItem(
-            pg.BarGraphItem(
-                x=numbers, width=0.8, height=100 * loads, brush=GREY, pen=pg.mkPen(None)
-            )
-        )
-        level = np.zeros(periods)
-        for index in shown:
-            first, every = (
-                plan.longest.first_setups[index] / plan.cycle_length,
-                int(layout.every[index]),
-            )
-            for run in range(periods // every):
-                self._arc(
-                    first + run * every / periods, shares[index] / periods, product_colour(index)
-                )
-            height = 100 * shares[index] * layout.runs_in[:, index]
-            self._loads.addItem(
-                pg.BarGraphItem(
-                    x=numbers,
-                    width=0.8,
-                    y0=level,
-                    height=height,
-                    brush=product_colour(index),
-                    pen=pg.mkPen(None),
-                )
-            )
-            level = level + height
-
-        numbered = numbers[:: max(1, periods // 16)].tolist()
-        for number in numbered:
-            edge, middle = (2 * math.pi * (number - part) / periods for part in (1, 0.5))
-            radii = np.array([_HOLE - 0.04, 1.06])
-            self._ring.addItem(
-                pg.PlotCurveItem(
-                    radii * math.sin(edge),
-                    -radii * math.cos(edge),
-                    pen=pg.mkPen(self.ink),
-                    antialias=True,
-                )
-            )
-            self.write(
-                self._ring,
-                str(number),
-                1.13 * math.sin(middle),
-                -1.13 * math.cos(middle),
-                (0.5, 0.5),
-            )
-        centre = f"{periods} × {figure(days(plan))} days"
-        self.write(self._ring, centre, 0, 0, (0.5, 0.5))
-        self._ring.setRange(xRange=(-1.2, 1.2), yRange=(-1.2, 1.2), padding=0)
-        self._loads.addItem(
-            pg.InfiniteLine(100, 0, pen=pg.mkPen(self.ink, style=Qt.PenStyle.DashLine))
-        )
-        self._loads.getAxis("bottom").setTicks([[(number, str(number)) for number in numbered]])
-        self._loads.setRange(xRange=(0.4, periods + 0.6), yRange=(0, 105), padding=0)
-        self.label(self._loads, "Machine load (%)", "Period")
-        entries: list[tuple[str, Any]] = [
-            (short(plan.problem.products[i], 16), product_colour(i)) for i in sorted(shown)
+    def draw_plan(self, shown: Shown) -> None:
+        timetables = shown.timetables
+        across = min(len(timetables), math.ceil(math.sqrt(2.5 * len(timetables))))
+        self._rings = [
+            (timetable, QPointF(at % across, at // across) * _SPACING)
+            for at, timetable in enumerate(timetables)
         ]
-        entries += [("Other products", GREY)] * (len(shown) < len(shares)) + [
-            ("Idle", faded(GREY, 45))
-        ]
-        self._legend.fill(entries, self.ink)
+        for timetable, centre in self._rings:
+            self._draw_ring(shown, timetable, centre)
+        right, bottom = _SPACING * (across - 1), self._rings[-1][1].y()
+        self._ring.setRange(xRange=(-1.25, right + 1.25), yRange=(-1.25, bottom + 1.25), padding=0)
+        is_single = len(timetables) == 1
+        self._side.setVisible(is_single)
+        self._side.setMaximumWidth(16000 * is_single)
+        if is_single and timetables[0].order.periods > 1:
+            self._draw_periods(shown, timetables[0])
+        elif is_single:
+            self._draw_changes(shown, timetables[0])
+        entries: list[Any] = [(short(name, 16), shown.colour(name)) for name in shown.drawn()]
+        entries += [("Other products", GREY)] * bool(shown.drawn_note)
+        if any(timetable.setup_time.any() for timetable in timetables):
+            has_rules = any(timetable.problem.changeovers for timetable in timetables)
+            entries.append(("Changeover" if has_rules else "Setup", self.ink))
+        self._legend.fill([*entries, ("Idle", IDLE)], self.ink)
 
-    def _arc(self, start: float, length: float, brush: Any) -> None:
-        """Clockwise from the top, in turns."""
-        outer, inner = (QRectF(-radius, -radius, 2 * radius, 2 * radius) for radius in (1, _HOLE))
-        begin, sweep = 90 - 360 * start, -360 * length
-        path = QPainterPath()
-        path.arcMoveTo(outer, begin)
-        path.arcTo(outer, begin, sweep)
-        path.arcTo(inner, begin + sweep, -sweep)
-        item = QGraphicsPathItem(path)
-        item.setBrush(pg.mkBrush(brush))
-        item.setPen(pg.mkPen(None))
-        self._ring.addItem(item)
+    def _draw_ring(self, shown: Shown, timetable: Timetable, centre: QPointF) -> None:
+        t, paths = timetable, dict[int, QPainterPath]()
+
+        def arc(start: float, length: float, colour: QColor, radius: float = 1) -> None:
+            path = paths.setdefault(colour.rgba(), QPainterPath())
+            _add_arc(path, start / t.length, length / t.length, radius)
+
+        arc(0, t.length, IDLE)
+        if len(t.cover) > MOST_RUNS:
+            for start, busy in zip(t.period_starts, t.order.per_period(t.busy_time), strict=True):
+                arc(start, busy, QColor(GREY))
+        production_starts = t.production_start
+        for run, colour in runs_to_draw(t, shown):
+            radius = _SELECTED_RADIUS if run_product(t, run) == shown.product else 1
+            arc(production_starts[run], t.cycle.machine_time[run], colour, radius)
+            arc(t.setup_start[run], t.setup_time[run], self.ink)
+        for rgba, path in paths.items():
+            item = QGraphicsPathItem(path.translated(centre))
+            item.setBrush(QColor.fromRgba(rgba))
+            item.setPen(pg.mkPen(None))
+            self._ring.addItem(item)
+        periods, per_day = t.order.periods, t.problem.settings.per("day")
+        words = f"{figure(t.length * per_day)} days"
+        if periods > 1:
+            self._number_periods(t, centre)
+            words = f"{periods} periods\n{words}"
+        name = f"{short(t.machine, 12)}\n" * shown.plan.problem.is_plant
+        self.write(self._ring, name + words, centre.x(), centre.y(), (0.5, 0.5), centred=True)
+
+    def _number_periods(self, timetable: Timetable, centre: QPointF) -> None:
+        starts, lengths = timetable.period_starts, period_lengths(timetable)
+        radii = np.array([_HOLE - 0.04, 1.06])
+        for period in _numbered(timetable):
+            edge, middle = (
+                2 * math.pi * (starts[period] + part * lengths[period]) / timetable.length
+                for part in (0, 0.5)
+            )
+            x, y = centre.x() + radii * math.sin(edge), centre.y() - radii * math.cos(edge)
+            self._ring.addItem(pg.PlotCurveItem(x, y, pen=pg.mkPen(self.ink), antialias=True))
+            x, y = centre.x() + 1.15 * math.sin(middle), centre.y() - 1.15 * math.cos(middle)
+            self.write(self._ring, str(period + 1), x, y, (0.5, 0.5))
+
+    def _draw_periods(self, shown: Shown, timetable: Timetable) -> None:
+        """Each period's runs from the bottom up, in order."""
+        t, per_day, bars = timetable, timetable.problem.settings.per("day"), Bars(0.8, upright=True)
+        lengths, busy = period_lengths(t) * per_day, t.order.per_period(t.busy_time) * per_day
+        for period in range(t.order.periods):
+            bars.add(period + 1, 0, lengths[period], IDLE)
+            bars.add(period + 1, 0, busy[period] * (len(t.cover) > MOST_RUNS), GREY)
+        into_period = (t.setup_start - t.period_starts[t.order.period]) * per_day
+        for run, colour in runs_to_draw(t, shown):
+            lane, start, setup = (
+                t.order.period[run] + 1,
+                into_period[run],
+                t.setup_time[run] * per_day,
+            )
+            bars.add(lane, start, setup, self.ink)
+            bars.add(lane, start + setup, t.cycle.machine_time[run] * per_day, colour)
+        bars.draw_on(self._side)
+        self._set_side_axes(None, [[(period + 1, str(period + 1)) for period in _numbered(t)]], 52)
+        self._side.setRange(
+            xRange=(0.4, t.order.periods + 0.6), yRange=(0, 1.04 * lengths.max()), padding=0
+        )
+        self.label(self._side, "Machine time (working days)", "Period")
+
+    def _draw_changes(self, shown: Shown, timetable: Timetable) -> None:
+        """In order; of many, the longest. Where no change takes time, their costs."""
+        amounts, what = timetable.setup_time * timetable.problem.settings.per("hour"), "hours"
+        if not amounts.any():
+            amounts = timetable.cycle.data.setup_cost
+            what = units_of(timetable.problem).money or "cost"
+        runs = sorted(np.argsort(-amounts, kind="stable")[:_MOST_CHANGES].tolist())
+        bars, names = Bars(0.72), [run_product(timetable, run) for run in runs]
+        for lane, (run, name) in enumerate(zip(runs, names, strict=True)):
+            bars.add(lane, 0, amounts[run], shown.colour(name))
+            self.write(self._side, figure(float(amounts[run])), amounts[run], lane, (0, 0.5))
+        bars.draw_on(self._side)
+        self._set_side_axes([[(at, short(name, 16)) for at, name in enumerate(names)]], None, 116)
+        self._side.setRange(
+            xRange=(0, 1.2 * amounts.max() or 1), yRange=(-0.6, len(runs) - 0.4), padding=0
+        )
+        which = "Each changeover" if len(runs) == len(amounts) else "The largest changeovers"
+        self.label(self._side, "", f"{which}, in order ({what})")
+
+    def _set_side_axes(self, left_ticks: Any, bottom_ticks: Any, left_width: int) -> None:
+        self._side.invertY(left_ticks is not None)
+        self._side.getAxis("left").setTicks(left_ticks)
+        self._side.getAxis("left").setWidth(left_width)
+        self._side.getAxis("bottom").setTicks(bottom_ticks)
+
+    def found_at(self, position: QPointF) -> tuple[str | None, str]:
+        point = self.point_in(self._ring, position)
+        for timetable, centre in self._rings:
+            x, y = point.x() - centre.x(), point.y() - centre.y()
+            time = math.atan2(x, -y) / (2 * math.pi) * timetable.length
+            if _HOLE <= math.hypot(x, y) <= 1 and (run := run_at(timetable, time)) is not None:
+                return run_product(timetable, run), describe_run(timetable, run)
+        return None, ""
+
+
+def _numbered(timetable: Timetable) -> range:
+    periods = timetable.order.periods
+    return range(0, periods, math.ceil(periods / _MOST_NUMBERED))
+
+
+def _add_arc(path: QPainterPath, start: float, length: float, radius: float) -> None:
+    """Clockwise from the top, in turns."""
+    outer, inner = (QRectF(-r, -r, 2 * r, 2 * r) for r in (radius, _HOLE))
+    begin, sweep = 90 - 360 * start, -360 * length
+    path.setFillRule(Qt.FillRule.WindingFill)
+    path.arcMoveTo(outer, begin)
+    path.arcTo(outer, begin, sweep)
+    path.arcTo(inner, begin + sweep, -sweep)
+    path.closeSubpath()

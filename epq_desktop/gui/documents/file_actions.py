@@ -8,7 +8,6 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
-from epq_desktop.analysis.diagnosis import diagnose
 from epq_desktop.base.errors import EpqError, InfeasibleError
 from epq_desktop.base.progress import Cancelled, Progress
 from epq_desktop.files.reading.choices import Choices, Reading
@@ -26,6 +25,7 @@ from epq_desktop.inputs.editing import merged, ready_to_edit
 from epq_desktop.inputs.fields import FIELDS
 from epq_desktop.model.problem import build_problem
 from epq_desktop.optimize.solver import Solver
+from epq_desktop.presentation.diagnosis import diagnose
 
 MOST_RECENT = 8
 _REQUIRED = [name for name, field in FIELDS.items() if field.required]

@@ -8,16 +8,21 @@ from epq_desktop.analysis import practice, sensitivity
 from epq_desktop.base.progress import Progress
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.editor.setting_editors import SettingEdit
-from epq_desktop.gui.results.plan_tabs import ProductChoice
+from epq_desktop.gui.results.product_choice import ProductChoice
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock, TableStack
 from epq_desktop.gui.widgets import Text, button, caption, column, row
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.parts import PARTS, SWEEP_SPAN, TORNADO_SPAN
+from epq_desktop.presentation.practice_tables import practical_table, todays_table
+from epq_desktop.presentation.sensitivity_tables import holds_text, sweep_table, tornado_table
+from epq_desktop.presentation.tables import Table
 
 
 class SavingsTab(ResultTab):
+    title = "Savings"
+
     def build(self) -> QLayout:
         self.tables = TableStack(most_rows=10)
         return column(self.tables)
@@ -26,16 +31,24 @@ class SavingsTab(ResultTab):
         plan = result.plan
         self.compute(
             lambda progress: PARTS["savings"].tables(plan, progress),
-            lambda tables: self.tables.show_tables(tables, plan.problem.products),
+            self._show,
+            key="savings",
         )
+
+    def _show(self, tables: list[Table]) -> None:
+        narrowed = [self.shown.narrowed(table) for table in tables]
+        self.tables.show_tables(narrowed, self.shown.plan.problem.products)
 
 
 class SensitivityTab(ResultTab):
+    title = "Sensitivity"
+    follows_machine = False
+
     def build(self) -> QLayout:
         from epq_desktop.gui.charts.sensitivity_charts import SweepChart, TornadoChart
 
         self.tornado, self.sweep = TornadoChart(), SweepChart()
-        self.input, self.product = QComboBox(), ProductChoice()
+        self.input, self.product = QComboBox(), ProductChoice(self.selection)
         self.span = QSpinBox(minimum=1, maximum=90, prefix="± ", suffix="%")
         self.span.setKeyboardTracking(False)
         self.span.setValue(round(100 * TORNADO_SPAN))
@@ -43,7 +56,7 @@ class SensitivityTab(ResultTab):
         for chart in (self.tornado, self.sweep):
             chart.setMinimumHeight(330)
         self.input.activated.connect(self._choose_input)
-        self.product.activated.connect(self.refresh)
+        self.selection.product_changed.connect(self._choose_product)
         self.span.valueChanged.connect(self.refresh)
         self.product.setAccessibleName("Product to vary")
         tools = row(
@@ -55,6 +68,10 @@ class SensitivityTab(ResultTab):
             None,
         )
         return column(tools, self.words, (self.tornado, 1), (self.sweep, 1), self.table)
+
+    def _choose_product(self) -> None:
+        if not self.product.isHidden():
+            self.refresh()
 
     def _choose_input(self) -> None:
         self.span.blockSignals(True)
@@ -81,7 +98,8 @@ class SensitivityTab(ResultTab):
                 lambda bars: self._show_tornado(plan, bars),
             )
         else:
-            varied = sensitivity.Input(name, None if name in SETTINGS else self.product.product)
+            product = None if name in SETTINGS else self.shown.product
+            varied = sensitivity.Input(name, None if product is None else self.shown.row(product))
             self.compute(
                 lambda p: sensitivity.sweep(plan, varied, span, p),
                 lambda found: self._show_sweep(plan, found),
@@ -89,15 +107,18 @@ class SensitivityTab(ResultTab):
 
     def _show_tornado(self, plan: Plan, bars: Any) -> None:
         self.tornado.show_bars(plan, bars)
-        self.table.show_table(sensitivity.tornado_table(plan, bars))
+        self.table.show_table(tornado_table(plan, bars))
 
     def _show_sweep(self, plan: Plan, found: sensitivity.Sweep) -> None:
-        self.words.setText(sensitivity.holds_text(found))
+        self.words.setText(holds_text(found))
         self.sweep.show_sweep(plan, found)
-        self.table.show_table(sensitivity.sweep_table(plan, found))
+        self.table.show_table(sweep_table(plan, found))
 
 
 class CyclesTab(ResultTab):
+    title = "Practical cycles"
+    follows_machine = False
+
     def build(self) -> QLayout:
         self.practical, self.today = TableBlock(), TableBlock()
         self._cycles: list[practice.PracticalCycle] = []
@@ -116,18 +137,18 @@ class CyclesTab(ResultTab):
         self.free.setEnabled(plan.problem.settings.fixed_cycle is not None)
 
         def work(progress: Progress) -> Any:
-            return practice.practical_cycles(plan, progress), practice.todays_table(plan, progress)
+            return practice.practical_cycles(plan, progress), todays_table(plan, progress)
 
         def show(found: Any) -> None:
             self._cycles = found[0]
-            self.practical.show_table(practice.practical_table(plan, self._cycles))
+            self.practical.show_table(practical_table(plan, self._cycles))
             self.today.show_table(found[1])
             self.use.setEnabled(bool(self._cycles))
             away = [abs(cycle.plan.base_period - plan.base_period) for cycle in self._cycles]
             if away:
                 self.practical.view.selectRow(away.index(min(away)))
 
-        self.compute(work, show)
+        self.compute(work, show, ask="Price the cycles" * result.is_long)
 
     def _use_selected(self) -> None:
         if (line := self.practical.view.currentIndex().row()) >= 0:

@@ -4,9 +4,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from epq_desktop.analysis.diagnosis import Diagnosis
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.widgets import Banner, Text, column, in_words
+from epq_desktop.presentation.diagnosis import Diagnosis
 
 
 class NoPlanPage(QWidget):

@@ -2,15 +2,18 @@
 
 from PySide6.QtWidgets import QComboBox, QLayout
 
-from epq_desktop.analysis.scenarios import scenario_table
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.documents import scenario_actions as scenarios
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import Text, button, column, row
+from epq_desktop.presentation.scenario_table import scenario_table
 
 
 class ScenariosTab(ResultTab):
+    title = "Scenarios"
+    follows_machine = False
+
     def build(self) -> QLayout:
         state = self.state
         self.table, self.choice = TableBlock(19), QComboBox()
@@ -47,4 +50,8 @@ class ScenariosTab(ResultTab):
 
     def present(self, result: Result) -> None:
         document = result.plan.problem.document
-        self.compute(lambda progress: scenario_table(document, progress), self.table.show_table)
+        self.compute(
+            lambda progress: scenario_table(document, progress),
+            self.table.show_table,
+            ask="Compare the scenarios" * result.is_long,
+        )

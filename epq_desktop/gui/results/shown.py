@@ -48,11 +48,14 @@ class Shown:
     def colour(self, product: str) -> str:
         return product_colour(self.row(product))
 
+    @cached_property
+    def _costliest(self) -> list[str]:
+        rows = np.argsort(-self.part.by_product.total_cost, kind="stable")[:MOST_DRAWN]
+        return [self.part.problem.products[row] for row in rows.tolist()]
+
     def drawn(self) -> list[str]:
         """All of a few products; of many, the costliest and the selected one. In table order."""
-        names = self.part.problem.products
-        costliest = np.argsort(-self.part.by_product.total_cost, kind="stable")[:MOST_DRAWN]
-        chosen = [names[row] for row in costliest.tolist()]
+        chosen = list(self._costliest)
         if self.product is not None and self.product not in chosen:
             chosen[-1] = self.product
         return sorted(chosen, key=self.row)

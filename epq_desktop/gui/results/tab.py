@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QLayout, QWidget
 
@@ -18,9 +18,13 @@ from epq_desktop.gui.table_view import scrolling
 from epq_desktop.gui.widgets import MARK_TINT, Banner, column, set_faded
 from epq_desktop.model.plan import Plan
 
+_TAKES_A_WHILE = "This runs the search again, which takes a while."
+
 
 class ResultTab(QWidget):
     """Subclasses `build` their widgets when first shown, and `present` each new result."""
+
+    wants_all_methods = Signal()
 
     title = ""
     needs_all_methods = False  # presented again when the other methods arrive
@@ -97,6 +101,12 @@ class ResultTab(QWidget):
         self.notice.hide()
         self._set_faded(False)
         self.present(self.result)
+        if self.needs_all_methods and self.result.is_long and not self.result.is_complete:
+            self.notice.say(_TAKES_A_WHILE, "Solve the other methods", self._solve_other_methods)
+
+    def _solve_other_methods(self) -> None:
+        self.notice.say("Solving the other methods…")
+        self.wants_all_methods.emit()
 
     def compute(
         self, work: Work, show: Callable[[Any], None], key: Hashable = None, ask: str = ""
@@ -122,7 +132,7 @@ class ResultTab(QWidget):
             return
         self._set_faded(True)
         if ask:
-            self.notice.say("This runs the search again, which takes a while.", ask, start)
+            self.notice.say(_TAKES_A_WHILE, ask, start)
         else:
             start()
 
