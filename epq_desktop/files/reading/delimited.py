@@ -7,13 +7,15 @@ import locale
 import re
 from collections import Counter
 from itertools import islice
+from typing import cast
 
 from epq_desktop.base.errors import refusal
 from epq_desktop.files.file_format import MOST_CELLS
 from epq_desktop.files.grid import Row
 from epq_desktop.files.reading.headings import match_heading
-from epq_desktop.files.reading.size_limits import MOST_LINES, too_many_cells, too_many_products
+from epq_desktop.files.reading.size_limits import most_lines, too_many_cells, too_many_rows
 from epq_desktop.files.text_cells import unprotect
+from epq_desktop.inputs.tables import PRODUCTS, TABLES, TableKind
 
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,12 +31,22 @@ ENCODINGS = (
 _WESTERN_SIGNS = "€£¥°²³µ×–—‘’“”…®™©§½¼¾·\xa0"
 
 
-def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, str | None]:
-    """The text, and the encoding if it had to be guessed."""
+def _marked_encoding(data: bytes) -> str | None:
     marked = next((codec for mark, codec in _BOMS if data.startswith(mark)), None)
     start = data[:4096]
     if not marked and start.count(0) > len(start) / 5:
-        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return marked
+
+
+def text_start(data: bytes) -> str:
+    """Enough to tell what kind of text this is."""
+    return data[:8192].decode(_marked_encoding(data) or "utf-8", errors="replace")
+
+
+def decode(data: bytes, name: str, encoding: str | None) -> tuple[str, str | None]:
+    """The text, and the encoding if it had to be guessed."""
+    marked = _marked_encoding(data)
     try:
         text, guessed = data.decode(marked or encoding or "utf-8"), None
     except LookupError:
@@ -90,7 +102,7 @@ def _reads_as_western(text: str) -> bool:
     return signs_fit and not inside_word
 
 
-def split_rows(text: str, name: str, separator: str | None = None) -> tuple[list[Row], str]:
+def split_rows(text: str, name: str, separator: str | None = None, kind: TableKind = TABLES[PRODUCTS]) -> tuple[list[Row], str]:
     """Every cell is a string. Excel's sep= line is obeyed and, as in Excel, not counted."""
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', text, re.IGNORECASE):
         text, separator = text[declared.end() :], declared[1]
@@ -102,15 +114,19 @@ def split_rows(text: str, name: str, separator: str | None = None) -> tuple[list
         )
     rows: list[Row] = []
     cells = filled = 0
+    most, has_protected = most_lines(kind), '="' in text
     try:
         for row in reader:
-            has_text = any(row)
-            cells, filled = cells + (len(row) if has_text else 1), filled + has_text
-            if filled > MOST_LINES:
-                raise too_many_products(name)
+            if not any(row):
+                row.clear()
+            cells, filled = cells + (len(row) or 1), filled + bool(row)
+            if filled > most:
+                raise too_many_rows(name, kind)
             if cells > MOST_CELLS:
                 raise too_many_cells(name)
-            rows.append([unprotect(cell) for cell in row] if has_text else [])
+            if has_protected and "=" in "".join(row):
+                row[:] = map(unprotect, row)
+            rows.append(cast(Row, row))
     except csv.Error as error:
         cause = f"The quotation marks do not pair up, or a cell is too long ({error})."
         remedy = "Correct the row, or save the file again from a spreadsheet program."

@@ -2,19 +2,33 @@
 
 from epq_desktop.base.errors import InputError, refusal
 from epq_desktop.files.file_format import MOST_CELLS
-from epq_desktop.inputs.fields import MOST_PRODUCTS
+from epq_desktop.inputs.tables import PRODUCTS, TABLES, TableKind
 
-MOST_LINES = MOST_PRODUCTS + 1000  # with room for titles and totals
+_TITLES_AND_TOTALS = 1000
+
+
+def most_lines(kind: TableKind) -> int:
+    return kind.most_rows + _TITLES_AND_TOTALS
+
+
+def too_many_rows(place: str, kind: TableKind) -> InputError:
+    if kind.name == PRODUCTS:
+        cause = f"There are more than {kind.most_rows:,} products."
+        return refusal(place, cause, "Split the table, for example by machine.")
+    cause = f"There are more than {kind.most_rows:,} rows of {kind.name}."
+    is_history = kind.name == "sales"
+    remedy = "Add them up by day or week first." if is_history else "Keep those that are needed."
+    return refusal(place, cause, remedy)
 
 
 def too_many_products(place: str) -> InputError:
-    cause = f"There are more than {MOST_PRODUCTS:,} products."
-    return refusal(place, cause, "Split the table, for example by machine.")
+    return too_many_rows(place, TABLES[PRODUCTS])
 
 
 def too_many_cells(place: str) -> InputError:
     cause = f"The table has more than {MOST_CELLS:,} cells."
-    return refusal(place, cause, "Remove the columns that planning does not need.")
+    remedy = "Remove the columns that planning does not need, and any stray cells far outside it."
+    return refusal(place, cause, remedy)
 
 
 def too_large(place: str, what: str, most: int) -> InputError:

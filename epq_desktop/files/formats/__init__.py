@@ -1,0 +1,1 @@
+"""One module per kind of spreadsheet file. Each gives a `Workbook`."""
