@@ -3,13 +3,29 @@
 from dataclasses import dataclass
 
 from epq_desktop.base.arrays import Floats
+from epq_desktop.base.errors import InfeasibleError
 
 
 @dataclass(frozen=True, eq=False)
 class Simulated:
-    """Arrays have an entry per product."""
+    """Arrays have an entry per product. The counts are those of the machine with the fewest."""
 
     copies: int
     repetitions: int
     fill_rate: Floats
     half_width: Floats  # of a 95% confidence interval
+
+
+class TargetError(InfeasibleError):
+    """Plans exist under steady demand, but none with the safety stock that the targets need.
+
+    `best` is the highest fill rate target that has a plan, and `limits` the keys of those in the
+    way of more.
+    """
+
+    def __init__(self, message: str, best: float | None, limits: tuple[str, ...]) -> None:
+        super().__init__(message, best, limits)
+        self.message, self.best, self.limits = message, best, limits
+
+    def __str__(self) -> str:
+        return self.message

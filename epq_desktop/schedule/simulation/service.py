@@ -131,7 +131,8 @@ def simulate_service(
     affordable = effort.runs / runs  # copies times repetitions, for each variant
     count = min(affordable / (4 * warm_up), _MOST_COPIES / len(variants) ** 0.5)
     count = int(max(min(count, _MOST_AT_ONCE / runs / len(variants)), _FEWEST_COPIES))
-    fewest, most = max(warm_up // 2, 4), max(int(affordable / count) - warm_up, warm_up)
+    most = max(int(affordable / count) - warm_up, warm_up)
+    fewest = max(warm_up // 2, most // 10, 4)  # between two looks at the error
     if not any(Workload.of(one).spread for one in variants):
         count = fewest = most = 1
     copies, tally = settled(variants, count, seed, progress), _Tally(variants, count)

@@ -69,7 +69,7 @@ def warm_up_repetitions(variants: Sequence[Timetable]) -> int:
     for timetable in variants:
         workload, order = Workload.of(timetable), timetable.order
         if workload.spread:
-            cover = np.average(timetable.cover, weights=timetable.busy_time + 1e-300)
+            cover = float(np.average(timetable.cover, weights=timetable.busy_time + 1e-300))
             echo = (4 + 2.5 / (1 - workload.load)) * cover / timetable.length
             walk = min(workload.steps_behind**2, _MOST_CATCHING_UP / math.sqrt(order.periods))
             longest = max(longest, 2 + echo + walk)

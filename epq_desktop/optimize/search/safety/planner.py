@@ -1,12 +1,207 @@
-"""Plans with a fill rate target."""
+"""Plans with a fill rate target: the cycle and the safety stocks are chosen together.
 
-from epq_desktop.base.errors import SolveError
+Steady searches propose runs. Rough simulations price each proposal at every cycle length, and the
+best is calibrated and then confirmed on fresh draws. docs/variation.md has the method.
+"""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from epq_desktop.base.errors import InfeasibleError, UnprovenError, list_names
+from epq_desktop.base.figures import figure
 from epq_desktop.base.progress import Progress
-from epq_desktop.model.problem import Problem
+from epq_desktop.base.wording import marked
+from epq_desktop.model.final_check import checked
+from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, CapError, Payoff, Rule, rule_for
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import Problem, vary_settings
 from epq_desktop.optimize.planner import Planner, PlannerFactory
+from epq_desktop.optimize.search.safety.candidate import Candidate, targets_of
+from epq_desktop.optimize.search.safety.proposals import proposals, without_safety_stock
+from epq_desktop.optimize.search.safety.refusal import HIGHEST_TARGET, target_error
+
+_SIMPLER_POLICY = {"wheel": "common", "flexible": "wheel"}
+_SEARCHES = 8  # steady searches share time_limit, and leave some of it for the simulations
+_PROMISED = 0.005  # how far from its target a product's true fill rate may be
 
 
 def safety_planner(
     problem: Problem, steady: PlannerFactory, engine: str, progress: Progress
 ) -> Planner:
-    raise SolveError("Plans with a fill rate target cannot be made yet.")
+    return SafetyPlanner(problem, steady, progress)
+
+
+class SafetyPlanner(Planner):
+    def __init__(self, problem: Problem, steady: PlannerFactory, progress: Progress, steps: Iterator[int] | None = None) -> None:
+        self.problem, self.steady, self.progress = problem, steady, progress
+        self.targets = targets_of(problem)
+        self._found: dict[Rule, Plan | None] = {}
+        self._tried: list[Candidate] = []
+        self._steps = steps or itertools.count(1)
+        self._simpler: SafetyPlanner | None = None
+        if policy := _SIMPLER_POLICY.get(problem.settings.policy):
+            simpler = vary_settings(problem, policy=policy)
+            self._simpler = SafetyPlanner(simpler, steady, progress, self._steps)
+
+    def _say(self, text: str) -> None:
+        """How many steps it will take is not known, so each does a share of what is left."""
+        self.progress.report(1 - 0.85 ** next(self._steps), text)
+
+    def _steady_planner(self, problem: Problem) -> Planner:
+        seconds = problem.settings.time_limit / _SEARCHES
+        return self.steady(vary_settings(problem, time_limit=seconds), self.progress.quiet())
+
+    @cached_property
+    def _steady_plan(self) -> Plan:
+        """The least-cost plan without safety stock, which bounds every plan with it."""
+        self._say("Planning for steady demand")
+        planner = self._steady_planner(without_safety_stock(self.problem))
+        plan = planner.best(LEAST_COST, "cost")
+        self.progress.offer(lambda: self._interim(planner, plan))
+        return plan
+
+    def _interim(self, planner: Planner, cheapest: Plan) -> Plan:
+        settings, plan, method = self.problem.settings, cheapest, "cost"
+        if settings.policy == "common" and not self.problem.is_plant:  # any method is instant
+            rule = rule_for(settings.method, planner.payoff, settings)
+            answer = planner.best_of_each({settings.method: rule})[settings.method]
+            plan, method = (answer, settings.method) if isinstance(answer, Plan) else (plan, method)
+        return replace(plan, problem=self.problem, method=method, payoff=planner.payoff)
+
+    def _candidate(self, steady: Plan) -> Candidate:
+        self._say("Simulating cycle lengths")
+        targets = np.minimum(self.targets, HIGHEST_TARGET)
+        self._tried.append(Candidate(steady, self.problem, targets, self.progress))
+        return self._tried[-1]
+
+    @cached_property
+    def _first(self) -> Candidate:
+        candidate = self._candidate(self._steady_plan)
+        if np.nanmax(self.targets) > HIGHEST_TARGET:
+            raise target_error([candidate], self.targets)
+        return candidate
+
+    def _proposed(self, near: Plan, rule: Rule) -> Iterable[Candidate]:
+        for problem, shifted in proposals(self.problem, near, rule):
+            self._say("Searching with the safety stock")
+            try:
+                planner = self._steady_planner(problem)
+                try:
+                    plan = planner.best(shifted)
+                except CapError:  # another cycle length may yet meet the cap
+                    plan = planner.best(LEAST_COST if math.isfinite(rule.cost_cap) else LEAST_SPACE)
+            except (InfeasibleError, UnprovenError):
+                continue
+            yield self._candidate(plan)
+
+    def _simpler_plan(self, rule: Rule) -> Plan | None:
+        """A policy contains the one before it, unless pinned frequencies rule that out."""
+        simpler = self._simpler
+        if simpler is None or (simpler._simpler is None and np.any(self.problem.data.every > 1)):
+            return None
+        try:
+            plan = simpler._search(rule)
+        except (InfeasibleError, UnprovenError):
+            return None
+        self._tried += [one for one in simpler._tried if one not in self._tried]
+        return plan and replace(plan.kept_for(self.problem), warnings=())
+
+    def _search(self, rule: Rule) -> Plan | None:
+        if rule in self._found:
+            return self._found[rule]
+        known, least = [self._simpler_plan(rule)], (0.0, 0.0)
+        if self._simpler is None and rule not in (LEAST_COST, LEAST_SPACE):
+            known += self._ends
+            if not self.problem.is_plant:  # only sampling error could beat the two ends
+                least = self._ends[0].total_cost, self._ends[1].space_cost
+        estimates = {self._first: self._first.estimate(rule, self.targets, least)}
+        near = _best_of([*estimates.values(), *known], rule) or self._first.nearest(self.targets)[0]
+        for candidate in self._proposed(near, rule):
+            estimates[candidate] = candidate.estimate(rule, self.targets, least)
+        for candidate in sorted(estimates, key=lambda one: _rank(estimates[one], rule)):
+            self._say("Calibrating and confirming the safety stocks")
+            if plan := candidate.confirmed(rule, self.targets, least):
+                known.append(plan)
+                break
+        self._found[rule] = _best_of(known, rule)
+        return self._found[rule]
+
+    @cached_property
+    def _ends(self) -> tuple[Plan, Plan]:
+        """This policy's least-cost and least-space plans."""
+        cheap = self._search(LEAST_COST)
+        has_space = (self.problem.data.space_cost * self.problem.data.unit_space).any()
+        plans = [cheap, self._search(LEAST_SPACE) if has_space and cheap else None]
+        cheap, small = _best_of(plans, LEAST_COST), _best_of(plans, LEAST_SPACE)
+        if cheap is None or small is None:
+            raise target_error(self._tried, self.targets)
+        self._found |= {LEAST_COST: cheap, LEAST_SPACE: small}
+        return cheap, small
+
+    @cached_property
+    def _common_payoff(self) -> Payoff | None:
+        if self._simpler:
+            return self._simpler._common_payoff
+        try:
+            return _payoff_of(*self._ends)
+        except (InfeasibleError, UnprovenError):
+            return None
+
+    @property
+    def payoff(self) -> Payoff:
+        """The common cycle's, or this policy's own where that is missing or a single point."""
+        common = self._common_payoff if self._simpler else None
+        return common if common and not common.is_one_point else _payoff_of(*self._ends)
+
+    def best(self, rule: Rule, method: str = "") -> Plan:
+        if self._simpler is None:
+            _ = self._ends
+        plan = self._search(rule) or _best_of(self._ends, rule)
+        if plan is None:
+            cheap, small = self._ends
+            suffix = "_goal" if method == "ga" else "_cap"
+            if rule.cost_cap < cheap.total_cost:
+                raise CapError("cost" + suffix, cheap.total_cost)
+            raise CapError("space" + suffix, small.space_cost)
+        steady = self._steady_plan
+        bound = steady.total_cost * (1 - min(steady.gap, 1))
+        bound = min(bound if steady.lower_bound is None else steady.lower_bound, plan.total_cost)
+        gap = rule.gap(plan.total_cost, plan.space_cost, rule.value(bound, 0.0))
+        return checked(replace(plan, gap=gap, lower_bound=bound, warnings=_doubts(plan)), rule)
+
+
+def _payoff_of(cheap: Plan, small: Plan) -> Payoff:
+    return Payoff(cheap.total_cost, cheap.space_cost, small.space_cost, small.total_cost)
+
+
+def _rank(plan: Plan | None, rule: Rule) -> tuple[float, ...]:
+    if plan is None:
+        return (math.inf,)
+    return float(rule.score(plan.total_cost, plan.space_cost)), plan.total_cost, plan.space_cost
+
+
+def _best_of(plans: Iterable[Plan | None], rule: Rule) -> Plan | None:
+    best = min(plans, key=lambda plan: _rank(plan, rule), default=None)
+    return best if math.isfinite(_rank(best, rule)[0]) else None
+
+
+def _doubts(plan: Plan) -> tuple[str, ...]:
+    assert plan.simulated is not None
+    targets, simulated = targets_of(plan.problem), plan.simulated
+    worst_case = simulated.fill_rate - simulated.half_width
+    rows = np.flatnonzero(worst_case < targets - _PROMISED)
+    if not len(rows):
+        return ()
+    return (
+        marked(
+            "The simulation could not confirm the fill rate of {} to within half a point: it may "
+            "be as much as {} points under the target. Raise `time_limit` to simulate longer.",
+            list_names([plan.problem.products[row] for row in rows]),
+            figure(100 * float((targets - worst_case)[rows].max()), 1),
+        ),
+    )

@@ -1,0 +1,152 @@
+"""A steady plan's runs, given a cycle length and safety stocks on each machine."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.progress import Progress
+from epq_desktop.model.limits import Scope
+from epq_desktop.model.objective import Rule
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import Problem
+from epq_desktop.model.simulated import Simulated
+from epq_desktop.model.timetable import Timetable
+from epq_desktop.optimize.search.safety.choice import choose
+from epq_desktop.optimize.search.safety.curve import StockCurve
+from epq_desktop.optimize.search.safety.stretch import holding, stretched
+from epq_desktop.optimize.search.safety.trials import precise_effort, trial
+from epq_desktop.schedule.simulation.service import CONFIDENCE, Service
+
+_NEARBY = 1.03  # how far a cycle may move before its calibration has to be repeated
+_MOST_TRIALS = 4
+# Calibration and confirmation each err by a standard error; this is 3.5 of their difference.
+_AGREEING_ERRORS = 5.0
+_AGREEING_SHARE = 0.05  # of the share unfilled; it decides where little is random
+
+
+def targets_of(problem: Problem) -> Floats:
+    """NaN for a product whose safety stock is not to be chosen."""
+    return np.where(problem.data.seeks_safety_stock, problem.data.fill_rate_target, np.nan)
+
+
+class Candidate:
+    """`steady` may be the plan of a changed problem: only its runs and labels are taken."""
+
+    def __init__(self, steady: Plan, problem: Problem, targets: Floats, progress: Progress) -> None:
+        self.steady, self.problem, self.progress = steady, problem, progress
+        self.curves = []
+        for timetable, rows in zip(steady.timetables, steady.rows, strict=True):
+            own = problem.on_machine(int(steady.assignment[rows[0]]), rows)
+            self.curves.append(
+                StockCurve(stretched(timetable, 1.0, own), problem, rows, targets, progress)
+            )
+
+    def _plan(self, timetables: Sequence[Timetable]) -> Plan:
+        return Plan(self.problem, tuple(timetables), engine=self.steady.engine)
+
+    def _chosen(
+        self,
+        factors: Sequence[Floats],
+        stocks: Sequence[Floats],
+        rule: Rule,
+        least: tuple[float, float],
+    ) -> Plan | None:
+        machines = list(zip(self.curves, factors, stocks, strict=True))
+        picks = choose([curve.options(k, held) for curve, k, held in machines], rule, least)
+        if picks is None:
+            return None
+        return self._plan(
+            [
+                stretched(curve.timetable, float(k[at]), holding(curve.timetable, held[at]))
+                for (curve, k, held), at in zip(machines, picks, strict=True)
+            ]
+        )
+
+    def estimate(
+        self, rule: Rule, targets: Floats, least: tuple[float, float] = (0.0, 0.0)
+    ) -> Plan | None:
+        """From the rough trials alone. None where the limits or the rule's caps leave no plan."""
+        factors = [curve.factors() for curve in self.curves]
+        stocks = [c.stocks(k, targets) for c, k in zip(self.curves, factors, strict=True)]
+        return self._chosen(factors, stocks, rule, least)
+
+    def nearest(self, targets: Floats) -> tuple[Plan, tuple[str, ...]]:
+        """The estimate that asks least of the limits, and the keys of those that it breaks."""
+        timetables = []
+        uses: dict[str, float] = {}
+        for curve in self.curves:
+            factors = curve.factors()
+            stocks = curve.stocks(factors, targets)
+            options = curve.options(factors, stocks)
+            at = np.lexsort((options.cost, options.floor_use, np.maximum(options.own_use, 1)))[0]
+            problem = holding(curve.timetable, stocks[at])
+            timetables.append(stretched(curve.timetable, float(factors[at]), problem))
+            for limit, use in curve.uses(factors, stocks):
+                others, own = uses.get(limit.key, 0.0), float(use[at])
+                uses[limit.key] = others + own if limit.scope is Scope.FLOOR else max(others, own)
+        tightest = min(max(uses.values(), default=0.0), 1.0)
+        return self._plan(timetables), tuple(key for key, use in uses.items() if use >= tightest)
+
+    def confirmed(
+        self, rule: Rule, targets: Floats, least: tuple[float, float] = (0.0, 0.0)
+    ) -> Plan | None:
+        """Calibrated by one precise trial, and confirmed by another on fresh draws.
+
+        Where the two disagree, the second becomes the calibration and a third is run.
+        """
+        plan = self.estimate(rule, targets, least)
+        highest = float(np.nanmax(targets))
+        for attempt in range(1, _MOST_TRIALS + 1):
+            if plan is None:
+                break
+            services = []
+            for timetable, curve in zip(plan.timetables, self.curves, strict=True):
+                effort = precise_effort(timetable, self.problem, highest)
+                services += trial([timetable], effort, (attempt, int(curve.rows[0])), self.progress)
+            simulated = _gathered(services, plan)
+            if attempt == _MOST_TRIALS or (attempt > 1 and _agrees(simulated, plan, targets)):
+                return replace(plan, simulated=simulated)
+            plan = self._calibrated(plan, services, rule, targets, least)
+        return None
+
+    def _calibrated(
+        self,
+        plan: Plan,
+        services: Sequence[Service],
+        rule: Rule,
+        targets: Floats,
+        least: tuple[float, float],
+    ) -> Plan | None:
+        """Each curve is moved to pass through its trial, so that limits and caps hold exactly."""
+        for reach in (_NEARBY, np.inf):
+            factors, stocks = [], []
+            for curve, timetable, service in zip(
+                self.curves, plan.timetables, services, strict=True
+            ):
+                tried, own = timetable.length / curve.timetable.length, targets[curve.rows]
+                aims = own + np.minimum(service.error, _AGREEING_SHARE * (1 - own))
+                needed = service.stock_for(aims)
+                correction = needed - curve.stocks(np.array([tried]), targets)
+                factors.append(curve.factors(tried / reach, tried * reach))
+                moved = np.maximum(curve.stocks(factors[-1], targets) + correction, 0)
+                stocks.append(moved * (needed > 0) if reach == _NEARBY else moved)
+            if chosen := self._chosen(factors, stocks, rule, least):
+                return chosen
+        return None
+
+
+def _gathered(services: Sequence[Service], plan: Plan) -> Simulated:
+    fill_rate, error = np.empty((2, len(plan.problem.products)))
+    for service, rows in zip(services, plan.rows, strict=True):
+        fill_rate[rows], error[rows] = service.fill_rate, service.error
+    fewest = min(services, key=lambda one: (one.copies == 1, one.copies * one.repetitions))
+    return Simulated(fewest.copies, fewest.repetitions, fill_rate, CONFIDENCE * error)
+
+
+def _agrees(simulated: Simulated, plan: Plan, targets: Floats) -> bool:
+    over = simulated.fill_rate - targets
+    miss = np.where(plan.by_product.safety_stock > 0, np.abs(over), -over)
+    by_chance = _AGREEING_ERRORS * simulated.half_width / CONFIDENCE
+    return not (miss > np.maximum(by_chance, _AGREEING_SHARE * np.minimum(1 - targets, 0.02))).any()

@@ -1,0 +1,73 @@
+"""The simulations that a search for safety stocks runs, and how much work each may take.
+
+Work is counted in simulated runs, never by the clock, so the same inputs give the same plan.
+"""
+
+import hashlib
+import threading
+from collections import OrderedDict
+from collections.abc import Sequence
+
+import numpy as np
+
+from epq_desktop.base.progress import Progress
+from epq_desktop.model.problem import Problem
+from epq_desktop.model.timetable import Timetable
+from epq_desktop.schedule.simulation.service import Effort, Service, simulate_service
+
+# Seven of these make half a point, so that hardly one product in a thousand plans misses by that.
+_STANDARD_ERROR = 0.0007
+_RELATIVE_ERROR = 0.05  # of the share unfilled, for targets near 100%
+_ROUGH_CYCLES, _FEWEST_CYCLES, _MOST_CYCLES = 40_000, 40_000, 600_000  # of each product
+# Runs for each second of time_limit. A second's work is about five million.
+_ROUGH_RUNS, _PRECISE_RUNS = 40_000, 600_000
+_MOST_KEPT_PRODUCTS = 20_000  # at 3 kB each
+_FIGURES = (
+    "demand", "demand_sd", "production_rate", "defect_rate", "scrap_rate", "scrap_sd",
+    "rework_scrap_rate", "backorder_share", "held_safety_stock", "setup_time",
+)  # fmt: skip
+
+_kept: OrderedDict[bytes, list[Service]] = OrderedDict()
+_lock = threading.Lock()
+
+
+def _seconds_for(timetable: Timetable, plant: Problem) -> float:
+    return plant.settings.time_limit * len(timetable.problem.products) / len(plant.products)
+
+
+def _runs_per_period(timetable: Timetable) -> float:
+    return len(timetable.cover) / timetable.order.periods
+
+
+def rough_effort(timetable: Timetable, plant: Problem) -> Effort:
+    """Enough to compare cycle lengths."""
+    wanted = _ROUGH_CYCLES * _runs_per_period(timetable)
+    return Effort(0.0, min(wanted, _ROUGH_RUNS * _seconds_for(timetable, plant)))
+
+
+def precise_effort(timetable: Timetable, plant: Problem, highest_target: float) -> Effort:
+    """Enough to keep a promise."""
+    products = len(timetable.problem.products)
+    runs = min(_PRECISE_RUNS * _seconds_for(timetable, plant), _MOST_CYCLES * products)
+    error = min(_STANDARD_ERROR, _RELATIVE_ERROR * (1 - highest_target))
+    return Effort(error, max(runs, _FEWEST_CYCLES * min(products, 100)))
+
+
+def trial(
+    variants: Sequence[Timetable], effort: Effort, seed: Sequence[int], progress: Progress
+) -> list[Service]:
+    """Recent ones are kept: a change of method, price or target repeats most of them."""
+    digest = hashlib.blake2b(repr((effort, tuple(seed))).encode())
+    for one in variants:
+        figures = [getattr(one.cycle.data, name) for name in _FIGURES]
+        for array in (one.order.product, one.cover, one.share, one.production_start, *figures):
+            digest.update(np.asarray(array, np.float32).tobytes())  # blind to rounding
+    key = digest.digest()
+    with _lock:
+        services = _kept.pop(key, None)
+    services = services or simulate_service(variants, effort, seed, progress)
+    with _lock:
+        _kept[key] = services
+        while sum(len(kept) * len(kept[0].error) for kept in _kept.values()) > _MOST_KEPT_PRODUCTS:
+            _kept.popitem(last=False)
+    return services
