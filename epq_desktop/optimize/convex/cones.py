@@ -72,11 +72,11 @@ class Affine:
         rows = places[self.rows[entries]]
         return Affine(int(kept.sum()), rows, self.variables[entries], self.weights[entries])
 
-    def normalised(self) -> "Affine":
-        """Each row divided by its largest entry."""
+    def row_scales(self) -> Floats:
+        """What brings each row's largest entry to 1."""
         largest = np.zeros(self.size)
         np.maximum.at(largest, self.rows, np.abs(self.weights))
-        return self * (1 / np.where(largest > 0, largest, 1))
+        return 1 / np.where(largest > 0, largest, 1)
 
     def at(self, point: Floats) -> Floats:
         terms = self.weights * point[self.variables]
@@ -86,6 +86,7 @@ class Affine:
 class Optimum(NamedTuple):
     point: Floats
     bound: float  # the dual objective
+    prices: Floats  # the duals of the `positive` rows, in their own units
 
 
 def over_at_most(roots: Affine, divisor: Affine, most: Affine) -> Affine:
@@ -100,8 +101,9 @@ def minimise(
     import clarabel
     from scipy import sparse
 
-    linear = Affine.stacked([*zero, *positive]).normalised()
-    rows = Affine.stacked([linear, *cones])
+    linear = Affine.stacked([*zero, *positive])
+    scales = linear.row_scales()
+    rows = Affine.stacked([linear * scales, *cones])
     count = int(max(rows.variables.max(), objective.variables.max()))
     given = rows.weights != 0
     entries = rows.weights[given], (rows.rows[given], rows.variables[given])
@@ -129,7 +131,8 @@ def minimise(
     ).solve()
     status = str(solution.status)
     if status in ("Solved", "AlmostSolved"):
-        return Optimum(np.append(1.0, solution.x), float(solution.obj_val_dual + costs[0]))
+        prices = (solution.z[: linear.size] * scales)[equalities:]
+        return Optimum(np.append(1.0, solution.x), float(solution.obj_val_dual + costs[0]), prices)
     if status == "PrimalInfeasible":
         raise InfeasibleError(NO_TIMING)
     raise UnprovenError(UNSETTLED)

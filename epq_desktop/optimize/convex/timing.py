@@ -18,7 +18,8 @@ from epq_desktop.model.problem import Problem
 from epq_desktop.model.run_order import RunOrder
 from epq_desktop.model.timetable import Timetable
 from epq_desktop.optimize.convex.cones import UNSETTLED
-from epq_desktop.optimize.convex.timing_program import RunFigures, Timing, TimingProgram
+from epq_desktop.optimize.convex.run_figures import RunFigures
+from epq_desktop.optimize.convex.timing_program import Timing, TimingProgram
 
 AIMED_GAP = 1e-7  # a tenth of what a plan promises
 MOST_CHORDS = 60  # a chord's error falls fourfold with each split, so about 20 are needed
@@ -128,20 +129,20 @@ class Timer:
         try:
             found = program.solve(rule, chord)
             off_scale = abs(math.log(found.timetable.length / program.scale))
-            if off_scale < math.log(WELL_SCALED) and self._passes(found.timetable, rule):
+            if off_scale < math.log(WELL_SCALED) and self._passes(found, rule):
                 return found
             scale = found.timetable.length
         except UnprovenError:
             scale = program.scale * WELL_SCALED
         found = TimingProgram(self.figures, program.order, self.capacity, scale).solve(rule, chord)
-        if not self._passes(found.timetable, rule):
+        if not self._passes(found, rule):
             raise UnprovenError(UNSETTLED)
         return found
 
-    def _passes(self, timetable: Timetable, rule: Rule) -> bool:
+    def _passes(self, found: Timing, rule: Rule) -> bool:
         try:
             if self.capacity == 1:
-                checked(Plan(timetable.problem, (timetable,)), rule)
+                checked(Plan(self.figures.problem, (found.timetable,)), rule, found.claimed)
         except SolveError:
             return False
         return True

@@ -7,46 +7,23 @@ import numpy as np
 
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.base.errors import InfeasibleError
-from epq_desktop.model.cycle import Cycle
-from epq_desktop.model.limits import Scope, limits_in, run_bounds
+from epq_desktop.model.limits import Scope
 from epq_desktop.model.objective import Rule
-from epq_desktop.model.problem import Problem
 from epq_desktop.model.run_order import RunOrder
 from epq_desktop.model.timetable import Timetable
 from epq_desktop.optimize.convex.cones import NO_TIMING, Affine, minimise, over_at_most
-from epq_desktop.optimize.convex.shapes import Line, shapes_of
+from epq_desktop.optimize.convex.run_figures import RunFigures
+from epq_desktop.optimize.convex.shapes import Line
 
 # An interior-point method stops just short of a bound; less than this is no shortage at all.
 NO_SHORTAGE = 1e-9
-
-
-class RunFigures:
-    """What the runs of a one-machine problem cost and use, whatever their order."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.shapes = problem, shapes_of(problem)
-        data = problem.data
-        shares = np.array([[0.0], [1.0]]) * self.shapes.reach
-        self._probe = Cycle(data, np.ones_like(shares), shares)
-        self.safety_cost = float(data.holding_cost @ data.held_safety_stock)
-        self.safety_space = float((data.space_cost * data.unit_space) @ data.held_safety_stock)
-        self.limits = {
-            scope: [(limit.measure, room) for limit, room in limits_in(problem, scope)]
-            for scope in Scope
-        }
-        measures = dict.fromkeys(measure for measure, _ in self.limits[Scope.RUN])
-        self.run_bounds = {measure: run_bounds(problem, measure) for measure in measures}
-
-    def line(self, measure: str) -> Line:
-        """One of `Cycle`'s figures per unit of cover, at the scaled shortage x of `Shapes`."""
-        without, at_reach = getattr(self._probe, measure)
-        return Line(without, at_reach - without)
 
 
 class Timing(NamedTuple):
     timetable: Timetable
     bound: float  # on the score of any timing whose `root` lies on the chord
     root: float  # the square root of the scaled space
+    claimed: tuple[float, float]  # Z and G by this program's own sums
 
 
 class TimingProgram:
@@ -71,6 +48,7 @@ class TimingProgram:
         self._variables = 2  # the constant and the pace
         self._zero: list[Affine] = []
         self._positive: list[Affine] = []
+        self.shared: dict[Scope, Affine] = {}  # the rows of the limits that products share
         self._declare_runs()
         self._keep_order()
         self._keep_limits()
@@ -78,15 +56,13 @@ class TimingProgram:
 
     def _typical_length(self) -> float:
         figures, order = self.figures, self.order
-        for _, period in figures.limits[Scope.BASE_PERIOD]:
-            return float(period * order.periods)
+        if figures.fixed_period:
+            return figures.fixed_period * order.periods
         length = math.sqrt(self._setup_cost / self._carrying) if self._carrying > 0 else math.inf
         spare = self.capacity - figures.shapes.machine.base.sum()
         length = max(length, self._setup_time.sum() / spare if spare > 0 else 0)
-        for measure, (low, _) in figures.run_bounds.items():
-            length = max(length, (order.counts * low / figures.line(measure).base).max())
-        for measure, (_, high) in figures.run_bounds.items():
-            length = min(length, (order.counts * high / figures.line(measure).base).min())
+        shortest, longest = figures.cover_range(0 * figures.shapes.reach)
+        length = min(max(length, (order.counts * shortest).max()), (order.counts * longest).min())
         if not length > 0:  # safety stock alone outlasts a limit
             raise InfeasibleError(NO_TIMING)
         return float(length)
@@ -129,13 +105,17 @@ class TimingProgram:
         product = self.order.product
         return self._cover * line.base[product] + self._short * line.slope[product]
 
+    def _share(self, scope: Scope, spare: Affine) -> None:
+        self.shared[scope] = spare
+        self._positive.append(spare)
+
     def _keep_order(self) -> None:
         """One run at a time; an even run also stays within its period."""
         order, figures = self.order, self.figures
         setup = self._paced(self._setup_time / self.capacity)
         making = self._per_run(figures.line("machine_time")) * (1 / self.capacity)
         if order.periods == 1:
-            self._positive.append((setup + making).summed() * -1.0 + 1.0)
+            self._share(Scope.CAPACITY, (setup + making).summed() * -1.0 + 1.0)
             return
         self._start = self._runs_out + self._short * figures.shapes.reach[order.product] - setup
         end, runs = self._start + setup + making, np.arange(len(order.product))
@@ -166,17 +146,17 @@ class TimingProgram:
                 rows.append(sign * (used(measure).where(given) - self._paced(bound[given])))
         for measure, room in figures.limits[Scope.PERIOD]:
             per_period = used(measure).summed(order.period, order.periods)
-            rows.append(self._paced(np.full(order.periods, room)) - per_period)
+            self._share(Scope.PERIOD, self._paced(np.full(order.periods, room)) - per_period)
         for measure, room in figures.limits[Scope.SHARE]:
             spare = used(measure).summed(product, products) * -1.0 + room
             rows.append(spare.where(figures.shapes.reach > 0))
         for measure, room in figures.limits[Scope.SHARES]:
             if figures.shapes.reach.any():
-                rows.append(used(measure).summed() * -1.0 + room)
+                self._share(Scope.SHARES, used(measure).summed() * -1.0 + room)
         for measure, room in figures.limits[Scope.FLOOR]:
             rows.append(self._paced(room) - self._largest(figures.line(measure), rows))
-        for _, period in figures.limits[Scope.BASE_PERIOD]:
-            self._zero.append(self._paced(period * order.periods) - 1.0)
+        if figures.fixed_period:
+            self._zero.append(self._paced(figures.fixed_period * order.periods) - 1.0)
 
     def _largest(self, line: Line, rows: list[Affine]) -> Affine:
         """At least the products' largest runs, added up. What that needs is added to `rows`."""
@@ -249,17 +229,25 @@ class TimingProgram:
         unit = float((on_cost * self._cost_unit + on_space * self._space_unit).max()) or 1.0
         origin = rule.value(0, 0)
         rows += [score * unit + origin - term for term in rule.terms(cost, space_cost)]
-        point, bound = minimise(score, self._zero, rows, cones)
+        point, bound, _ = minimise(score, self._zero, rows, cones)
         timetable = self._timetable(point)
-        return Timing(timetable, origin + unit * bound, self.root_of(timetable))
+        return Timing(timetable, origin + unit * bound, self.root_of(timetable), self._costs(point))
+
+    def _costs(self, point: Floats) -> tuple[float, float]:
+        carrying = (self._roots.at(point) ** 2).sum() / point[1] * self._cost_unit
+        space = self.order.largest(self._per_run(self._space_line).at(point)).sum() / point[1]
+        return (
+            float(self._fixed_cost + self._linear_cost.at(point)[0] + carrying),
+            float(self.figures.safety_space + space * self._space_unit),
+        )
 
     def _timetable(self, point: Floats) -> Timetable:
         order, problem = self.order, self.figures.problem
         if not point[1] > 0:
             raise InfeasibleError(NO_TIMING)
         length, cover = self.scale / float(point[1]), self._cover.at(point)
-        for _, period in self.figures.limits[Scope.BASE_PERIOD]:
-            length = period * order.periods
+        if self.figures.fixed_period:
+            length = self.figures.fixed_period * order.periods
         x = self._short.at(point) / cover
         share = np.where(x > NO_SHORTAGE, x, 0) * self.figures.shapes.reach[order.product]
         timetable = Timetable(problem, order, length, cover * length, share)
