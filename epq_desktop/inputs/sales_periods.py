@@ -1,0 +1,78 @@
+"""The weeks or months that a sales history is added up in."""
+
+import datetime as dt
+from typing import NamedTuple
+
+import numpy as np
+
+from epq_desktop.base.arrays import Flags, Floats, Ints
+
+DAYS_IN = {"week": 7.0, "month": 365.25 / 12}
+_MONTH_SLACK = 5  # days: a month of a 4-4-5 calendar has 35
+_FEWEST_REGULAR = 3  # dates at a steady step, before an odd one at the end is a part period
+
+
+class Periods(NamedTuple):
+    unit: str  # "week" or "month"
+    length: int  # in that unit
+    starts: Ints  # as ordinals
+    covered: Floats  # the share of each that the history covers
+    are_totals: bool  # the table had one date per period, not the days of its orders
+
+    @property
+    def whole(self) -> Flags:
+        return self.covered > 1 - 1e-9
+
+    @property
+    def name(self) -> str:
+        return self.unit if self.length == 1 else f"{self.length}-{self.unit} period"
+
+    def date(self, period: int) -> dt.date:
+        return dt.date.fromordinal(int(self.starts[period]))
+
+
+def periods_of(days: Ints, volumes: Floats) -> tuple[Periods, Ints]:
+    """From the rising, distinct days with a line, and the units moved on each.
+
+    Also returns each day's period.
+    """
+    for first, last in ((0, 0), (1, 0), (0, 1), (1, 1)):
+        regular = days[first : len(days) - last]
+        enough = len(regular) >= (_FEWEST_REGULAR if first or last else 2)
+        if not enough or (step := _steady_step(regular)) is None:
+            continue
+        span = step[1] * DAYS_IN[step[0]]
+        parts = np.array([regular[0] - days[0], days[-1] - regular[-1]]) / span
+        if parts.max() >= 1:
+            continue
+        places = first + np.append(0, np.cumsum(np.rint(np.diff(regular) / span))).astype(np.int64)
+        places = np.concatenate([[0] * first, places, [places[-1] + 1] * last]).astype(np.int64)
+        covered = np.concatenate([parts[:first], np.ones(places[-1] + 1 - first - last)])
+        covered = np.append(covered, parts[1 : 1 + last])
+        starts = np.rint(np.interp(np.arange(len(covered)), places, days)).astype(np.int64)
+        return Periods(*step, starts, covered, True), places
+    return _weeks_of_orders(days, volumes)
+
+
+def _steady_step(days: Ints) -> tuple[str, int] | None:
+    gaps = np.diff(days)
+    months = np.rint(gaps / DAYS_IN["month"]).astype(np.int64)
+    are_weeks = not (gaps % 7).any()
+    if months.all() and (np.abs(gaps - months * DAYS_IN["month"]) <= _MONTH_SLACK).all():
+        same_day = len({dt.date.fromordinal(day).day for day in days.tolist()}) == 1
+        if same_day or not are_weeks or gaps.min() < gaps.max() <= 35:
+            return "month", int(np.gcd.reduce(months))
+    return ("week", int(np.gcd.reduce(gaps)) // 7) if are_weeks else None
+
+
+def _weeks_of_orders(days: Ints, volumes: Floats) -> tuple[Periods, Ints]:
+    """From Monday. A part week counts by what its weekdays usually sell, not by their number."""
+    monday = int(days[0] - (days[0] - 1) % 7)
+    every_day = np.arange(days[0], days[-1] + 1) - monday
+    seen = np.maximum(np.bincount(every_day % 7, minlength=7), 1)
+    usual = np.bincount((days - monday) % 7, volumes, 7) / seen
+    if len(every_day) < 7 or not usual.any():
+        usual = np.ones(7)
+    covered = np.bincount(every_day // 7, (usual / usual.sum())[every_day % 7]).astype(float)
+    starts = monday + 7 * np.arange(len(covered))
+    return Periods("week", 1, starts, covered, False), (days - monday) // 7
