@@ -20,7 +20,9 @@ class BadCell:
     remedy: str
 
 
-# Dates and booleans occur only in the planner's own columns.
+# Stands for a converted figure whose fault was named at the cell that it came from.
+REPORTED = BadCell("", "", "")
+
 Cell = float | str | Percent | BadCell | bool | dt.date | dt.time | dt.timedelta | None
 
 

@@ -57,7 +57,7 @@ class TableCheck:
         self.faults.sort(key=lambda fault: -1 if fault.row is None else fault.row)
 
     def _fault(self, row: int, name: str, cause: str, remedy: str) -> None:
-        if (row, name) not in self._at_fault:
+        if cause and (row, name) not in self._at_fault:
             self._at_fault.add((row, name))
             self.faults.append(Fault(self.inputs.place(row, name), cause, remedy, row, name))
 
@@ -83,7 +83,7 @@ class TableCheck:
                 cause = f"The required column {field.name} is missing."
                 self.faults.append(Fault("Products", cause, remedy, field=field.name))
             return np.full(self.inputs.row_count, float(default))
-        values = np.array([c if type(c) is float else math.nan for c in column.cells], float)
+        values = figures_of(column)
         blanks = []
         for row in np.flatnonzero(~plainly_fine(field, values)).tolist():
             cell = column.cells[row]
@@ -100,9 +100,8 @@ class TableCheck:
             blanks = [row for row in blanks if costs and costs.cells[row] is not None]
         if blanks and some_are_filled and not field.blank_has_meaning:
             places = list_names([self.inputs.place(row, field.name) for row in blanks])
-            taken = f"{default:.0%}" if field.kind is Kind.SHARE else f"{default:g}"
             self.warnings.append(
-                f"{places}: blank where other rows are filled, so taken as {taken}. "
+                f"{places}: blank where other rows are filled, so taken as {field.default_text}. "
                 "Fill in the value to confirm it."
             )
         return values
@@ -141,7 +140,7 @@ class TableCheck:
             target[np.isnan(target)] = self.settings.fill_rate_target
         has_spread = (values["demand_sd"] > 0) | (values["scrap_sd"] > 0)
         values["max_shortage"] = np.fmin(values["max_shortage"], 1 - target)
-        values["max_shortage"][(has_spread & (target > 0)) | (values["safety_stock"] > 0)] = 0
+        values["max_shortage"][(has_spread.any() & (target > 0)) | (values["safety_stock"] > 0)] = 0
 
     def _check_speed(self) -> None:
         data, per = self.data, f"per {self.settings.time_unit}"
@@ -186,6 +185,13 @@ class TableCheck:
                 "plan may turn customers away to save money. Include the lost revenue in the "
                 "lost sale cost."
             )
+
+
+def figures_of(column: Column) -> Floats:
+    """NaN where a cell is no number."""
+    if set(map(type, column.cells)) <= {float, type(None)}:
+        return np.array(column.cells, float)
+    return np.array([c if type(c) is float else math.nan for c in column.cells], float)
 
 
 def plainly_fine(field: Field, values: Floats) -> Flags:

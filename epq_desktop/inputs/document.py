@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Self
 
 from epq_desktop.inputs.cells import Cell, cell_text
-from epq_desktop.inputs.fields import FIELDS, Field
+from epq_desktop.inputs.fields import Field, Kind
+from epq_desktop.inputs.measures import PLAIN, Measure, worded
 from epq_desktop.inputs.tables import PRODUCTS, TABLES, TableKind
 
 
@@ -15,7 +16,8 @@ class Column:
     """A model field, or (with `own`) one of the planner's own columns under its heading.
 
     `unit` is the time unit that the cells are in; None means the problem's `time_unit`.
-    Keeping it lets "2 hours" stay two hours when the calendar changes.
+    Keeping it lets "2 hours" stay two hours when the calendar changes. `measure` does the same
+    for cases, tonnes and prices per 100, and `part` names one of several columns of a field.
     """
 
     name: str
@@ -23,6 +25,16 @@ class Column:
     unit: str | None = None
     own: bool = False
     table: str = PRODUCTS
+    measure: Measure = PLAIN
+    part: str = ""
+
+    def is_field(self, name: str) -> bool:
+        return self.name == name and not self.own
+
+    @property
+    def key(self) -> str:
+        """Tells it from every other field column of its table. Faults name it by this."""
+        return f"{self.name}:{self.part}" if self.part else self.name
 
     @property
     def field(self) -> Field:
@@ -33,13 +45,23 @@ class Column:
         if self.own:
             return ""
         described = self.field
-        if described.has_time:
-            return described.unit_text(self.unit) if self.unit else ""
-        return f"{described.unit} per {self.unit}" if self.unit else described.unit
+        if described.has_time and not self.unit and self.measure == PLAIN:
+            return ""
+        timed = described.unit + " per {t}" * (not described.has_time)
+        return worded(timed, self.measure, self.unit)
 
     @property
     def label(self) -> str:
-        return self.name if self.own else self.field.label
+        if self.own:
+            return self.name
+        return f"{self.field.label}: {self.part}" if self.part else self.field.label
+
+    @property
+    def heading(self) -> str:
+        """Reads back as this column. Under "(%)", a pasted 0.05 would read as 0.05%."""
+        if self.own or self.field.kind is Kind.SHARE or not self.unit_text:
+            return self.label
+        return f"{self.label} ({self.unit_text})"
 
 
 def cell_address(row: int, column: int) -> str:
@@ -65,6 +87,9 @@ class Origin:
     product_lines: tuple[int, ...] = ()
     field_lines: Mapping[str, int] = field(default_factory=dict)
     setting_places: Mapping[str, str] = field(default_factory=dict)
+    heading_line: int | None = None
+    # In a from-to grid a field's cell moves along with the row: its line and position, by row.
+    grid_cells: Mapping[str, Sequence[tuple[int, int]]] = field(default_factory=dict)
 
     def locate(self, product_line: int, field_line: int) -> str:
         line, across = (field_line, product_line) if self.sideways else (product_line, field_line)
@@ -88,16 +113,33 @@ class TypedTable:
         return len(self.columns[0].cells) if self.columns else 0
 
     def column(self, name: str) -> Column | None:
-        return next((c for c in self.columns if c.name == name and not c.own), None)
+        return next((c for c in self.columns if name in (c.name, c.key) and not c.own), None)
+
+    def column_behind(self, name: str) -> Column | None:
+        """The field's own column, or else the first that is converted into it."""
+        feeding = (c for c in self.columns if not c.own and c.field.feeds == name)
+        return self.column(name) or next(feeding, None)
+
+    def label_of(self, name: str) -> str:
+        column = self.column(name)
+        return column.label if column else self.kind.fields[name].label
+
+    def heading_place(self, name: str) -> str:
+        origin = self.origin
+        if origin.heading_line is not None and name in origin.field_lines:
+            return origin.locate(origin.heading_line, origin.field_lines[name])
+        return self.kind.label
 
     def address(self, row: int, name: str) -> str:
         origin = self.origin
+        if name in origin.grid_cells:
+            return origin.locate(*origin.grid_cells[name][row])
         if origin.product_lines and name in origin.field_lines:
             return origin.locate(origin.product_lines[row], origin.field_lines[name])
         return f"Row {row + 1}"
 
     def place(self, row: int, name: str) -> str:
-        return f"{self.address(row, name)} ({self.kind.label}: {self.kind.fields[name].label})"
+        return f"{self.address(row, name)} ({self.kind.label}: {self.label_of(name)})"
 
     def with_named_units(self, time_unit: str) -> Self:
         """Spell out the unit of each column that relied on the problem's."""
@@ -143,10 +185,14 @@ class Inputs(TypedTable):
         return tuple(cell if isinstance(cell, str) else cell_text(cell) for cell in column.cells)
 
     def place(self, row: int, name: str) -> str:
-        label = FIELDS[name].label
+        label = self.label_of(name)
         if name != "product" and self.names[row]:
             label += f" of {self.names[row]}"
         return f"{self.address(row, name)} ({label})"
+
+    def with_named_units(self, time_unit: str) -> Self:
+        tables = {name: one.with_named_units(time_unit) for name, one in self.tables.items()}
+        return replace(super().with_named_units(time_unit), tables=tables)
 
     def with_settings(self, changes: Mapping[str, Cell]) -> "Inputs":
         """None restores a default. The two caps are alternatives, so one replaces the other."""
@@ -188,10 +234,27 @@ class Document:
     scenarios: tuple[Scenario, ...] = ()
 
 
-def blank_column(name: str, rows: int, time_unit: str) -> Column:
+_USUAL_UNITS = {
+    "setup_time": "hour",
+    "cleanup_time": "hour",
+    "time": "hour",
+    "cycle_time": "second",
+    "period_demand": "month",
+    "max_interval": "day",
+    "shelf_life": "day",
+}
+
+
+def blank_column(name: str, rows: int, time_unit: str, table: str = PRODUCTS) -> Column:
     """In the unit that planners think of the field in."""
-    unit = {"setup_time": "hour", "max_interval": "day", "shelf_life": "day"}.get(name, time_unit)
-    return Column(name, (None,) * rows, unit if FIELDS[name].has_time else None)
+    unit = _USUAL_UNITS.get(name, time_unit) if TABLES[table].fields[name].has_time else None
+    return Column(name, (None,) * rows, unit, table=table)
+
+
+def blank_table(name: str, rows: int, time_unit: str) -> TypedTable:
+    """With a column for each field of the model."""
+    fields = (one.name for one in TABLES[name].fields.values() if not one.feeds)
+    return TypedTable(tuple(blank_column(f, rows, time_unit, name) for f in fields), name=name)
 
 
 def blank_document(names: Sequence[str], rows: int) -> Document:

@@ -1,14 +1,20 @@
 """Edits to the product table that need more than replacing cells."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from epq_desktop.inputs.cells import Cell, Percent, cell_text
 from epq_desktop.inputs.checks import unit_factor
-from epq_desktop.inputs.document import Column, Inputs, blank_column
+from epq_desktop.inputs.document import Column, Inputs, TypedTable, blank_column
 from epq_desktop.inputs.fields import FIELDS, Kind
+from epq_desktop.inputs.measures import Measure
+from epq_desktop.inputs.recipes import Quantities
 from epq_desktop.inputs.setting_table import SETTINGS, Form
 from epq_desktop.inputs.settings import Settings, read_settings
+
+Table = TypeVar("Table", bound=TypedTable)
 
 
 def converted(column: Column, unit: str | None, settings: Settings) -> Column:
@@ -17,13 +23,17 @@ def converted(column: Column, unit: str | None, settings: Settings) -> Column:
     if factor == 1:
         return replace(column, unit=unit)
     cells = tuple(float(f"{c * factor:.15g}") if isinstance(c, float) else c for c in column.cells)
-    return Column(column.name, cells, unit)
+    return replace(column, cells=cells, unit=unit)
 
 
 def ready_to_edit(inputs: Inputs) -> Inputs:
     """With every unit named, setup times in hours, and a column for each required field."""
     settings, faults = read_settings(inputs.settings)
-    if any(fault.setting == "time_unit" or "_per_" in (fault.setting or "") for fault in faults):
+    unit = settings.time_unit
+    calendar_is_wrong = any(
+        f.setting == "time_unit" or "_per_" in (f.setting or "") for f in faults
+    )
+    if calendar_is_wrong:
         columns = list(inputs.columns)  # converting through a wrong calendar would be for good
     else:
         columns = [
@@ -34,17 +44,55 @@ def ready_to_edit(inputs: Inputs) -> Inputs:
         ]
     if inputs.column("product") is None:
         columns.insert(0, Column("product", inputs.names))
-    missing = [name for name, field in FIELDS.items() if field.required and not inputs.column(name)]
-    columns += [blank_column(name, inputs.row_count, settings.time_unit) for name in missing]
-    return replace(inputs, columns=tuple(columns))
+    missing = [n for n, field in FIELDS.items() if field.required and not inputs.column_behind(n)]
+    columns += [_new_column(inputs, name, settings.time_unit) for name in missing]
+    tables = inputs.tables if calendar_is_wrong else inputs.with_named_units(unit).tables
+    return replace(inputs, columns=tuple(columns), tables=tables)
 
 
-def with_fields(inputs: Inputs, names: Sequence[str], time_unit: str) -> Inputs:
+def _new_column(table: TypedTable, name: str, time_unit: str) -> Column:
+    """Counted in the same unit as the table's results."""
+    column = blank_column(name, table.row_count, time_unit, table.name)
+    if column.field.quantity_power and name != "cycle_time":
+        return replace(column, measure=Measure(Quantities(table.columns).base()))
+    return column
+
+
+def scaled(inputs: Inputs, name: str, factor: float, most: float = math.inf) -> Inputs:
+    """With a product field multiplied, through whichever columns give it, routings too.
+
+    Shares that come as a yield, a loss or an efficiency factor are not scaled.
+    """
+
+    def scale(column: Column) -> Column:
+        gives_it = column.field.feeds == name and column.field.kind is not Kind.SHARE
+        if not (column.name == name or gives_it) or column.name == "price_unit":
+            return column
+        by = 1 / factor if column.name == "cycle_time" else factor
+        cells = (
+            Percent(c.share * by)
+            if isinstance(c, Percent)
+            else min(c * by, most)
+            if isinstance(c, float)
+            else c
+            for c in column.cells
+        )
+        return replace(column, cells=tuple(cells))
+
+    for table in (inputs, inputs.table("routings")):
+        inputs = inputs.with_table(
+            table.with_columns(c if c.own else scale(c) for c in table.columns)
+        )
+    return inputs
+
+
+def with_fields(inputs: Table, names: Sequence[str], time_unit: str) -> Table:
     """Add the missing ones, filled with their defaults."""
     added = []
     for name in names:
         if inputs.column(name) is None:
-            field, column = FIELDS[name], blank_column(name, inputs.row_count, time_unit)
+            column = _new_column(inputs, name, time_unit)
+            field = column.field
             if (
                 field.default is not None
                 and not field.blank_has_meaning
@@ -75,7 +123,7 @@ def with_time_unit(inputs: Inputs, unit: str, relabel: bool) -> Inputs:
     return inputs.with_named_units(old.time_unit).with_settings(changes)
 
 
-def sorted_by(inputs: Inputs, column: int, descending: bool) -> Inputs:
+def sorted_by(inputs: Table, column: int, descending: bool) -> Table:
     """Numbers, then text, then blanks, as a spreadsheet sorts."""
     cells = inputs.columns[column].cells
 

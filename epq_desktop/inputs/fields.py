@@ -1,11 +1,13 @@
 """The one table of product columns. It drives import, export, checks, the grid and the help."""
 
 import math
+import re
 from dataclasses import dataclass
 from enum import Enum
 
 MOST_PRODUCTS = 100_000
 FREQUENCIES = (1, 2, 4, 8, 16, 32, 64)
+QUANTITY = "any quantity"
 
 
 class Kind(Enum):
@@ -33,6 +35,8 @@ class Field:
     positive: bool = False
     blank_has_meaning: bool = False
     signed: bool = False
+    feeds: str = ""  # the field that this one is converted into; it is no part of the model
+    repeats: bool = False  # a table may have several, told apart by `Column.part`
 
     @property
     def required(self) -> bool:
@@ -42,6 +46,18 @@ class Field:
     def has_time(self) -> bool:
         return self.kind in (Kind.RATE, Kind.TIME, Kind.SPREAD, Kind.CALENDAR_TIME)
 
+    @property
+    def quantity_power(self) -> int:
+        """1 for a quantity, -1 for a figure per quantity, else 0."""
+        if self.feeds == QUANTITY:
+            return 0
+        is_per_quantity = re.search(r"per unit(?! of)|s per cycle", self.unit)
+        return 1 if self.unit.startswith("units") else -1 if is_per_quantity else 0
+
+    @property
+    def default_text(self) -> str:
+        return f"{self.default:.0%}" if self.kind is Kind.SHARE else f"{self.default:g}"
+
     def unit_text(self, time_unit: str) -> str:
         return self.unit.format(t=time_unit)
 
@@ -49,6 +65,7 @@ class Field:
 BASIC, QUALITY, SHORTAGES = "Basics", "Scrap and rework", "Shortages"
 SPACE, RULES = "Warehouse space", "Lot and frequency rules"
 PLANT, VARIATION, TODAY = "Machines and families", "Varying demand", "Today"
+CONVERSIONS = "Other ways to give a figure"
 
 # fmt: off
 _FIELDS = (
@@ -146,6 +163,11 @@ _FIELDS = (
     Field("machine", "", "Machine", Kind.TEXT, "", 0, PLANT,
           "Pins the product to this machine. Blank leaves the choice to the solver.",
           blank_has_meaning=True),
+    Field("current_machine", "", "Today's machine", Kind.TEXT, "", 0, TODAY,
+          "Where the product is made today. It does not pin: the search starts there, and the "
+          "saving is measured against it.",
+          "current machine, usual machine, preferred machine, default machine",
+          blank_has_meaning=True),
     Field("demand_sd", "", "Demand spread", Kind.SPREAD, "units per {t}", 0, VARIATION,
           "The standard deviation of demand in one time unit.", blank_has_meaning=True),
     Field("scrap_sd", "", "Scrap spread", Kind.SHARE, "%", 0, VARIATION,
@@ -162,8 +184,41 @@ _FIELDS = (
     Field("current_lot", "", "Today's lot", Kind.AMOUNT, "units", math.nan, TODAY,
           "The lot that is run today, to measure the saving against.",
           positive=True, blank_has_meaning=True),
+    Field("period_demand", "", "Period demand", Kind.RATE, "units per {t}", 0, CONVERSIONS,
+          "Demand in one week, month or quarter. The mean of these columns is the demand.",
+          signed=True, feeds="demand", repeats=True),
+    Field("cycle_time", "", "Cycle time", Kind.TIME, "{t}s per cycle", math.nan, CONVERSIONS,
+          "The time to make one shot, batch or unit. It gives the production rate.",
+          positive=True, blank_has_meaning=True, feeds="production_rate"),
+    Field("cavities", "", "Cavities", Kind.AMOUNT, "units per cycle", 1, CONVERSIONS,
+          "The units that one machine cycle makes.", positive=True, feeds=QUANTITY),
+    Field("batch_size", "", "Batch size", Kind.AMOUNT, "units per batch", math.nan, CONVERSIONS,
+          "What one batch makes, for a time or a rate given in batches. It is no lot limit.",
+          positive=True, blank_has_meaning=True, feeds=QUANTITY),
+    Field("contents", "", "Contents", Kind.AMOUNT, "units per case", math.nan, CONVERSIONS,
+          "What a case, pallet or piece holds. It converts the columns that are in that unit.",
+          positive=True, blank_has_meaning=True, feeds=QUANTITY, repeats=True),
+    Field("price_unit", "", "Price unit", Kind.AMOUNT, "", 1, CONVERSIONS,
+          "The number of units that the unit cost is for, such as 100.",
+          positive=True, feeds="unit_cost"),
+    Field("cleanup_time", "", "Cleanup time", Kind.TIME, "{t}s", 0, CONVERSIONS,
+          "Time for cleaning with each run. It adds to the setup time.",
+          blank_has_meaning=True, feeds="setup_time", repeats=True),
+    Field("cleanup_cost", "", "Cleanup cost", Kind.AMOUNT, "per run", 0, CONVERSIONS,
+          "The cost of cleaning with each run. It adds to the setup cost.",
+          blank_has_meaning=True, feeds="setup_cost", repeats=True),
+    Field("yield", "", "Yield", Kind.SHARE, "%", 1, CONVERSIONS,
+          "The share of each lot that comes out good. The rest is scrap.",
+          positive=True, feeds="scrap_rate", repeats=True),
+    Field("process_loss", "", "Process loss", Kind.SHARE, "%", 0, CONVERSIONS,
+          "A share of each lot that is lost on top of any other scrap.",
+          feeds="scrap_rate", repeats=True),
+    Field("efficiency_factor", "", "Efficiency factor", Kind.SHARE, "%", 1, CONVERSIONS,
+          "One factor of the efficiency, such as availability or performance.",
+          positive=True, feeds="efficiency", repeats=True),
 )
 # fmt: on
 
 FIELDS = {field.name: field for field in _FIELDS}
-NUMERIC_FIELDS = tuple(field for field in _FIELDS if field.kind is not Kind.TEXT)
+MODEL_FIELDS = tuple(field for field in _FIELDS if not field.feeds)
+NUMERIC_FIELDS = tuple(field for field in MODEL_FIELDS if field.kind is not Kind.TEXT)

@@ -92,7 +92,7 @@ class ProductData:
     @property
     def seeks_safety_stock(self) -> Flags:
         """The products whose safety stock the solver is still to choose."""
-        return (self.fill_rate_target > 0) & self.has_spread & np.isnan(self.safety_stock)
+        return (self.fill_rate_target > 0) & self.has_spread.any() & np.isnan(self.safety_stock)
 
     @property
     def can_keep_up(self) -> bool:

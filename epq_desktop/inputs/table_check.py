@@ -10,7 +10,7 @@ import numpy as np
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.base.errors import Fault, list_names
 from epq_desktop.inputs.cells import BadCell, Cell, cell_text
-from epq_desktop.inputs.checks import complaint_about, plainly_fine, unit_factor
+from epq_desktop.inputs.checks import complaint_about, figures_of, plainly_fine, unit_factor
 from epq_desktop.inputs.document import TypedTable
 from epq_desktop.inputs.settings import Settings
 
@@ -44,8 +44,9 @@ class CheckedTable:
                 )
 
     def fault(self, row: int, name: str, cause: str, remedy: str) -> None:
-        place = self.table.place(row, name)
-        self.faults.append(Fault(place, cause, remedy, row, name, table=self.table.name))
+        if cause:  # a converted cell has none: its fault was named where it came from
+            place = self.table.place(row, name)
+            self.faults.append(Fault(place, cause, remedy, row, name, table=self.table.name))
 
     def cells(self, name: str) -> Sequence[Cell]:
         column = self.table.column(name)
@@ -82,7 +83,7 @@ class CheckedTable:
         default = math.nan if field.default is None else field.default
         if column is None:
             return np.full(self.row_count, float(default))
-        values = np.array([c if type(c) is float else math.nan for c in column.cells], float)
+        values = figures_of(column)
         unusable = np.flatnonzero(~plainly_fine(field, values))
         for row in unusable.tolist():
             cell = column.cells[row]

@@ -75,6 +75,7 @@ _TABLES = (
         _PRODUCT,
         _text("machine", "A machine that can make it.", required=True),
         *map(_own_if_blank, ("production_rate", "setup_time", "setup_cost")),
+        *(FIELDS[name] for name in ("cycle_time", "cavities", "batch_size", "cleanup_time")),
     ),
     _table(
         "sales",

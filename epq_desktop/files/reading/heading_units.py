@@ -122,7 +122,7 @@ def read_unit(field: Field, words: list[str]) -> Unit | None:
         if word in UNIT_OF_WORD and (word != "a" or (after_per and at == len(words) - 1)):
             # "minutes per unit" is the inverse of a rate, and "per hour" is not a duration.
             is_rate = after_per or word in (*PERIOD_ADJECTIVES, "pa") or len(words) == 1
-            if field.kind is Kind.TIME:
+            if field.kind in (Kind.TIME, Kind.CALENDAR_TIME):
                 fits = not after_per and word not in PERIOD_ADJECTIVES
             else:
                 fits = is_rate and (field.kind is Kind.RATE or field.name == "space_cost")
