@@ -87,7 +87,7 @@ def _why_no_demand(history: History, row: int, name: str) -> tuple[str, str]:
 
 
 def _named(names: Sequence[str], which: Flags) -> str:
-    return list_names([names[row] for row in np.flatnonzero(which)])
+    return list_names([names[row] for row in np.flatnonzero(which).tolist()])
 
 
 def _on_products(
@@ -165,7 +165,7 @@ def _on_patterns(names: Sequence[str], history: History, used: Flags) -> Iterato
         outliers = [
             f"{names[row]} ({exact(history.sold[row, at], 6)} in the {periods.name} of "
             f"{periods.date(at)})"
-            for row, at in zip(rows, columns, strict=True)
+            for row, at in zip(rows.tolist(), columns.tolist(), strict=True)
         ]
         yield (
             f"Outliers in the sales are kept, and raise the spread: "

@@ -136,7 +136,8 @@ def _added_up(
         remedy = "Correct this date, or keep only the last few years."
         check.fault(int(np.argmax(lines.day_of == odd)), "date", cause, remedy)
         return None
-    periods, period_of = periods_of(days, np.bincount(lines.day_of, np.abs(lines.quantity)))
+    volumes = np.bincount(lines.day_of, np.abs(lines.quantity)).astype(float)
+    periods, period_of = periods_of(days, volumes)
     places = {name.strip(): row for row, name in enumerate(names)}
     rows = np.array([places.get(name, len(names)) for name in lines.names])[lines.name_of]
     count, slots = len(periods.starts), len(names) + 1  # the last slot takes the other products

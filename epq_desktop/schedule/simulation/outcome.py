@@ -54,8 +54,12 @@ class MachineOutcome:
         timetable, cycle = self.timetable, self.timetable.cycle
         runs = np.flatnonzero(timetable.order.product == product)
         start = timetable.production_start
-        times = np.array([start - cycle.stockout_time, start, timetable.rework_start, timetable.end])
-        above = np.array([0 * start, -cycle.backlog, cycle.stock_after_production, cycle.peak_stock])
+        times = np.array(
+            [start - cycle.stockout_time, start, timetable.rework_start, timetable.end]
+        )
+        above = np.array(
+            [0 * start, -cycle.backlog, cycle.stock_after_production, cycle.peak_stock]
+        )
         lines = (times, above + cycle.data.held_safety_stock, *self.stock_quantiles)
         return StockBand._make(line[:, runs].T.ravel() for line in lines)
 
@@ -89,6 +93,10 @@ class Simulation:
     @property
     def high_peaks(self) -> Floats:
         return self._gathered([one.high_peak for one in self.machines])
+
+    @property
+    def mean_lateness(self) -> Floats:
+        return self._gathered([m.timetable.order.mean(m.mean_lateness) for m in self.machines])
 
     @property
     def costs(self) -> dict[str, float]:
@@ -170,12 +178,13 @@ class _Watcher:
         elapsed, totals = float(np.mean(self.elapsed)), np.sum(list(self.costs.values()), axis=0)
         residuals = (totals - totals.mean() / elapsed * self.elapsed) / elapsed
         peaks = np.maximum(timetable.order.largest(samples[2:4].max(axis=0)), 0)
+        lost = (1 - self.data.backorder_share) * (1 - service.fill_rate[timetable.order.product])
         return MachineOutcome(
             timetable,
             rows,
             service,
             warm_up=warm_up_repetitions([timetable]),
-            settles=Workload.of(timetable).settles,
+            settles=Workload.of(timetable, lost).settles,
             costs={term: float(cost.mean()) / elapsed for term, cost in self.costs.items()},
             cost_error=float(residuals.std() / np.sqrt(service.copies)),
             mean_peak=peaks.mean(axis=1),

@@ -36,8 +36,18 @@ def safety_planner(
     return SafetyPlanner(problem, steady, progress)
 
 
+def with_a_share_of_the_time(problem: Problem) -> Problem:
+    return vary_settings(problem, time_limit=problem.settings.time_limit / _SEARCHES)
+
+
 class SafetyPlanner(Planner):
-    def __init__(self, problem: Problem, steady: PlannerFactory, progress: Progress, steps: Iterator[int] | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        steady: PlannerFactory,
+        progress: Progress,
+        steps: Iterator[int] | None = None,
+    ) -> None:
         self.problem, self.steady, self.progress = problem, steady, progress
         self.targets = targets_of(problem)
         self._found: dict[Rule, Plan | None] = {}
@@ -53,8 +63,7 @@ class SafetyPlanner(Planner):
         self.progress.report(1 - 0.85 ** next(self._steps), text)
 
     def _steady_planner(self, problem: Problem) -> Planner:
-        seconds = problem.settings.time_limit / _SEARCHES
-        return self.steady(vary_settings(problem, time_limit=seconds), self.progress.quiet())
+        return self.steady(with_a_share_of_the_time(problem), self.progress.quiet())
 
     @cached_property
     def _steady_plan(self) -> Plan:

@@ -1,0 +1,111 @@
+"""What each further point of fill rate would cost."""
+
+from dataclasses import astuple
+from typing import NamedTuple
+
+import numpy as np
+
+from epq_desktop.base.arrays import Flags, Floats
+from epq_desktop.base.errors import InfeasibleError
+from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.sales import left_blank
+from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, Payoff, rule_for
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import Problem, vary_data
+from epq_desktop.optimize.search.safety.candidate import Candidate, targets_of
+from epq_desktop.optimize.search.safety.planner import with_a_share_of_the_time
+from epq_desktop.optimize.search.safety.proposals import without_safety_stock
+from epq_desktop.optimize.solver import Solver
+
+TARGETS = (0.8, 0.85, 0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995, 0.999)
+_USUAL_TARGET = 0.98
+
+
+class Point(NamedTuple):
+    target: float
+    total_cost: float
+    plan: Plan  # an estimate, neither calibrated nor confirmed
+
+
+class FillRateCurve(NamedTuple):
+    points: list[Point]  # of the targets that the limits allow
+    ruled_out: list[float]
+    current: float | None  # the target that the varied products have now, if they share one
+    replaces_own: bool  # every product has a target of its own, so all of those are varied
+    kept: int  # products that keep their own target or safety stock
+
+
+def fill_rate_curve(plan: Plan, progress: Progress) -> FillRateCurve | None:
+    """For the plan's order of runs, with the cycle chosen anew by its method at each target.
+
+    None where nothing varies, or every safety stock is given.
+    """
+    problem, data = plan.problem, plan.problem.data
+    is_open = np.isnan(data.safety_stock)
+    if not (data.has_spread.any() and is_open.any()):
+        return None
+    varied = is_open & left_blank(problem.document.inputs, "fill_rate_target")
+    replaces_own = not varied.any()
+    varied = is_open if replaces_own else varied
+    shared = set(np.nan_to_num(data.fill_rate_target[varied]).tolist())
+    current = (shared.pop() or None) if len(shared) == 1 else None
+    targeted = _with_target(problem, varied, current or _USUAL_TARGET)
+    wanted = sorted({*TARGETS, current or _USUAL_TARGET})
+    kept = int((~varied).sum())
+    progress.report(0, "Simulating cycle lengths")
+    try:
+        candidate = Candidate(
+            _runs_for(plan, targeted, progress), targeted, targets_of(targeted), progress
+        )
+    except InfeasibleError:
+        return FillRateCurve([], wanted, current, replaces_own, kept)
+    # Rough trials are a little off, so the curve is moved to pass through the plan.
+    payoff_shift, cost_shift = np.zeros(4), 0.0
+    if (
+        plan.simulated
+        and plan.payoff
+        and (own := _payoff(candidate, targets_of(problem))) is not None
+    ):
+        payoff_shift = (np.array(astuple(plan.payoff)) - own) * (
+            problem.settings.policy != "common"
+        )
+        if same := _estimate(candidate, plan.method, targets_of(problem), payoff_shift):
+            cost_shift = plan.total_cost - same.total_cost
+    points = []
+    for target in wanted:
+        progress.check()
+        targets = np.where(varied, target, targets_of(problem))
+        if found := _estimate(candidate, plan.method, targets, payoff_shift):
+            points.append(Point(target, found.total_cost + cost_shift, found))
+    ruled_out = sorted(set(wanted) - {point.target for point in points})
+    return FillRateCurve(points, ruled_out, current, replaces_own, kept)
+
+
+def _with_target(problem: Problem, varied: Flags, target: float) -> Problem:
+    return vary_data(
+        problem,
+        fill_rate_target=np.where(varied, target, problem.data.fill_rate_target),
+        max_shortage=np.where(varied, 0, problem.data.max_shortage),
+    )
+
+
+def _runs_for(plan: Plan, targeted: Problem, progress: Progress) -> Plan:
+    """A product with a target plans no shortage, so a plan that has one cannot lend its runs."""
+    if not plan.shortage_shares[targeted.data.max_shortage == 0].any():
+        return plan
+    steady = with_a_share_of_the_time(without_safety_stock(targeted))
+    return Solver().planner(steady, progress.quiet()).best(LEAST_COST)
+
+
+def _payoff(candidate: Candidate, targets: Floats) -> Floats | None:
+    cheap, small = (candidate.estimate(rule, targets) for rule in (LEAST_COST, LEAST_SPACE))
+    if cheap is None or small is None:
+        return None
+    return np.array([cheap.total_cost, cheap.space_cost, small.space_cost, small.total_cost])
+
+
+def _estimate(candidate: Candidate, method: str, targets: Floats, shift: Floats) -> Plan | None:
+    if (payoff := _payoff(candidate, targets)) is None:
+        return None
+    rule = rule_for(method, Payoff(*(payoff + shift).tolist()), candidate.problem.settings)
+    return candidate.estimate(rule, targets)
