@@ -1,6 +1,6 @@
 """What each further point of fill rate would cost."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from epq_desktop.base.arrays import Flags, Floats
 from epq_desktop.base.errors import InfeasibleError
 from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.document import Inputs
 from epq_desktop.inputs.sales import left_blank
 from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, Payoff, rule_for
 from epq_desktop.model.plan import Plan
@@ -49,7 +50,7 @@ def fill_rate_curve(plan: Plan, progress: Progress) -> FillRateCurve | None:
     varied = is_open if replaces_own else varied
     shared = set(np.nan_to_num(data.fill_rate_target[varied]).tolist())
     current = (shared.pop() or None) if len(shared) == 1 else None
-    targeted = _with_target(problem, varied, current or _USUAL_TARGET)
+    targeted = _aiming_at(problem, varied, current or _USUAL_TARGET)
     wanted = sorted({*TARGETS, current or _USUAL_TARGET})
     kept = int((~varied).sum())
     progress.report(0, "Simulating cycle lengths")
@@ -81,7 +82,18 @@ def fill_rate_curve(plan: Plan, progress: Progress) -> FillRateCurve | None:
     return FillRateCurve(points, ruled_out, current, replaces_own, kept)
 
 
-def _with_target(problem: Problem, varied: Flags, target: float) -> Problem:
+def with_target(inputs: Inputs, target: float, curve: FillRateCurve) -> Inputs:
+    """The inputs that give a point of the curve."""
+    if curve.replaces_own:
+        columns = (
+            replace(c, cells=(None,) * len(c.cells)) if c.is_field("fill_rate_target") else c
+            for c in inputs.columns
+        )
+        inputs = inputs.with_columns(columns)
+    return inputs.with_settings({"fill_rate_target": target})
+
+
+def _aiming_at(problem: Problem, varied: Flags, target: float) -> Problem:
     return vary_data(
         problem,
         fill_rate_target=np.where(varied, target, problem.data.fill_rate_target),

@@ -10,7 +10,7 @@ from epq_desktop.base.arrays import Flags, Floats
 from epq_desktop.base.errors import Fault, list_names
 from epq_desktop.base.figures import exact, percent
 from epq_desktop.base.wording import marked
-from epq_desktop.inputs.cells import BadCell, Cell
+from epq_desktop.inputs.cells import REPORTED, BadCell, Cell
 from epq_desktop.inputs.checks import unit_factor
 from epq_desktop.inputs.document import Column, Inputs
 from epq_desktop.inputs.sales_history import History, history_of
@@ -21,7 +21,6 @@ _FAR_FROM_SALES = 0.25  # a given demand that differs by this much is worth a wo
 _LONG_SILENCE = 6  # periods in which nothing at all was sold
 _PART_TOTAL = 0.6  # of the smallest other period
 _MOST_OUTLIERS_NAMED = 5
-_UNKNOWN = 1e-12  # a demand that passes every check, for inputs that are refused anyway
 
 
 def with_demand_from_sales(
@@ -33,7 +32,7 @@ def with_demand_from_sales(
         return inputs
     history = history_of(table, inputs.names, faults)
     if history is None:  # its faults are enough; a blank demand is not another
-        return _filled(inputs, "demand", [_UNKNOWN] * inputs.row_count, settings)
+        return _filled(inputs, "demand", [REPORTED] * inputs.row_count, settings)
     per_time_unit = history.periods_per_time_unit(settings)
     demand, spread = history.mean * per_time_unit, history.sd * math.sqrt(per_time_unit)
     usable = (history.totals > 0) & (history.periods.covered.sum() >= 1 - 1e-9)

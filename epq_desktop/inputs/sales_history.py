@@ -90,7 +90,7 @@ def history_of(table: TypedTable, names: Sequence[str], faults: list[Fault]) -> 
     if not table.row_count:
         return None
     with _lock:
-        known = next((one for one in _kept if one.table.columns is table.columns), None)
+        known = next((one for one in _kept if one.table.columns == table.columns), None)
         if known is None or (known.lines and known.names != names):
             found: list[Fault] = []
             lines = known.lines if known else _checked_lines(table, found)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from epq_desktop.base.figures import percent
+from epq_desktop.inputs.conversion import plain_inputs
+from epq_desktop.inputs.document import Inputs
 from epq_desktop.inputs.sales import left_blank
 from epq_desktop.inputs.sales_history import History, history_of
 from epq_desktop.model.problem import Problem
@@ -12,8 +13,12 @@ from epq_desktop.presentation.tables import Series, Table, Value, message
 from epq_desktop.presentation.units import heading, units_of
 
 
+def _inputs_of(problem: Problem) -> Inputs:
+    return plain_inputs(problem.document.inputs, problem.settings, [], [])
+
+
 def history_for(problem: Problem) -> History | None:
-    inputs = problem.document.inputs
+    inputs = _inputs_of(problem)
     return history_of(inputs.table("sales"), inputs.names, [])
 
 
@@ -26,7 +31,7 @@ def pattern_text(history: History, row: int) -> str:
     found = {
         "short": patterns.is_short,
         "lumpy": patterns.lumpy[row],
-        f"trending {'up' if trend > 0 else 'down'} {percent(abs(trend), 0)}": trend,
+        f"trending {'up' if trend > 0 else 'down'}": trend,
         "seasonal": patterns.seasonal[row],
         f"{outliers} outlier{'s' * (outliers > 1)}": outliers,
     }
@@ -37,7 +42,7 @@ def sales_table(problem: Problem) -> Table:
     history, units = history_for(problem), units_of(problem)
     if history is None:
         return message("sales", "Sales", "There is no sales table.")
-    periods, inputs = history.periods, problem.document.inputs
+    periods, inputs = history.periods, _inputs_of(problem)
     per_period = f"{units.quantity} per {periods.name}"
     spreads: list[Value] = [None if math.isnan(sd) else sd for sd in history.sd.tolist()]
     sold = history.totals > 0

@@ -78,6 +78,10 @@ def _missing_targets(simulation: Simulation) -> list[int]:
     return np.flatnonzero(shortfall > np.maximum(_NEAR_TARGET, simulation.half_widths)).tolist()
 
 
+def how_simulated(simulation: Simulation) -> str:
+    return " ".join(_method(simulation))
+
+
 def _method(simulation: Simulation) -> Iterator[str]:
     problem = simulation.plan.problem
     varying = [one for one in simulation.machines if one.service.copies > 1]
@@ -109,10 +113,9 @@ def overview_table(simulation: Simulation) -> Table:
         for name in ("late_share", "mean_lateness", "high_lateness")
     )
     often = percent(HIGH, 0)
-    planned_fill = float(np.average(plan.fill_rates, weights=data.demand))
     cost_unit = f"{units.per_time}, ±{figure(simulation.cost_half_width)}"
     rows: list[tuple[Value, ...]] = [
-        ("Fill rate", Percent(planned_fill), Percent(simulation.fill_rate), "of all demand"),
+        ("Fill rate", Percent(plan.fill_rate), Percent(simulation.fill_rate), "of all demand"),
         ("Total cost", plan.total_cost, simulation.total_cost, cost_unit),
         ("Runs that start late", Percent(0), Percent(float(late.mean())), "of all runs"),
         ("Lateness, mean", 0.0, per_day * float(mean.mean()), "working days"),
@@ -129,7 +132,7 @@ def overview_table(simulation: Simulation) -> Table:
         ]
     headings = {"figure": "Figure", "planned": "Planned", "simulated": "Simulated", "unit": "Unit"}
     series = series_from_rows(headings, rows, ["planned", "simulated"])
-    note = " ".join([verdict(simulation), *_method(simulation)])
+    note = f"{verdict(simulation)} {how_simulated(simulation)}".strip()
     return Table("simulation", "Simulation", series, note)
 
 
@@ -251,4 +254,4 @@ def _curve_notes(curve: FillRateCurve) -> Iterator[str]:
         )
         yield f"{whose} own target or safety stock."
     if curve.ruled_out:
-        yield f"The limits or the method's cap rule out {target_text(curve.ruled_out[0])} and above."
+        yield f"Limits or caps rule out {target_text(curve.ruled_out[0])} and above."

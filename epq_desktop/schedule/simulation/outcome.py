@@ -1,6 +1,6 @@
 """What following a plan comes to: fill rates, cost, floor, lateness and stock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +70,15 @@ class Simulation:
 
     plan: Plan
     machines: tuple[MachineOutcome, ...]
+
+    def of_machine(self, name: str) -> "Simulation":
+        machine = next(one for one in self.machines if one.timetable.machine == name)
+        simulated = self.plan.simulated
+        if simulated:
+            own = simulated.fill_rate[machine.rows], simulated.half_width[machine.rows]
+            simulated = replace(simulated, fill_rate=own[0], half_width=own[1])
+        plan = replace(self.plan.of_machine(machine.timetable), simulated=simulated)
+        return Simulation(plan, (replace(machine, rows=plan.rows[0]),))
 
     def _gathered(self, parts: list[Floats]) -> Floats:
         return np.concatenate(parts)[np.argsort(np.concatenate(self.plan.rows))]

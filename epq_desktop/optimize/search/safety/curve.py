@@ -19,11 +19,23 @@ _STEP = 1.35  # between simulated cycle lengths; a cycle half a step off costs a
 _FIRST_STEPS, _MORE_STEPS, _MOST_EXTENSIONS = 2, 3, 5
 _NEAR_A_LIMIT = 1.08  # a length this close to the end of the range is not worth simulating too
 _STILL_FALLING = 0.995  # a smaller gain from one step is sampling error
-_OPTIONS = 201
+_BANDWIDTH = 0.8  # in steps
+_OPTIONS = 401
+
+
+def _smoothing(simulated: Floats, factors: Floats) -> Floats:
+    """The weights of a local quadratic regression in the logarithm, factors by simulated ones.
+
+    Straight lines between the trials would put every flat optimum on the luckiest of them.
+    """
+    steps = np.log(simulated / factors[:, None]) / math.log(_STEP)
+    root_weights = np.exp(-((steps / _BANDWIDTH) ** 2) / 4)
+    design = root_weights[:, :, None] * steps[:, :, None] ** np.arange(min(len(simulated), 3))
+    return np.linalg.pinv(design)[:, 0] * root_weights
 
 
 class StockCurve:
-    """Simulates a ladder of cycle lengths, and interpolates between them.
+    """Simulates a ladder of cycle lengths, and draws a smooth curve through them.
 
     The ladder reaches as far as cost, space or a broken limit keeps falling, so it holds the
     best length under every method. `targets` has a row per product of the plant.
@@ -88,16 +100,13 @@ class StockCurve:
         """The lengths to choose from, within the ladder."""
         simulated = list(self._services)
         low, high = max(low, simulated[0]), min(high, simulated[-1])
-        special = [one for one in (1.0, self._cheapest, *simulated) if low <= one <= high]
+        special = [one for one in (1.0, self._cheapest) if low <= one <= high]
         return np.unique(np.append(np.geomspace(low, high, _OPTIONS), special))
 
     def stocks(self, factors: Floats, targets: Floats) -> Floats:
         """Factors by products."""
         known = np.array([one.stock_for(targets[self.rows]) for one in self._services.values()])
-        places = np.interp(np.log(factors), np.log(list(self._services)), np.arange(len(known)))
-        below = places.astype(np.int64)
-        part = (places - below)[:, None]
-        return (1 - part) * known[below] + part * known[np.minimum(below + 1, len(known) - 1)]
+        return np.maximum(_smoothing(np.array(list(self._services)), factors) @ known, 0)
 
     def uses(self, factors: Floats, stocks: Floats) -> Iterator[tuple[Limit, Floats]]:
         """Of each limit that counts safety stock, as shares of it. `stocks` are the chosen ones."""
