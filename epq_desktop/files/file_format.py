@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 from epq_desktop.base.errors import refusal
 from epq_desktop.files.grid import Row
+from epq_desktop.inputs import tables
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 PRODUCTS, SETTINGS_SHEET, ABOUT = "Products", "Settings", "About"
 VERSION_KEY = "format_version"
 YEARLY = "a year"  # marks a holding percentage, whatever its column's time unit
@@ -20,8 +21,9 @@ MOST_CELLS = 6_000_000
 
 @dataclass
 class TableRecord:
-    """What a product sheet's cells alone cannot say."""
+    """What an input sheet's cells alone cannot say."""
 
+    table: str = tables.PRODUCTS
     scenario: str | None = None
     own_columns: dict[int, str] = field(default_factory=dict)  # position to heading
     blank_rows: set[int] = field(default_factory=set)
@@ -35,14 +37,18 @@ class Manifest:
     tables: dict[str, TableRecord] = field(default_factory=dict)
     digests: dict[str, str] = field(default_factory=dict)
     charts: int = 0
+    version: int = FORMAT_VERSION
 
     def rows(self) -> list[tuple[str | float, ...]]:
         rows: list[tuple[str | float, ...]] = [
-            (VERSION_KEY, FORMAT_VERSION),
+            (VERSION_KEY, self.version),
             ("charts", self.charts),
         ]
         for sheet, table in self.tables.items():
-            rows.append(("product_names", sheet, table.names))
+            if table.table == tables.PRODUCTS:
+                rows.append(("product_names", sheet, table.names))
+            else:
+                rows.append(("table", sheet, table.table))
             if table.scenario is not None:
                 rows.append(("scenario", sheet, table.scenario))
             rows += [("own_column", sheet, name, at + 1) for at, name in table.own_columns.items()]
@@ -55,19 +61,22 @@ class Manifest:
         version = next((row[1] for row in rows if len(row) > 1 and row[0] == VERSION_KEY), None)
         if version is None:
             return None
-        if str(version).removesuffix(".0") != str(FORMAT_VERSION):
+        number = str(version).removesuffix(".0")
+        if number not in map(str, range(1, FORMAT_VERSION + 1)):
             cause = (
-                f"It has format version {str(version).removesuffix('.0')}, from a newer "
-                f"EPQ Desktop; this one reads version {FORMAT_VERSION}."
+                f"It has format version {number}, from a newer "
+                f"EPQ Desktop; this one reads up to version {FORMAT_VERSION}."
             )
             raise refusal(file_name, cause, "Update EPQ Desktop to open it.")
-        manifest = Manifest()
+        manifest = Manifest(version=int(number))
         for row in rows:
             match row:
                 case ["charts", float(count), *_]:
                     manifest.charts = int(count)
                 case ["product_names", str(sheet), str(checksum), *_]:
                     manifest.tables.setdefault(sheet, TableRecord()).names = checksum
+                case ["table", str(sheet), str(name), *_] if name in tables.TABLES:
+                    manifest.tables.setdefault(sheet, TableRecord()).table = name
                 case ["scenario", str(sheet), str(name), *_]:
                     manifest.tables.setdefault(sheet, TableRecord()).scenario = name
                 case ["own_column", str(sheet), str(name), float(at), *_]:
@@ -81,6 +90,16 @@ class Manifest:
 
 def scenario_settings_sheet(products_sheet: str) -> str:
     return f"{products_sheet} settings"
+
+
+def table_sheet(products_sheet: str, table: str) -> str:
+    """
+    >>> table_sheet("Products", "sales"), table_sheet("Scenario 2", "sales")
+    ('Sales', 'Scenario 2 sales')
+    """
+    if table == tables.PRODUCTS:
+        return products_sheet
+    return tables.TABLES[table].label if products_sheet == PRODUCTS else f"{products_sheet} {table}"
 
 
 def names_checksum(names: Iterable[str]) -> str:

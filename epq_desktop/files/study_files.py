@@ -9,7 +9,8 @@ from epq_desktop.base.errors import InputError
 from epq_desktop.base.progress import Progress
 from epq_desktop.files.reading.reader import load
 from epq_desktop.files.writing.saving import Saved, store_workbook
-from epq_desktop.study.findings import Findings, study_sheets
+from epq_desktop.presentation.study_tables import study_sheets
+from epq_desktop.study.findings import Findings
 from epq_desktop.study.problems import Drawn
 from epq_desktop.study.runs import Source
 

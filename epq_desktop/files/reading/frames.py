@@ -1,33 +1,106 @@
 """A pandas table as rows of cells."""
 
 import datetime as dt
-from numbers import Real
+import re
+from decimal import Decimal
+from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from epq_desktop.files.formats.number_formats import as_code
 from epq_desktop.files.grid import Row
-from epq_desktop.inputs.cells import Cell
+from epq_desktop.files.reading.headings import match_heading
+from epq_desktop.inputs.cells import Cell, cell_text
+
+_EXACT_AS_FLOAT = 10**15  # longer whole numbers lose digits, or print with an exponent
+_NO_LABEL = re.compile(r"Unnamed: \d+(_level_\d+)?")  # what pandas calls a blank heading
 
 
 def frame_rows(frame: pd.DataFrame) -> list[Row]:
-    """The headings, then the rows. A named index is a column like any other."""
-    if any(frame.index.names):
-        frame = frame.reset_index()
-    rows = frame.astype(object).itertuples(index=False)
-    return [
-        [str(name) for name in frame.columns],
-        *([_cell(value) for value in row] for row in rows),
-    ]
+    """The headings, then the rows. An index that holds anything is a column like any other."""
+    headings = [_heading(label) for label in frame.columns]
+    columns = [_cells(frame.iloc[:, at]) for at in range(len(headings))]
+    for level in reversed(range(frame.index.nlevels)):
+        index = frame.index.get_level_values(level)
+        cells = _cells(index)
+        heading = _heading(index.name) or _unnamed_index_heading(index, headings)
+        is_copy = (heading, cells) in zip(headings, columns, strict=True)
+        if heading and not is_copy:
+            headings.insert(0, heading)
+            columns.insert(0, cells)
+    return [list(headings), *map(list, zip(*columns, strict=True))]
+
+
+def _unnamed_index_heading(index: pd.Index, headings: list[Cell]) -> str | None:
+    """None for row numbers, which filtering and sorting leave out of order."""
+    matches = (match_heading(heading) for heading in headings if isinstance(heading, str))
+    fields = {match.field.name for match in matches if match}
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return "Date"
+    if pd.api.types.is_integer_dtype(index):
+        # Codes such as 4711 are far above any row number of a table this long.
+        are_codes = not isinstance(index, pd.RangeIndex) and len(index) and index.min() >= 1000
+        return "Product" if are_codes and "product" not in fields and index.is_unique else None
+    if set(index) == set(headings):  # a from-to grid
+        return "From"
+    return "Index" if "product" in fields else "Product"
+
+
+def _heading(label: Any) -> Cell:
+    """Two levels are joined in the way that names a field, if one does."""
+    levels = label if isinstance(label, tuple) else (label,)
+    cells = [_cell(level) for level in levels if not _NO_LABEL.fullmatch(str(level))]
+    texts = list(dict.fromkeys(filter(None, (cell_text(cell).strip() for cell in cells))))
+    if len(texts) < 2:
+        return next((c for c in cells if isinstance(c, dt.date)), texts[0] if texts else None)
+    *upper, last = texts
+    group = " ".join(upper)
+    readings = (f"{group} {last}", f"{group} ({last})", last, f"{last} {group}", f"{last} ({group})")
+    matches = {text: match for text in readings if (match := match_heading(text))}
+    # A unit on one level must not be lost because the other level alone names the field.
+    understood = sorted(
+        (text for text, match in matches.items() if match.unit is not None),
+        key=lambda text: text == last,
+    )
+    return next(iter(understood or matches), readings[0])
+
+
+def _cells(values: Any) -> Row:
+    if values.dtype == np.float64:
+        return [cell if cell == cell else None for cell in values.tolist()]
+    if values.dtype in (np.float32, "Float32"):  # 0.1 is meant, not 0.10000000149
+        singles = values.to_numpy(np.float32, na_value=np.nan)
+        return [float(str(cell)) if cell == cell else None for cell in singles]
+    codes, distinct = pd.factorize(values) if values.dtype != object else (None, values)
+    cells = [_cell(value) for value in distinct.tolist()]
+    if codes is None:
+        return cells
+    if values.dtype.kind == "M" and (distinct == distinct.normalize()).all():
+        cells = [cell.date() if isinstance(cell, dt.datetime) else cell for cell in cells]
+    cells.append(None)  # a missing value has the code -1
+    return [cells[code] for code in codes.tolist()]
 
 
 def _cell(value: Any) -> Cell:
-    if value is None or value is pd.NA or value != value:
-        return None
-    if isinstance(value, pd.Timestamp):
-        return value.tz_localize(None).to_pydatetime()
-    if isinstance(value, pd.Timedelta):
-        return value.to_pytimedelta()
-    if isinstance(value, bool | dt.date | dt.time | dt.timedelta):
-        return value
-    return float(value) if isinstance(value, Real) else str(value)
+    match value:
+        case str():
+            return str(value)
+        case bool() | np.bool_():
+            return bool(value)
+        case _ if value is None or pd.isna(value) is True:
+            return None
+        case pd.Timestamp():
+            return value.tz_localize(None).to_pydatetime(warn=False)
+        case pd.Period():
+            return value.start_time.date()
+        case pd.Timedelta():
+            return value.to_pytimedelta()
+        case dt.date() | dt.time() | dt.timedelta():
+            return value
+        case Integral() | Decimal() if abs(float(value)) >= _EXACT_AS_FLOAT:
+            return as_code(float(value), str(value))
+        case Real() | Decimal():
+            return float(value)
+    return str(value)

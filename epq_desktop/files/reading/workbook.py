@@ -14,7 +14,7 @@ from epq_desktop.files.reading.size_limits import most_lines, too_many_cells, to
 from epq_desktop.inputs.tables import PRODUCTS, TABLES, TableKind
 
 RESAVE = "Open it in a spreadsheet program and save it as an Excel Workbook (.xlsx)."
-_LARGEST_KIND = max(TABLES.values(), key=lambda kind: kind.most_rows)
+LARGEST_KIND = max(TABLES.values(), key=lambda kind: kind.most_rows)
 
 
 class Span(NamedTuple):
@@ -86,7 +86,7 @@ class Workbook(metaclass=_OpensBytes):
 
     def first_rows(self, sheet: str, count: int) -> list[Row]:
         """Quick, however long the sheet is."""
-        request = SheetRequest(self._place(sheet), _LARGEST_KIND, Progress(), count)
+        request = SheetRequest(self._place(sheet), LARGEST_KIND, Progress(), count)
         with damage_refused(self.name):
             return self._read(sheet, request).rows[:count]
 
@@ -100,7 +100,7 @@ class Workbook(metaclass=_OpensBytes):
     def facts(self, sheet: str) -> SheetFacts:
         """Free once the sheet's rows were read."""
         if sheet not in self._facts:
-            self.rows(sheet, Progress(), _LARGEST_KIND)
+            self.rows(sheet, Progress(), LARGEST_KIND)
         return self._facts[sheet]
 
     def has_hidden_rows(self, sheet: str) -> bool:

@@ -3,12 +3,16 @@
 import datetime as dt
 import io
 import math
+import re
 import zipfile
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import xlsxwriter
 
 from epq_desktop.base.errors import SaveError
+from epq_desktop.base.progress import Progress
+from epq_desktop.files.file_format import MOST_FILE_BYTES, MOST_UNZIPPED_BYTES
 from epq_desktop.files.writing.fingerprint import SheetDigest, package_seal
 from epq_desktop.inputs.cells import Cell, Percent, cell_text
 from epq_desktop.inputs.document import cell_address
@@ -25,7 +29,9 @@ HEADING = {
 }
 MARKED = {"bg_color": "#FFF2CC"}
 Style = dict[str, Any]
-_LONGEST_TEXT = 32767
+_LONGEST_TEXT, _MOST_ROWS, _MOST_COLUMNS = 32767, 2**20, 2**14
+_ROWS_BETWEEN_CHECKS = 5000
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class _EveryDigit(float):
@@ -33,6 +39,11 @@ class _EveryDigit(float):
 
     def __format__(self, _spec: str) -> str:
         return float.__repr__(self)
+
+
+def xml_text(text: str) -> str:
+    """XlsxWriter escapes control characters in cells, but not in results, charts or help."""
+    return _NOT_IN_XML.sub("\ufffd", text)
 
 
 def number_format(decimals: int, is_percent: bool = False) -> Style:
@@ -62,6 +73,12 @@ class Book:
         self.xlsx.close()
         with zipfile.ZipFile(self._buffer, "a") as archive:
             archive.comment = package_seal(archive)
+            unzipped = sum(part.file_size for part in archive.infolist())
+        if unzipped > MOST_UNZIPPED_BYTES or self._buffer.getbuffer().nbytes > MOST_FILE_BYTES:
+            raise SaveError(
+                "Nothing was saved: the workbook would be too large to open again. Each scenario "
+                "holds a copy of every table, so delete some, or shorten the largest table."
+            )
         return self._buffer.getvalue()
 
 
@@ -79,13 +96,33 @@ class Sheet:
         self, row: int, column: int, value: Cell, style: Style | None = None, is_input: bool = False
     ) -> None:
         """Inputs are left out of the digest, since the planner may edit them."""
-        look = self.book.format(style) if style else None
+        value = self._write(row, column, value, self.book.format(style) if style else None)
+        if value is not None and not is_input:
+            self.digest.add(row, column, value)
+
+    def put_inputs(
+        self, column: int, cells: Sequence[Cell], styles: Mapping[type, Style], progress: Progress
+    ) -> None:
+        """From the second row down, with a style for each type of cell."""
+        looks = {kind: self.book.format(style) if style else None for kind, style in styles.items()}
+        for row, cell in enumerate(cells, 1):
+            if cell is not None:
+                self._write(row, column, cell, looks[type(cell)])
+            if not row % _ROWS_BETWEEN_CHECKS:
+                progress.check()
+
+    def _write(self, row: int, column: int, value: Cell, look: Any) -> Cell:
+        """Returns what was written."""
+        if row >= _MOST_ROWS or column >= _MOST_COLUMNS:  # XlsxWriter would drop it silently
+            raise SaveError(
+                f"Nothing was saved: the sheet {self.name} would pass the {_MOST_ROWS:,} rows or "
+                f"{_MOST_COLUMNS:,} columns that a workbook can hold."
+            )
         if isinstance(value, Percent):
             value = value.share
         if value is None or value == "":
-            if look:
-                self.xlsx.write_blank(row, column, None, look)
-            return
+            self.xlsx.write_blank(row, column, None, look)
+            return None
         if isinstance(value, bool):
             self.xlsx.write_boolean(row, column, value, look)
         elif isinstance(value, int | float) and math.isfinite(value):
@@ -93,9 +130,8 @@ class Sheet:
         elif isinstance(value, dt.date | dt.time | dt.timedelta):
             self.xlsx.write_datetime(row, column, value, look)
         else:
-            value = self._put_text(row, column, cell_text(value), look)
-        if not is_input:
-            self.digest.add(row, column, value)
+            return self._put_text(row, column, cell_text(value), look)
+        return value
 
     def _put_text(self, row: int, column: int, text: str, look: Any) -> str:
         if len(text) > _LONGEST_TEXT:
@@ -117,6 +153,8 @@ class Sheet:
         self, row: int, column: int, formula: str, result: float | str, style: Style
     ) -> None:
         """With its result stored, so that previews and Protected View show it."""
+        if isinstance(result, str):
+            result = xml_text(result)
         self.xlsx.write_formula(row, column, formula, self.book.format(style), result)
         self.digest.add(row, column, formula, is_formula=True)
 

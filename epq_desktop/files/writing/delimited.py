@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from epq_desktop.files.file_format import YEARLY
 from epq_desktop.files.text_cells import protect
 from epq_desktop.inputs.cells import Cell, Percent, cell_text
-from epq_desktop.inputs.document import Column, Inputs
-from epq_desktop.inputs.fields import FIELDS, Kind
+from epq_desktop.inputs.document import Column, TypedTable
+from epq_desktop.inputs.fields import Kind
 from epq_desktop.presentation.tables import Table
 
 
@@ -27,7 +27,7 @@ def export_text(cell: Cell, decimal: str) -> str:
 def input_text(column: Column, cell: Cell, decimal: str) -> str:
     if column.own:
         return export_text(cell, decimal)
-    if isinstance(cell, float) and FIELDS[column.name].kind is Kind.SHARE:
+    if isinstance(cell, float) and column.field.kind is Kind.SHARE:
         return export_text(Percent(cell), decimal)
     return export_text(cell, decimal) + f" {YEARLY}" * (
         isinstance(cell, Percent) and column.unit not in (None, "year")
@@ -46,7 +46,7 @@ def table_rows(table: Table, decimal: str) -> list[list[str]]:
     return [headings, *([export_text(value, decimal) for value in row] for row in rows)]
 
 
-def input_rows(inputs: Inputs, decimal: str) -> list[list[str]]:
+def input_rows(inputs: TypedTable, decimal: str) -> list[list[str]]:
     from epq_desktop.files.writing.input_sheets import column_heading
 
     columns = [

@@ -23,6 +23,8 @@ class SheetDigest:
             text = "=" + re.sub(r"[\s'$]", "", str(value)).upper()
         elif isinstance(value, dt.datetime):
             text = f"{value + dt.timedelta(milliseconds=500):%Y%m%d%H%M%S}"
+        elif isinstance(value, dt.date):
+            text = f"{value:%Y%m%d}000000"  # it is read back as its midnight
         elif isinstance(value, int | float):
             text = f"{value * 1.0000001234:z.7g}"  # nudged off the round numbers where ties lie
         else:

@@ -1,19 +1,23 @@
-"""The Products and Settings sheets, with validation and help."""
+"""The sheets of the tables and settings, with validation and help."""
 
 import datetime as dt
 from typing import Any
 
+from epq_desktop.base.errors import SaveError
 from epq_desktop.base.progress import Progress
-from epq_desktop.files.file_format import YEARLY, TableRecord, names_checksum
+from epq_desktop.files.file_format import MOST_CELLS, YEARLY, TableRecord, names_checksum, table_sheet
 from epq_desktop.files.writing.book import HEADING, Book, Sheet, Style
-from epq_desktop.inputs.cells import Cell, Percent
-from epq_desktop.inputs.document import Column, Inputs
-from epq_desktop.inputs.fields import FIELDS, FREQUENCIES, MOST_PRODUCTS, Field, Kind
+from epq_desktop.inputs.cells import Percent
+from epq_desktop.inputs.document import Column, Inputs, TypedTable
+from epq_desktop.inputs.fields import FREQUENCIES, Field, Kind
 from epq_desktop.inputs.setting_table import SETTINGS, Form, Setting
+from epq_desktop.inputs.tables import TABLES
 
 SETTING_ROWS = {name: row for row, name in enumerate(SETTINGS, 1)}
 _TEXT: Style = {"num_format": "@"}
 _SHARE: Style = {"num_format": "0.0##%"}
+INPUT_TAB = "#E0A800"
+_COLUMN_FORMATS = {Kind.TEXT: _TEXT, Kind.SHARE: _SHARE}
 _FORMATS: dict[type, Style] = {
     str: _TEXT,
     Percent: _SHARE,
@@ -26,50 +30,66 @@ _FORMATS: dict[type, Style] = {
 
 def column_heading(column: Column) -> str:
     """Shares carry their % in the cells: under "(%)", a pasted 0.05 would read as 0.05%."""
-    if column.own or FIELDS[column.name].kind is Kind.SHARE or not column.unit_text:
+    if column.own or column.field.kind is Kind.SHARE or not column.unit_text:
         return column.label
     return f"{column.label} ({column.unit_text})"
 
 
-def write_products(book: Book, name: str, inputs: Inputs, progress: Progress) -> TableRecord:
-    sheet = book.add_sheet(name)
+def write_input_tables(
+    book: Book, products_sheet: str, inputs: Inputs, progress: Progress, scenario: str | None = None
+) -> dict[str, TableRecord]:
+    """A sheet for the products and for each other table that was given."""
+    records = {}
+    for name in (name for name in TABLES if name == inputs.name or name in inputs.tables):
+        sheet = table_sheet(products_sheet, name)
+        records[sheet] = _write_table(book.add_sheet(sheet), inputs.table(name), progress)
+        records[sheet].scenario = scenario
+    names = inputs.names if inputs.column("product") else [""] * inputs.row_count
+    records[products_sheet].names = names_checksum(names)
+    return records
+
+
+def _write_table(sheet: Sheet, table: TypedTable, progress: Progress) -> TableRecord:
+    _check_size(sheet.name, table)
+    sheet.xlsx.set_tab_color(INPUT_TAB)
     sheet.xlsx.freeze_panes(1, 1)
     sheet.xlsx.repeat_rows(0)
     sheet.xlsx.set_row(0, 48)
-    for at, column in enumerate(inputs.columns):
-        progress.report(at / len(inputs.columns), f"Writing {name}")
-        field = None if column.own else FIELDS[column.name]
+    for at, column in enumerate(table.columns):
+        progress.report(at / len(table.columns), f"Writing {sheet.name}")
+        field = None if column.own else column.field
         is_text = field is None or field.kind is Kind.TEXT
-        base = (
-            {}
-            if field is None
-            else _TEXT
-            if is_text
-            else _SHARE
-            if field.kind is Kind.SHARE
-            else {}
-        )
-        sheet.xlsx.set_column(at, at, 24 if is_text else 14, book.format(base))
+        base = _COLUMN_FORMATS.get(field.kind, {}) if field else {}
+        width = 24 if is_text else 18 if field and field.kind is Kind.DATE else 14
+        sheet.xlsx.set_column(at, at, width, sheet.book.format(base))
         align = {"align": "left" if is_text else "right"}
         sheet.put(0, at, column_heading(column), HEADING | align, is_input=True)
-        for row, cell in enumerate(column.cells, 1):
-            if cell is not None:
-                sheet.put(row, at, cell, _cell_style(cell, field) or base, is_input=True)
+        styles = {kind: _cell_style(kind, field) or base for kind in set(map(type, column.cells))}
+        sheet.put_inputs(at, column.cells, styles, progress)
         if field:
-            sheet.xlsx.data_validation(1, at, MOST_PRODUCTS, at, _field_rule(field))
-    rows = zip(*(column.cells for column in inputs.columns), strict=True)
-    return TableRecord(
-        own_columns={at: column.name for at, column in enumerate(inputs.columns) if column.own},
-        blank_rows={line for line, row in enumerate(rows, 1) if all(c in (None, "") for c in row)},
-        names=names_checksum(inputs.names if inputs.column("product") else [""] * inputs.row_count),
-    )
+            sheet.xlsx.data_validation(1, at, table.kind.most_rows, at, _field_rule(field))
+    blank_rows = set(range(1, table.row_count + 1))
+    for column in table.columns:
+        blank_rows = {line for line in blank_rows if column.cells[line - 1] in (None, "")}
+    own = {at: column.name for at, column in enumerate(table.columns) if column.own}
+    return TableRecord(table.name, own_columns=own, blank_rows=blank_rows)
 
 
-def _cell_style(cell: Cell, field: Field | None) -> Style | None:
-    if field is None:
-        is_day = isinstance(cell, dt.datetime) and cell.time() == dt.time()
-        return _FORMATS.get(dt.date if is_day else type(cell))
-    return {"num_format": f'0.0##%" {YEARLY}"'} if isinstance(cell, Percent) else None
+def _check_size(sheet: str, table: TypedTable) -> None:
+    """What could not be opened again must not be saved."""
+    rows, most = table.row_count, table.kind.most_rows
+    if rows > most or (rows + 1) * len(table.columns) > MOST_CELLS:
+        raise SaveError(
+            f"Nothing was saved: the sheet {sheet} would have {rows:,} rows of "
+            f"{len(table.columns)} columns, and the limit is {most:,} rows or {MOST_CELLS:,} "
+            "cells. Remove the rows or columns that planning does not need."
+        )
+
+
+def _cell_style(kind: type, field: Field | None) -> Style | None:
+    if field and kind is Percent:
+        return {"num_format": f'0.0##%" {YEARLY}"'}
+    return None if field and kind is str else _FORMATS.get(kind)
 
 
 def _rule(label: str, help_text: str, positive: bool, high: float) -> dict[str, Any]:
@@ -97,7 +117,9 @@ def _field_rule(field: Field) -> dict[str, Any]:
     )
     if field.name == "every":
         return _only_help(rule, list(FREQUENCIES))
-    return _only_help(rule) if field.kind is Kind.TEXT else rule
+    # A changeover's time or cost may be the word "forbidden".
+    is_free = field.kind in (Kind.TEXT, Kind.DATE) or field.name in ("time", "cost")
+    return _only_help(rule) if is_free or field.signed else rule
 
 
 def _setting_rule(setting: Setting) -> dict[str, Any]:
@@ -108,6 +130,7 @@ def _setting_rule(setting: Setting) -> dict[str, Any]:
 def write_settings(book: Book, name: str, inputs: Inputs) -> Sheet:
     """Every setting has a row, so that the planner can fill in the blank ones."""
     sheet = book.add_sheet(name)
+    sheet.xlsx.set_tab_color(INPUT_TAB)
     sheet.xlsx.freeze_panes(1, 0)
     for at, (heading, width) in enumerate(
         [("name", 20), ("value", 18), ("if blank", 20), ("meaning", 90)]

@@ -13,7 +13,7 @@ from epq_desktop.files.file_format import (
     scenario_settings_sheet,
 )
 from epq_desktop.files.writing.book import TITLE, Book
-from epq_desktop.files.writing.input_sheets import write_products, write_settings
+from epq_desktop.files.writing.input_sheets import write_input_tables, write_settings
 from epq_desktop.files.writing.result_sheets import write_tables
 from epq_desktop.files.writing.what_if import MOST_WHAT_IF_PRODUCTS, WhatIfSheet
 from epq_desktop.inputs.document import Document, Inputs
@@ -79,12 +79,11 @@ def build_workbook(
         inputs = _with_named_units(document.inputs)
         if plan and inputs.row_count <= MOST_WHAT_IF_PRODUCTS:
             WhatIfSheet(book, plan, inputs).write(progress)
-        manifest.tables[PRODUCTS] = write_products(book, PRODUCTS, inputs, progress)
+        manifest.tables |= write_input_tables(book, PRODUCTS, inputs, progress)
         write_settings(book, SETTINGS_SHEET, inputs)
         for number, scenario in enumerate(document.scenarios, 1):
             name, variant = f"Scenario {number}", _with_named_units(scenario.inputs)
-            manifest.tables[name] = write_products(book, name, variant, progress)
-            manifest.tables[name].scenario = scenario.name
+            manifest.tables |= write_input_tables(book, name, variant, progress, scenario.name)
             write_settings(book, scenario_settings_sheet(name), variant)
     manifest.digests = {sheet.name: str(sheet.digest) for sheet in book.sheets}
     manifest.charts = len(book.xlsx.charts)
@@ -104,7 +103,7 @@ def _write_about(book: Book, manifest: Manifest) -> None:
     sheet = book.add_sheet(ABOUT)
     sheet.xlsx.set_column(0, 3, 24)
     sheet.put(0, 0, f"Written by EPQ Desktop {__version__}", TITLE)
-    sheet.put(1, 0, "Edit the Products and Settings sheets freely. Leave this one as it is.")
+    sheet.put(1, 0, "Edit the input sheets freely. Leave this one as it is.")
     for row, cells in enumerate(manifest.rows(), 3):
         for column, cell in enumerate(cells):
             sheet.put(row, column, cell, {"align": "left", "font_color": "#555555"})
