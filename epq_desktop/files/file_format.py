@@ -36,6 +36,7 @@ class Manifest:
 
     tables: dict[str, TableRecord] = field(default_factory=dict)
     digests: dict[str, str] = field(default_factory=dict)
+    emphasised: dict[str, int] = field(default_factory=dict)  # bold or coloured cells, by sheet
     charts: int = 0
     version: int = FORMAT_VERSION
 
@@ -53,7 +54,10 @@ class Manifest:
                 rows.append(("scenario", sheet, table.scenario))
             rows += [("own_column", sheet, name, at + 1) for at, name in table.own_columns.items()]
             rows += [("blank_row", sheet, at + 1) for at in sorted(table.blank_rows)]
-        return rows + [("checksum", sheet, digest) for sheet, digest in self.digests.items()]
+        for sheet, digest in self.digests.items():
+            count = [self.emphasised[sheet]] if sheet in self.emphasised else []
+            rows.append(("checksum", sheet, digest, *count))
+        return rows
 
     @staticmethod
     def from_rows(rows: list[Row], file_name: str) -> "Manifest | None":
@@ -83,8 +87,10 @@ class Manifest:
                     manifest.tables.setdefault(sheet, TableRecord()).own_columns[int(at) - 1] = name
                 case ["blank_row", str(sheet), float(at), *_]:
                     manifest.tables.setdefault(sheet, TableRecord()).blank_rows.add(int(at) - 1)
-                case ["checksum", str(sheet), str(digest), *_]:
+                case ["checksum", str(sheet), str(digest), *rest]:
                     manifest.digests[sheet] = digest
+                    if rest and isinstance(rest[0], float):
+                        manifest.emphasised[sheet] = int(rest[0])
         return manifest
 
 

@@ -148,7 +148,8 @@ def _value(given: dict[str, str], shown: str) -> tuple[Cell, str]:
             words = _DIGITS.sub("", shown).strip()
             if kind == "percentage":
                 return number, '0%"{}"'.format(words.replace("%", ""))
-            return number, f'0 "{words}"' if (words := words or given.get("office:currency")) else ""
+            words = words or given.get("office:currency", "")
+            return number, f'0 "{words}"' * bool(words)
         case "boolean":
             return given.get("office:boolean-value") == "true", ""
         case "date" if re.match(r"\d{4}-", text := given["office:date-value"]):

@@ -33,7 +33,8 @@ class XlsbWorkbook(BinaryWorkbook):
 
     def _read_styles(self) -> dict[int, NumberFormat]:
         part = self._package.companion("styles")
-        codes, styles = {}, []
+        codes: dict[int, str] = {}
+        styles: list[int] = []
         for kind, body in _records(self._package.read(part) if part else b""):
             if kind == _FORMAT:
                 codes[int.from_bytes(body[:2], "little")] = _text(body, 2)[0]

@@ -57,7 +57,13 @@ def _heading(label: Any) -> Cell:
         return next((c for c in cells if isinstance(c, dt.date)), texts[0] if texts else None)
     *upper, last = texts
     group = " ".join(upper)
-    readings = (f"{group} {last}", f"{group} ({last})", last, f"{last} {group}", f"{last} ({group})")
+    readings = (
+        f"{group} {last}",
+        f"{group} ({last})",
+        last,
+        f"{last} {group}",
+        f"{last} ({group})",
+    )
     matches = {text: match for text in readings if (match := match_heading(text))}
     # A unit on one level must not be lost because the other level alone names the field.
     understood = sorted(

@@ -93,7 +93,9 @@ def _format_1_field(heading: str) -> str | None:
         return None
     names = (name.strip() for name in (field, *_FORMAT_1_NAMES[field].split(",")))
     spelt = "|".join(r"[\W_]*".join(re.sub(r"[\W_]", "", name)) for name in names)
-    return field if re.match(rf"\W*{_PERIOD}[\W_]*(?:{spelt})s?(?![a-z])", heading.lower()) else None
+    return (
+        field if re.match(rf"\W*{_PERIOD}[\W_]*(?:{spelt})s?(?![a-z])", heading.lower()) else None
+    )
 
 
 def migrated(document: Document, manifest: Manifest | None) -> Document:

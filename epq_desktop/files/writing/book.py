@@ -18,17 +18,20 @@ from epq_desktop.inputs.cells import Cell, Percent, cell_text
 from epq_desktop.inputs.document import cell_address
 from epq_desktop.presentation.palette import ACCENT
 
-TITLE = {"bold": True, "font_size": 14, "font_color": ACCENT}
-NOTE = {"font_color": "#555555", "text_wrap": True, "valign": "top"}
-HEADING = {
+Style = dict[str, Any]
+TITLE: Style = {"bold": True, "font_size": 14, "font_color": ACCENT}
+NOTE: Style = {"font_color": "#555555", "text_wrap": True, "valign": "top"}
+HEADING: Style = {
     "bold": True,
     "font_color": "white",
     "bg_color": ACCENT,
     "text_wrap": True,
     "valign": "vcenter",
 }
-MARKED = {"bg_color": "#FFF2CC"}
-Style = dict[str, Any]
+MARKED: Style = {"bg_color": "#FFF2CC"}
+ENTRY = MARKED | {"font_color": "#0000FF", "border": 1, "border_color": "#BBBBBB"}
+# The words that turn a cell red. No other conditional format is this program's.
+FLAGS = BROKEN, OUT_OF_DATE = "BROKEN", "OUT OF DATE"
 _LONGEST_TEXT, _MOST_ROWS, _MOST_COLUMNS = 32767, 2**20, 2**14
 _ROWS_BETWEEN_CHECKS = 5000
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -49,6 +52,10 @@ def xml_text(text: str) -> str:
 def number_format(decimals: int, is_percent: bool = False) -> Style:
     digits = "." + "0" * decimals if decimals else ""
     return {"num_format": f"0{digits}%" if is_percent else f"#,##0{digits}"}
+
+
+def _is_emphasis(style: Style | None) -> bool:
+    return bool(style and (style.get("bold") or "bg_color" in style))
 
 
 class Book:
@@ -87,6 +94,7 @@ class Sheet:
         self.book, self.name = book, name
         self.xlsx = book.xlsx.add_worksheet(name)
         self.digest = SheetDigest()
+        self.emphasised = 0  # filled cells that are bold or coloured
         self.xlsx.set_landscape()
         self.xlsx.set_paper(9)  # A4
         self.xlsx.fit_to_pages(1, 0)
@@ -99,6 +107,7 @@ class Sheet:
         value = self._write(row, column, value, self.book.format(style) if style else None)
         if value is not None and not is_input:
             self.digest.add(row, column, value)
+            self.emphasised += _is_emphasis(style)
 
     def put_inputs(
         self, column: int, cells: Sequence[Cell], styles: Mapping[type, Style], progress: Progress
@@ -157,6 +166,7 @@ class Sheet:
             result = xml_text(result)
         self.xlsx.write_formula(row, column, formula, self.book.format(style), result)
         self.digest.add(row, column, formula, is_formula=True)
+        self.emphasised += _is_emphasis(style)
 
     def put_note(self, row: int, text: str, columns: int, width: float) -> None:
         """Wrapped across `columns`, which together are `width` characters wide."""

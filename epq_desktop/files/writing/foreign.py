@@ -3,57 +3,76 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from epq_desktop.base.errors import InputError, list_names
 from epq_desktop.base.progress import Progress
-from epq_desktop.files.file_format import ABOUT, Manifest
+from epq_desktop.files.file_format import ABOUT, MOST_FILE_BYTES, Manifest
+from epq_desktop.files.formats.package import Package, elements
+from epq_desktop.files.formats.xlsx import XlsxWorkbook
 from epq_desktop.files.reading.choices import Choices
-from epq_desktop.files.reading.reader import read_bytes, read_manifest, read_workbook
-from epq_desktop.files.reading.workbook import Workbook
-from epq_desktop.files.writing.fingerprint import SheetDigest, package_seal
+from epq_desktop.files.reading.opening import open_spreadsheet
+from epq_desktop.files.reading.reader import read_workbook
+from epq_desktop.files.reading.saved import read_manifest
+from epq_desktop.files.reading.workbook import damage_refused
+from epq_desktop.files.writing.fingerprint import package_seal
+from epq_desktop.files.writing.sheet_changes import changes_to_sheets
 from epq_desktop.inputs.document import Document
 
 _PLAIN_PART = re.compile(
-    r"\[Content_Types\]\.xml|.*\.rels|.*/|docProps/.*|xl/(workbook|styles|sharedStrings|calcChain)\.xml"
-    r"|xl/(theme|worksheets|charts|printerSettings)/.*|xl/drawings/drawing\d+\.xml"
+    r"\[content_types\]\.xml|.*\.rels|.*/|docprops/.*|xl/(workbook|styles|sharedstrings|calcchain)\.xml"
+    r"|xl/(theme|worksheets|charts|printersettings)/.*|xl/drawings/drawing\d+\.xml"
 )
+# What SharePoint, OneDrive and Excel for the web add to any workbook that passes through them.
+_SERVER_PART = re.compile(
+    r"(customxml|\[trash\]|docmetadata|xl/(persons|webextensions))/.*|xl/metadata\.xml"
+)
+_QUERIES = re.compile(b"|".join("DataMashup".encode(codec) for codec in ("utf-8", "utf-16-le")))
 _PART_WORDS = {
-    "omments|vmlDrawing|persons": "comments",
+    "omments|vmldrawing": "comments",
     "media": "pictures",
-    "vbaProject": "macros",
+    "vbaproject": "macros",
     "pivot": "pivot tables",
     "tables": "Excel tables",
+    "connections|externallinks": "links to other data",
 }
 
 
-def what_would_be_lost(
-    path: Path, known: Sequence[Document | None] | None, progress: Progress
-) -> str | None:
-    """A phrase, or None if the file may be replaced.
+def why_keep(path: Path, known: Sequence[Document | None] | None, progress: Progress) -> str | None:
+    """The rest of a sentence about the file, or None if it may be replaced.
 
     Inputs edited in a spreadsheet program are safe if they are among the `known` documents.
     With `known` None, the new workbook holds no inputs at all.
     """
     try:
-        data = read_bytes(path)
-        if not data:
-            return None
-        book = Workbook(data, path.name)
-        manifest = read_manifest(book)
-        if manifest is None:
-            return "content that EPQ Desktop did not write"
-        if known is None and manifest.tables:
-            return "products and settings"
-        if book.archive.comment == package_seal(book.archive):
-            return None
-        if added := _added_objects(book, manifest) or _changed_sheets(book, manifest, progress):
-            return added
-        if not manifest.tables:
-            return None
-        reading = read_workbook(book, Choices(), progress)
+        with path.open("rb") as file:
+            data = file.read(MOST_FILE_BYTES + 1)
+    except OSError:
+        return "is locked by another program, or closed to you"
+    try:
+        with damage_refused(path.name):
+            lost = _what_would_be_lost(data, path.name, known, progress) if data else None
     except InputError:
-        return "content that this version of EPQ Desktop cannot read"
+        lost = "content that this version of EPQ Desktop cannot read"
+    return lost and f"holds {lost}"
+
+
+def _what_would_be_lost(
+    data: bytes, name: str, known: Sequence[Document | None] | None, progress: Progress
+) -> str | None:
+    book = open_spreadsheet(data, name) if len(data) <= MOST_FILE_BYTES else None
+    if not isinstance(book, XlsxWorkbook) or (manifest := read_manifest(book)) is None:
+        return "content that EPQ Desktop did not write"
+    if known is None and manifest.tables:
+        return "products and settings"
+    if book.package.archive.comment == package_seal(book.package.archive):
+        return None
+    if added := _added_objects(book.package, manifest):
+        return added
+    if sheets := [sheet for sheet in book.sheet_names if sheet not in (*manifest.digests, ABOUT)]:
+        return f"the added sheet{'s' * (len(sheets) > 1)} {list_names(sheets)}"
+    if (changed := changes_to_sheets(book, manifest, progress)) or not manifest.tables:
+        return changed
+    reading = read_workbook(book, Choices(), progress)
     if any(guess.startswith("Skipped") for guess in reading.remarks.guesses):
         return "rows that are not products"
     if reading.document not in (known or ()):
@@ -61,54 +80,25 @@ def what_would_be_lost(
     return None
 
 
-def _added_objects(book: Workbook, manifest: Manifest) -> str | None:
-    parts = book.archive.namelist()
-    for part in parts:
-        if not _PLAIN_PART.fullmatch(part):
-            return next(
-                (w for key, w in _PART_WORDS.items() if re.search(key, part)), "added objects"
-            )
-        if part.startswith("xl/drawings/d") and re.search(
-            rb"<(\w+:)?(sp|cxnSp|pic)[ >]", book.archive.read(part)
-        ):
+def _added_objects(package: Package, manifest: Manifest) -> str | None:
+    for part in package.parts:
+        if part.startswith("customxml/") and _QUERIES.search(package.read(part)):
+            return "queries"
+        if not (_PLAIN_PART.fullmatch(part) or _SERVER_PART.fullmatch(part)):
+            words = (word for key, word in _PART_WORDS.items() if re.search(key, part))
+            return next(words, "added objects")
+        is_drawing = part.startswith("xl/drawings/d")
+        if is_drawing and re.search(rb"<(\w+:)?(sp|cxnSp|pic)[ >]", package.read(part)):
             return "text boxes or shapes"
-    if (
-        sum(bool(re.fullmatch(r"xl/charts/chart[^/]*\.xml", part)) for part in parts)
-        > manifest.charts
-    ):
+    charts = sum(bool(re.fullmatch(r"xl/charts/chart[^/]*\.xml", part)) for part in package.parts)
+    if charts > manifest.charts:
         return "added charts"
-    if re.search(rb'<definedName [^>]*?name="(?!_xlnm\.)', book.archive.read("xl/workbook.xml")):
+    root = package.tree(package.main_part)
+    # Names that start with _xl are Excel's own, such as the print area.
+    if any(not one.get("name", "").startswith("_xl") for one in elements(root, "definedName")):
         return "named ranges"
-    if added := [name for name in book.sheet_names if name not in (*manifest.digests, ABOUT)]:
-        return f"the added sheet{'s' * (len(added) > 1)} {list_names(added)}"
+    if any(
+        one.get("lockStructure") in ("1", "true") for one in elements(root, "workbookProtection")
+    ):
+        return "protection"
     return None
-
-
-def _changed_sheets(book: Workbook, manifest: Manifest, progress: Progress) -> str | None:
-    if sum(map(len, book.rows(ABOUT, progress))) > 2 + sum(map(len, manifest.rows())):
-        return f"your own entries on the sheet {ABOUT}"
-    for name in (name for name in book.sheet_names if name != ABOUT):
-        is_table = name in manifest.tables
-        is_input = is_table or name.lower().endswith("settings")
-        marks = b"<hyperlink |<conditionalFormatting" if is_input else b"<hyperlink "
-        if any(re.search(marks, chunk) for chunk in book.xml_chunks(name)):
-            return f"links or highlighting on the sheet {name}"
-        digest = SheetDigest()
-        for row, cells in enumerate(book.cells(name, formulas=True)):
-            progress.check()
-            for column, cell in enumerate(cells):
-                if is_input and cell.data_type == "f":
-                    return f"formulas on the sheet {name}"
-                if is_input and row and _is_highlighted(cell):
-                    return f"highlighted cells on the sheet {name}"
-                if cell.value is not None and not is_table and (column > 1 or not is_input):
-                    digest.add(row, column, cell.value, cell.data_type == "f")
-        if str(digest) != manifest.digests[name]:
-            return f"your own entries on the sheet {name}"
-    return None
-
-
-def _is_highlighted(cell: Any) -> bool:
-    if not getattr(cell, "has_style", False):
-        return False
-    return bool(cell.fill.fill_type or cell.font.b or cell.font.i or cell.font.strike)

@@ -5,7 +5,13 @@ from typing import Any
 
 from epq_desktop.base.errors import SaveError
 from epq_desktop.base.progress import Progress
-from epq_desktop.files.file_format import MOST_CELLS, YEARLY, TableRecord, names_checksum, table_sheet
+from epq_desktop.files.file_format import (
+    MOST_CELLS,
+    YEARLY,
+    TableRecord,
+    names_checksum,
+    table_sheet,
+)
 from epq_desktop.files.writing.book import HEADING, Book, Sheet, Style
 from epq_desktop.inputs.cells import Percent
 from epq_desktop.inputs.document import Column, Inputs, TypedTable

@@ -86,6 +86,7 @@ def build_workbook(
             manifest.tables |= write_input_tables(book, name, variant, progress, scenario.name)
             write_settings(book, scenario_settings_sheet(name), variant)
     manifest.digests = {sheet.name: str(sheet.digest) for sheet in book.sheets}
+    manifest.emphasised = {sheet.name: sheet.emphasised for sheet in book.sheets}
     manifest.charts = len(book.xlsx.charts)
     _write_about(book, manifest)
     progress.report(1, "Packing the workbook")

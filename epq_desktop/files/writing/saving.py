@@ -32,12 +32,12 @@ def store_workbook(
     path: Path, data: bytes, known: Sequence[Document | None] | None, progress: Progress
 ) -> Saved:
     """Write to `path`, or beside it under a free name if it holds what `data` would lose."""
-    from epq_desktop.files.writing.foreign import what_would_be_lost
+    from epq_desktop.files.writing.foreign import why_keep
 
     check_workbook_name(path)
-    lost = what_would_be_lost(path, known, progress) if os.path.isfile(path) else None  # noqa: PTH113
+    reason = why_keep(path, known, progress) if os.path.isfile(path) else None  # noqa: PTH113
     progress.check()
-    if lost is None:
+    if reason is None:
         write_atomically(path, data)
         return Saved(path, None)
     names = (path.with_stem(f"{path.stem} (plan{f' {n}' * (n > 1)})") for n in count(1))
@@ -45,7 +45,7 @@ def store_workbook(
     write_atomically(beside, data)
     return Saved(
         beside,
-        f"{path.name} holds {lost}, so it was left as it is. Saved as {beside.name} instead.",
+        f"{path.name} {reason}, so it was left as it is. Saved as {beside.name} instead.",
     )
 
 
