@@ -7,6 +7,7 @@ from typing import Any
 
 from epq_desktop.inputs.cells import BadCell, Cell, Percent
 from epq_desktop.inputs.document import Column, Document, Inputs, Scenario, TypedTable
+from epq_desktop.inputs.measures import Measure
 from epq_desktop.inputs.settings import with_calendar_of_format_1
 
 _MOMENTS: dict[str, Any] = {kind.__name__: kind for kind in (dt.datetime, dt.date, dt.time)}
@@ -85,7 +86,7 @@ def _inputs(settings: dict[str, Cell], shapes: Any, lines: Iterator[Any]) -> Inp
 def _column(lines: Iterator[Any]) -> Column:
     parts = next(lines)
     cells = tuple(cell for _ in range(parts["cells"]) for cell in next(lines))
-    return Column(**parts | {"cells": cells})
+    return Column(**parts | {"cells": cells, "measure": Measure(*parts["measure"])})
 
 
 def _format_1_inputs(settings: dict[str, Cell], count: Any, lines: Iterator[Any]) -> Inputs:

@@ -8,6 +8,7 @@ import datetime as dt
 import html
 import re
 from collections.abc import Iterator
+from itertools import product
 
 from epq_desktop.base.errors import refusal
 from epq_desktop.files.file_format import MOST_UNZIPPED_BYTES
@@ -119,9 +120,9 @@ class _Table(SheetBuilder):
         line, first = self.line, self.column
         if shown or "office:value-type" in given or "table:formula" in given:
             self.request.check_size(self._repeats, across * self._repeats)
-            for self.line in range(line, line + self._repeats):
-                for self.column in range(first, first + across):
-                    self._put_one(given, shown)
+            for place in product(range(line, line + self._repeats), range(first, first + across)):
+                self.line, self.column = place
+                self._put_one(given, shown)
         self.line, self.column = line, first + across
 
     def _put_one(self, given: dict[str, str], shown: str) -> None:

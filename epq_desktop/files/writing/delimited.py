@@ -47,10 +47,8 @@ def table_rows(table: Table, decimal: str) -> list[list[str]]:
 
 
 def input_rows(inputs: TypedTable, decimal: str) -> list[list[str]]:
-    from epq_desktop.files.writing.input_sheets import column_heading
-
     columns = [
-        [protect(column_heading(c)), *(input_text(c, cell, decimal) for cell in c.cells)]
+        [protect(c.heading), *(input_text(c, cell, decimal) for cell in c.cells)]
         for c in inputs.columns
     ]
     return [list(row) for row in zip(*columns, strict=True)]

@@ -14,7 +14,7 @@ from epq_desktop.files.file_format import (
 )
 from epq_desktop.files.writing.book import HEADING, Book, Sheet, Style
 from epq_desktop.inputs.cells import Percent
-from epq_desktop.inputs.document import Column, Inputs, TypedTable
+from epq_desktop.inputs.document import Inputs, TypedTable
 from epq_desktop.inputs.fields import FREQUENCIES, Field, Kind
 from epq_desktop.inputs.setting_table import SETTINGS, Form, Setting
 from epq_desktop.inputs.tables import TABLES
@@ -32,13 +32,6 @@ _FORMATS: dict[type, Style] = {
     dt.time: {"num_format": "hh:mm:ss"},
     dt.timedelta: {"num_format": "[h]:mm:ss"},
 }
-
-
-def column_heading(column: Column) -> str:
-    """Shares carry their % in the cells: under "(%)", a pasted 0.05 would read as 0.05%."""
-    if column.own or column.field.kind is Kind.SHARE or not column.unit_text:
-        return column.label
-    return f"{column.label} ({column.unit_text})"
 
 
 def write_input_tables(
@@ -69,7 +62,7 @@ def _write_table(sheet: Sheet, table: TypedTable, progress: Progress) -> TableRe
         width = 24 if is_text else 18 if field and field.kind is Kind.DATE else 14
         sheet.xlsx.set_column(at, at, width, sheet.book.format(base))
         align = {"align": "left" if is_text else "right"}
-        sheet.put(0, at, column_heading(column), HEADING | align, is_input=True)
+        sheet.put(0, at, column.heading, HEADING | align, is_input=True)
         styles = {kind: _cell_style(kind, field) or base for kind in set(map(type, column.cells))}
         sheet.put_inputs(at, column.cells, styles, progress)
         if field:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from epq_desktop.base.errors import SaveError
 from epq_desktop.base.progress import Progress
 from epq_desktop.files.writing.atomic import write_atomically
-from epq_desktop.inputs.document import Document, blank_document
-from epq_desktop.inputs.fields import FIELDS
+from epq_desktop.inputs.document import Document, Inputs, blank_table
+from epq_desktop.inputs.settings import Settings
+from epq_desktop.inputs.tables import TABLES
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.solver import Solution
@@ -72,7 +73,10 @@ def save_solution(path: Path, plan: Plan, solution: Solution, progress: Progress
 
 
 def save_template(path: Path) -> Saved:
-    return save_document(path, blank_document(tuple(FIELDS), 0), None, Progress())
+    inputs = Inputs()
+    for name in TABLES:
+        inputs = inputs.with_table(blank_table(name, 0, Settings().time_unit))
+    return save_document(path, Document(inputs), None, Progress())
 
 
 def save(path: str | os.PathLike[str], content: Problem | Plan) -> Path:
