@@ -1,20 +1,35 @@
-"""The plan as dated runs of whole packs."""
+"""The plan as dated runs of whole packs, from today's stock where that is given."""
 
 import datetime as dt
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats, Ints
-from epq_desktop.base.errors import InputError, list_names, refusal
-from epq_desktop.base.figures import exact, figure
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.errors import refusal
+from epq_desktop.base.progress import Progress
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.stock import shared_peak_area
-from epq_desktop.presentation.tables import Series, Table, message, series_from_rows
-from epq_desktop.schedule.working_time import WorkingTime
+from epq_desktop.schedule.course import (
+    Course,
+    periods_to_cover,
+    refuse_endless_runs,
+    run_count,
+    steady_course,
+)
+from epq_desktop.schedule.lead_in.choice import join_plan
+from epq_desktop.schedule.line import Line
+from epq_desktop.schedule.lot_rules import LotRules, lot_rules
+from epq_desktop.schedule.projection import Path, Shortage
+from epq_desktop.schedule.stops import Stops
+from epq_desktop.schedule.working_time import SECOND, WorkingTime
 
 MOST_RUNS = 200_000
+MOST_PRODUCTS_FROM_STOCK = 2000  # on one machine
+_LOOK_AHEAD = 0.25  # of a year: downtime this soon after the horizon is prepared for
+_ON_A_SECOND = 1e-3  # of a second
 
 
 class DatedRun(NamedTuple):
@@ -26,160 +41,143 @@ class DatedRun(NamedTuple):
     end: dt.datetime
 
 
-@dataclass(frozen=True)
+class StockOut(NamedTuple):
+    """A shortage beyond the plan's own. It ends when its backlog is cleared."""
+
+    product: str
+    start: dt.datetime
+    end: dt.datetime | None  # None: not within the horizon
+    units: float
+    extra_hours: float
+    machine: str
+
+
+@dataclass(frozen=True, eq=False)
 class Schedule:
-    runs: list[DatedRun]
-    opening_stock: Floats
-    warnings: list[str]
+    """Arrays have an entry per product of the plan; `courses` has one per machine in use."""
+
+    plan: Plan
+    calendar: WorkingTime
+    rules: LotRules
+    from_stock: bool
+    courses: tuple[Course, ...]
+    overtime: tuple[float, ...]  # per course: hours before the start that prevent its stock-outs
+
+    @cached_property
+    def runs(self) -> list[DatedRun]:
+        """Machine by machine, each in order of time."""
+        return [run for course in self.courses for run in self.runs_of(course)]
+
+    def runs_of(self, course: Course) -> list[DatedRun]:
+        runs, names, moment = course.runs, course.line.problem.products, self.calendar.moment
+        hours = np.array([runs.setup_start, runs.production_start, runs.rework_start, runs.end]).T
+        if self.from_stock:  # down to the second, so that no run starts after its stock is gone
+            hours = np.floor(hours / SECOND + _ON_A_SECOND) * SECOND
+        reworks = (course.line.data.defect_rate > 0).tolist()
+        count = int(np.searchsorted(runs.setup_start, course.horizon))
+        columns = (part[:count].tolist() for part in (runs.product, runs.quantity, hours))
+        dated = []
+        for i, quantity, (begin, produce, mend, end) in zip(*columns, strict=True):
+            production, rework = moment(produce), moment(mend) if reworks[i] else None
+            times = (moment(begin), production, rework, max(moment(end, True), rework or production))
+            dated.append(DatedRun(names[i], quantity, *times))
+        return dated
+
+    def per_product(self, parts: list[Floats]) -> Floats:
+        """From an array per course."""
+        return np.concatenate(parts)[np.argsort(np.concatenate(self.plan.rows))]
+
+    @cached_property
+    def opening_stock(self) -> Floats:
+        return self.per_product([course.opening for course in self.courses])
+
+    @cached_property
+    def paths(self) -> list[Path]:
+        paths = [path for course in self.courses for path in course.projection.paths]
+        return [paths[at] for at in np.argsort(np.concatenate(self.plan.rows)).tolist()]
+
+    @cached_property
+    def peak_stock(self) -> Floats:
+        return np.array([max(0.0, *path.stock) for path in self.paths])
+
+    @property
+    def shared_peak_area(self) -> float:
+        """The most floor that is covered at any one moment."""
+        hours = np.concatenate([path.hours for path in self.paths])
+        counts = [len(path.hours) for path in self.paths]
+        area = np.maximum(np.concatenate([path.stock for path in self.paths]), 0)
+        area *= np.repeat(self.plan.problem.data.unit_space, counts)
+        spans = np.diff(hours)  # negative from one product to the next
+        slopes = np.divide(np.diff(area), spans, out=np.zeros(len(spans)), where=spans > 1e-9)
+        order = np.argsort(hours, kind="stable")
+        slope = np.cumsum(np.diff(slopes, prepend=0, append=0)[order])[:-1]
+        opening = self.plan.problem.data.unit_space @ np.maximum(self.opening_stock, 0)
+        return float(opening + np.cumsum(slope * np.diff(hours[order])).max(initial=0))
+
+    @cached_property
+    def stock_outs(self) -> list[StockOut]:
+        found = [
+            self._stock_out(course, shortage, overtime)
+            for course, overtime in zip(self.courses, self.overtime, strict=True)
+            for shortage in course.projection.stock_outs
+        ]
+        return sorted(found, key=lambda one: one.start)
+
+    def _stock_out(self, course: Course, shortage: Shortage, overtime: float) -> StockOut:
+        line, i, moment = course.line, shortage.product, self.calendar.moment
+        # Its runs would have to come this much sooner. A backlog that is there today has to be made.
+        backlog = max(-float(course.opening[i]), 0) if shortage.start == 0 else 0.0
+        late = (shortage.units - backlog * (1 - 1 / line.speed[i])) / line.demand[i] - line.may_wait[i]
+        start = moment(shortage.start)
+        return StockOut(
+            line.problem.products[i],
+            start,
+            None if shortage.is_open else max(start, moment(shortage.end, is_end=True)),
+            shortage.units,
+            min(max(float(late), SECOND), overtime or math.inf),
+            line.timetable.machine,
+        )
+
+    @property
+    def joined(self) -> float:
+        """In working hours: when the last machine reaches its plan. Infinite if after the horizon."""
+        return max(course.joined for course in self.courses)
 
 
-class _Runs(NamedTuple):
-    product: Ints
-    period: Ints
-    planned: Floats  # start of the setup, in time units
-    quantity: Floats
+def build_schedule(plan: Plan, progress: Progress | None = None) -> Schedule:
+    """Raises `InputError` for a schedule too large to make."""
+    problem = plan.problem
+    calendar, rules = WorkingTime(problem.settings), lot_rules(plan)
+    horizon = calendar.horizon_hours
+    from_stock = not np.isnan(problem.data.on_hand).all()
+    within = horizon + _LOOK_AHEAD * problem.settings.calendar.hours("year")
+    lines = [
+        Line(plan, at, rules, Stops.of(timetable.problem.downtime, calendar, within), from_stock)
+        for at, timetable in enumerate(plan.timetables)
+    ]
+    _refuse_too_much(lines, horizon, from_stock)
+    courses, overtime = [], []
+    for line in lines:
+        if from_stock:
+            on_hand = np.nan_to_num(problem.data.on_hand[line.rows])
+            course, hours = join_plan(line, on_hand, horizon, progress or Progress())
+        else:
+            course, hours = steady_course(line, horizon), math.inf
+        courses.append(course)
+        overtime.append(hours)
+    return Schedule(plan, calendar, rules, from_stock, tuple(courses), tuple(overtime))
 
 
-def build_schedule(plan: Plan) -> Schedule:
-    problem, settings, data = plan.problem, plan.problem.settings, plan.problem.data
-    calendar, hours = WorkingTime(settings), settings.per("hour")
-    horizon = calendar.horizon_hours / hours
-    runs = _rounded_runs(plan, horizon)
-    setup = data.setup_time[runs.product]
-    production = runs.quantity / data.production_rate[runs.product]
-    rework = production * data.defect_rate[runs.product]
-    busy = setup + production + rework
-
-    # Where a rounded run needs more room, those before it start earlier: no run is ever late.
-    before = np.cumsum(busy) - busy
-    starts = before + np.minimum.accumulate((runs.planned - before)[::-1])[::-1]
-    lead = -float(starts.min(initial=0))
-    moments = np.cumsum([starts + lead, setup, production, rework], axis=0) * hours
-    if moments.max(initial=0) > 500 * settings.calendar.hours("year"):
-        raise refusal("Pack size", "A run would take centuries.", "Check the pack sizes.")
-
-    dated = []
-    for product, quantity, (begin, produce, mend, end) in zip(
-        runs.product.tolist(), runs.quantity.tolist(), moments.T.tolist(), strict=True
-    ):
-        if begin < calendar.horizon_hours:
-            first, second, third = (calendar.moment(at) for at in (begin, produce, mend))
-            last = max(calendar.moment(end, is_end=True), third if end > mend else second)
-            name = problem.products[product]
-            dated.append(
-                DatedRun(name, quantity, first, second, third if end > mend else None, last)
-            )
-    # Enough to last until the shelf is meant to be empty before the first run.
-    lasting = (
-        plan.longest.first_setups + data.setup_time + lead - plan.longest.mean_cycle.stockout_time
-    )
-    opening = np.ceil(np.maximum(lasting * data.demand, 0) - 1e-9) + 0.0
-    warnings = _fit_warnings(plan, runs, busy, runs.planned - starts) + _calendar_warnings(
-        plan, calendar
-    )
-    return Schedule(dated, opening, warnings)
-
-
-def _rounded_runs(plan: Plan, horizon: float) -> _Runs:
-    """Rounding the running total up keeps each product less than one pack ahead of the plan."""
-    layout, pack, lot = (
-        plan.longest.order.layout,
-        plan.problem.data.pack_size,
-        plan.longest.mean_cycle.lot_size,
-    )
-    periods = np.ceil(horizon / plan.base_period)
-    counts = np.ceil((periods - layout.offset) / layout.every).clip(min=0)
-    if counts.sum() > MOST_RUNS:
-        cause = f"The schedule would have {counts.sum():,.0f} runs; the most is {MOST_RUNS:,}."
+def _refuse_too_much(lines: list[Line], horizon: float, from_stock: bool) -> None:
+    count = sum(run_count(line, periods_to_cover(line, horizon)) for line in lines)
+    if count > MOST_RUNS:
+        cause = f"The schedule would have {count:,} runs; the most is {MOST_RUNS:,}."
         raise refusal("Setting horizon_days", cause, "Shorten the horizon.")
-    counts = counts.astype(np.int64)
-    product = np.repeat(np.arange(len(counts)), counts)
-    number = np.arange(len(product)) - np.repeat(np.cumsum(counts) - counts, counts)
-    packs = [np.ceil(n * (lot / pack)[product] - 1e-7) for n in (number, number + 1)]
-    quantity = (packs[1] - packs[0]) * pack[product]
-    period = layout.offset[product] + number * layout.every[product]
-    planned = plan.longest.first_setups[product] + number * plan.longest.mean_cycle.length[product]
-    order = np.argsort(planned, kind="stable")
-    order = order[quantity[order] > 0]
-    return _Runs(product[order], period[order], planned[order], quantity[order])
-
-
-def _fit_warnings(plan: Plan, runs: _Runs, busy: Floats, early: Floats) -> list[str]:
-    settings, data, warnings = plan.problem.settings, plan.problem.data, []
-    each = "period" if plan.is_wheel else "cycle"
-
-    def named(products: Ints) -> str:
-        return list_names([plan.problem.products[i] for i in np.unique(products)])
-
-    overrun = np.bincount(runs.period, busy, 1) - plan.base_period
-    if count := int((overrun * settings.per("minute") > 1).sum()):
-        warnings.append(
-            f"The rounded runs do not fit in {count} {each}{'s' * (count > 1)}, so runs start up "
-            f"to {figure(float(early.max()) * settings.per('hour'))} hours early to make room."
-        )
-    spend = float(np.bincount(runs.period, runs.quantity * data.making_cost[runs.product], 1).max())
-    if settings.budget is not None and spend > settings.budget * (1 + 1e-9):
-        warnings.append(
-            f"Rounding takes a {each} up to {figure(spend - settings.budget)} over budget."
-        )
-    if (small := runs.quantity < data.min_lot[runs.product] * (1 - 1e-9)).any():
-        warnings.append(
-            f"Some rounded runs of {named(runs.product[small])} fall below the min lot. Make "
-            "the min lot a multiple of the pack size."
-        )
-    lot = plan.longest.mean_cycle.lot_size
-    if (skipping := (lot < data.pack_size) & (lot > 1e-6)).any():
-        warnings.append(
-            f"One pack of {named(np.flatnonzero(skipping))} is more than a lot, so some runs "
-            "are left out and stock peaks higher than planned."
-        )
-    return warnings
-
-
-def _calendar_warnings(plan: Plan, calendar: WorkingTime) -> list[str]:
-    assumed, actual = plan.problem.settings.days_per_year, calendar.days_in_first_year
-    if abs(actual / assumed - 1) <= 0.05:
-        return []
-    return [
-        f"The plan spreads demand over {exact(assumed)} working days a year, but these working "
-        f"days and holidays give {actual}. Adjust one of them."
-    ]
-
-
-def schedule_tables(plan: Plan) -> list[Table]:
-    try:
-        schedule = build_schedule(plan)
-    except InputError as error:
-        return [message("schedule", "Dated schedule", str(error))]
-    headings = {
-        "product": "Product",
-        "quantity": "Start (units)",
-        "setup_start": "Setup",
-        "production_start": "Production",
-        "rework_start": "Rework",
-        "end": "End",
-    }
-    rows = [
-        run._replace(quantity=int(run.quantity)) if run.quantity.is_integer() else run
-        for run in schedule.runs
-    ]
-    series = series_from_rows(headings, rows)
-    if not plan.problem.data.defect_rate.any():
-        series = tuple(one for one in series if one.key != "rework_start")
-    note = " ".join(schedule.warnings) or "The rounded runs fit. Work pauses outside working time."
-    if rows:
-        note = f"From {rows[0].setup_start:%Y-%m-%d} to {rows[-1].end:%Y-%m-%d}. {note}"
-    opening = (
-        Series("product", "Product", plan.problem.products),
-        Series("opening_stock", "Stock (units)", [int(v) for v in schedule.opening_stock.tolist()]),
-    )
-    floor = "What each product needs on the first day."
-    if area := float(plan.longest.mean_cycle.area.sum()):
-        floor += (
-            f" The peak areas add up to {figure(area)}; on a shared floor the true peak is "
-            f"{figure(shared_peak_area(plan))}."
-        )
-    return [
-        Table("schedule", "Dated schedule", series, note),
-        Table("opening_stock", "Opening stock", opening, floor),
-    ]
+    for line in lines:
+        refuse_endless_runs(line)
+        if from_stock and line.count > MOST_PRODUCTS_FROM_STOCK:
+            cause = (
+                f"A schedule from stock takes up to {MOST_PRODUCTS_FROM_STOCK:,} products a "
+                f"machine, and {line.timetable.machine} has {line.count:,}."
+            )
+            raise refusal("On hand", cause, "Clear the column, or plan fewer products.")

@@ -11,7 +11,7 @@ from epq_desktop.gui.table_view import TableStack
 from epq_desktop.gui.widgets import button, column, row
 from epq_desktop.inputs.setting_table import SCHEDULE_SETTINGS
 from epq_desktop.presentation.tables import Table
-from epq_desktop.schedule.dated_runs import schedule_tables
+from epq_desktop.presentation.schedule_tables import schedule_tables
 
 
 class ScheduleTab(ResultTab):

@@ -1,0 +1,1 @@
+"""The first runs, which lead from today's stock into the plan."""

@@ -1,0 +1,83 @@
+"""From the best lists to one machine's course, judged by what the rounded runs really do."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.progress import Progress
+from epq_desktop.schedule.course import Course, course_from_stock
+from epq_desktop.schedule.lead_in.program import LeadIn, Start, best_lead_in
+from epq_desktop.schedule.lead_in.search import Search, unmet
+from epq_desktop.schedule.line import Line
+from epq_desktop.schedule.timing import must_pause
+
+_SURELY_LOST = 0.9  # of the sales that the program loses: rounding may let a run start sooner
+_MOST_WHOLE_RUNS = 40
+_NEGLIGIBLE = 0.02  # of a shortage: not worth a search for whole packs
+
+
+def join_plan(line: Line, on_hand: Floats, horizon: float, progress: Progress) -> tuple[Course, float]:
+    """The course, and the hours of work before the start that would prevent every stock-out."""
+    options = []
+    for pausing in (True,) if must_pause(line) else (False, True)[: 1 + bool(line.stops)]:
+        search = Search(Start(line, on_hand, pausing), progress)
+        search.run()
+        course = _best_course(search, horizon)
+        options.append((_shortage(search.start, course) * (1 + _NEGLIGIBLE * pausing), course, search))
+        if not course.projection.stock_outs:
+            return course, 0.0
+    _, course, search = min(options, key=lambda option: option[0])
+    return course, _overtime(search)
+
+
+def _shortage(start: Start, course: Course) -> float:
+    line = start.line
+    return sum(
+        start.weight[one.product] * (one.units / line.demand[one.product] - line.may_wait[one.product])
+        for one in course.projection.stock_outs
+    )
+
+
+def _best_course(search: Search, horizon: float) -> Course:
+    start, line = search.start, search.line
+    unavoidable = float(start.weight @ np.maximum(start.soonest - start.empty, 0))
+    until = max(horizon, *line.stops.ends[-1:], 0) + line.length
+    ranked = []
+    for lead_in in _finalists(search):
+        slots = lead_in.slots.followed_by(line.planned_from(lead_in.listed.joins_at, lead_in.join, until))
+        for merging in (True, False)[: 1 + bool(line.data.min_lot.any())]:
+            course = course_from_stock(line, slots, start.on_hand, horizon, start.pausing, merging)
+            ranked.append((round(_shortage(start, course), 4), len(course.breaches), len(ranked), course))
+        expected = float(start.weight[lead_in.slots.product] @ _late(start, lead_in))
+        if min(ranked)[0] <= max(unavoidable, min(expected, search.best.shortage)) * (1 + _NEGLIGIBLE):
+            break
+    return min(ranked)[-1]
+
+
+def _late(start: Start, lead_in: LeadIn) -> Floats:
+    slots = lead_in.slots
+    empty = slots.runs_out + slots.may_wait + start.line.safety_cover[slots.product]
+    return np.maximum(slots.start - empty, 0)
+
+
+def _finalists(search: Search) -> Iterator[LeadIn]:
+    """The best lead-in; then, for when rounding spoils it, others and some in whole packs."""
+    start, line = search.start, search.line
+    losing = 1 - line.data.backorder_share
+    for lead_in, lead in search.found:
+        product = lead_in.slots.product
+        for _ in range(2 * bool(losing[product].any())):
+            sure = np.where(line.may_wait[product] > 0, 1, _SURELY_LOST)
+            lost = sure * losing[product] * unmet(start, lead_in)
+            lead_in = best_lead_in(start, lead_in.listed, lead, lost) or lead_in
+        yield lead_in
+        whole = np.arange(len(product)) < _MOST_WHOLE_RUNS
+        if exact := best_lead_in(start, lead_in.listed, lead, lead_in.slots.lost, whole):
+            yield exact
+
+
+def _overtime(search: Search) -> float:
+    """The least found. Infinite if hours before the start are not enough."""
+    tried = (best_lead_in(search.start, one.listed, lead, overtime=True) for one, lead in search.found)
+    return min((one.overtime for one in tried if one and not one.shortage), default=np.inf)

@@ -1,0 +1,60 @@
+"""The quantities that a dated run may have."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from epq_desktop.base.arrays import Flags, Floats
+from epq_desktop.inputs.cells import cell_text
+from epq_desktop.inputs.units import is_bulk
+from epq_desktop.model.plan import Plan
+
+ON_A_STEP = 1e-7  # of a step: what arithmetic adds to a quantity that is a whole number of them
+_BULK_DIGITS = 5
+_UNIT_HEADINGS = ("unit", "units", "uom", "unit of measure", "base unit", "stock unit")
+
+
+class LotRules(NamedTuple):
+    """Per product. `least` and `most` are multiples of `step`; where they conflict, `least` wins."""
+
+    step: Floats
+    least: Floats
+    most: Floats
+    has_pack: Flags
+
+    def take(self, rows: np.ndarray) -> "LotRules":
+        return LotRules._make(part[rows] for part in self)
+
+    def rounded_up(self, quantities: Floats) -> Floats:
+        return multiples(np.ceil(quantities / self.step - ON_A_STEP), self.step)
+
+
+def multiples(counts: Floats, steps: Floats) -> Floats:
+    """Free of binary noise: 493 steps of 0.025 are 12.325."""
+    products = counts * steps + 0.0
+    for at in np.flatnonzero(products != np.rint(products)).tolist():
+        products[at] = float(f"{products[at]:.13g}")
+    return products
+
+
+def lot_rules(plan: Plan) -> LotRules:
+    """A blank pack size means whole units, and for bulk goods five digits of the lot."""
+    data, inputs = plan.problem.data, plan.problem.document.inputs
+    count = len(plan.problem.products)
+    place = {name: row for row, name in enumerate(inputs.names)}
+    rows = [place[name] for name in plan.problem.products]  # one machine's part has fewer
+    has_pack, bulk = data.pack_size != 1, is_bulk(plan.problem.settings.quantity_unit or "")
+    if packs := inputs.column("pack_size"):
+        has_pack |= np.array([packs.cells[row] is not None for row in rows])
+    in_bulk = np.full(count, bulk)
+    for column in inputs.columns:
+        if column.own and column.name.strip().lower() in _UNIT_HEADINGS:
+            units = [cell_text(column.cells[row]) for row in rows]
+            in_bulk = np.array([is_bulk(unit) if unit else bulk for unit in units])
+    digits = np.floor(np.log10(np.maximum(plan.by_product.lot_size, 1e-6))) + 1
+    fine = 10.0 ** np.minimum(digits - _BULK_DIGITS, -1)
+    step = np.where(in_bulk & ~has_pack, fine, data.pack_size)
+    least = step * np.maximum(np.ceil(data.min_lot / step - ON_A_STEP), 1)
+    most = np.where(data.max_lot < math.inf, step * np.floor(data.max_lot / step + ON_A_STEP), np.inf)
+    return LotRules(step, least, np.maximum(most, least), has_pack)
