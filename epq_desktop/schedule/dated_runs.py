@@ -181,3 +181,10 @@ def _refuse_too_much(lines: list[Line], horizon: float, from_stock: bool) -> Non
                 f"machine, and {line.timetable.machine} has {line.count:,}."
             )
             raise refusal("On hand", cause, "Clear the column, or plan fewer products.")
+
+
+def schedule_tables(plan: Plan) -> list:  # type: ignore[type-arg]
+    """Until presentation/parts.py imports it from its own layer."""
+    from epq_desktop.presentation import schedule_tables as tables
+
+    return tables.schedule_tables(plan)
