@@ -8,7 +8,7 @@ from epq_desktop import InfeasibleError, load, solve
 from epq_desktop.model.problem import vary_data
 from epq_desktop.optimize.solver import Solver
 from epq_desktop.optimize.variations import rule_of
-from epq_desktop.presentation.plan_tables import proof
+from epq_desktop.presentation.summary import proof
 from tests.enumeration import best_score
 from tests.problems import PUBLISHED, bomberger, case, large_problem, wide_problem
 from tests.support import EXAMPLE, assert_runs_fit, score, simulate
@@ -65,7 +65,7 @@ def test_simulated_runs_are_even_and_cost_what_is_reported(problem):
     assert min(plan.costs[term] for term in ("rework", "backorder")) > 0
     assert_runs_fit(plan)
     costs, shelves = simulate(plan)
-    assert dict(plan.costs) == approx(costs, rel=1e-3, abs=1e-6)
+    assert dict(plan.costs) == approx({"safety_stock": 0, **costs}, rel=1e-3, abs=1e-6)
     for product, shelf in zip(plan.products, shelves, strict=True):
         starts = [run.production_start for run in plan.runs if run.product == product.product]
         assert np.diff([*starts, starts[0] + plan.cycle_length]) == approx(product.cycle_length)
@@ -124,7 +124,7 @@ def test_scip_confirms_the_period_and_shortages():
 
 def test_a_single_product_is_proven_optimal():
     problem = wide_problem(0, most_products=1, policy="wheel")
-    assert proof(solve(problem, "cost")) == "Proven optimal."
+    assert proof(solve(problem, "cost")).startswith("Proven optimal for")
 
 
 def test_the_time_limit_gives_the_best_wheel_so_far():

@@ -7,14 +7,18 @@ import numpy as np
 
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.model.layout import Layout
+from epq_desktop.model.limits import Scope
 from epq_desktop.model.objective import Rule
-from epq_desktop.model.problem import Problem
-from epq_desktop.optimize.convex.shapes import Shapes
 from epq_desktop.optimize.search.wheel.packing import balance
-from epq_desktop.optimize.search.wheel.relaxation import Prices, shortage_response
+from epq_desktop.optimize.search.wheel.relaxation import Prices, Relaxation
 
 Guide = Prices | Floats
-_GRID = np.linspace(0, 1, 33)
+GRID, ZOOMS = np.linspace(0, 1, 33), 4  # place the base period to 1e-5 of its range's logarithm
+LEAST_SPARE = 1e-9  # of a period; keeps a full period's length finite
+OVERLOADED = 1e12  # ranks an overloaded period behind any other excess
+ROUNDING = 1e-9  # a range that is empty by less is one point
+NO_USE = 1e-30  # stands in for 0 in a limit's use or room
+NO_COST = 1e-100  # stands in for 0 in a cost
 
 
 class Ratings(NamedTuple):
@@ -29,13 +33,13 @@ class Ratings(NamedTuple):
 class Estimator:
     """A guide gives the shortages, or prices to which they respond. The best guide counts."""
 
-    def __init__(
-        self, problem: Problem, shapes: Shapes, rule: Rule, guides: Sequence[Guide]
-    ) -> None:
-        self.data, self.settings = problem.data, problem.settings
-        self.shapes, self.rule, self.guides = shapes, rule, guides
+    def __init__(self, relaxation: Relaxation, rule: Rule, guides: Sequence[Guide]) -> None:
+        self.relaxation, self.figures, self.guides = relaxation, relaxation.figures, guides
+        self.data, self.shapes = self.figures.problem.data, self.figures.shapes
+        self.rule = self.figures.without_safety_stock(rule)
+        self.per_period = self.figures.lines(Scope.PERIOD)
 
-    def hoped(self, every: Ints, period: float) -> Ratings:
+    def optimistic(self, every: Ints, period: float) -> Ratings:
         """As if the periods could be loaded evenly. `period` is a first guess."""
         guided = (self._guided(guide, every, period) for guide in self.guides)
         every_guide = Ratings(*map(np.array, zip(*guided, strict=True)))
@@ -51,58 +55,63 @@ class Estimator:
         return ratings
 
     def packed(self, every: Ints, period: Floats, x: Floats) -> tuple[list[Layout], Ratings]:
-        """With offsets balanced for the hoped period."""
-        machine = every * self.shapes.machine.at(x) + self.data.setup_time / period[:, None]
-        sizes = machine[:, None, :]
-        if self.settings.budget:
-            spend = every * self.shapes.spend.at(x) * period[:, None] / self.settings.budget
-            sizes = np.stack([machine, spend], axis=1)
+        """With offsets balanced for the given period."""
+        shares = [every * self.shapes.machine.at(x) + self.data.setup_time / period[:, None]]
+        shares += [
+            every * line.at(x) * period[:, None] / room for line, room in self.per_period if room
+        ]
+        sizes = np.stack(shares, axis=1)
         layouts = [Layout(k, balance(k, size)[0]) for k, size in zip(every, sizes, strict=True)]
         return layouts, self._rate(every, x, layouts)
 
     def _shortages(self, guide: Guide, cycles: Floats) -> Floats:
         if isinstance(guide, Prices):
-            x = shortage_response(self.shapes, guide, cycles)
+            x = self.relaxation.shortages(guide, cycles)
         else:
             x = np.broadcast_to(guide, cycles.shape)
-        if limit := self.settings.shortage_limit:
-            x = x * (limit / np.maximum(x @ self.shapes.reach, limit))[:, None]
+        for line, room in self.figures.lines(Scope.SHARES):
+            x = x * (room / np.maximum(x @ line.slope, room))[:, None] if room else x
         return x
 
-    def _period_range(
-        self, every: Ints, x: Floats, layouts: list[Layout] | None
-    ) -> tuple[Floats, Floats]:
-        data, settings, shapes = self.data, self.settings, self.shapes
-        per_run = np.empty((len(every), 3, every.shape[1]))
-        per_run[:, 0], per_run[:, 1] = every * shapes.machine.at(x), data.setup_time
-        per_run[:, 2] = every * shapes.spend.at(x)
+    def _period_loads(self, every: Ints, x: Floats, layouts: list[Layout] | None) -> Floats:
+        """Candidates by resources by periods: setup time, then per unit of B work and limits."""
+        lines = [self.shapes.machine, *(line for line, _ in self.per_period)]
+        setups = np.broadcast_to(self.data.setup_time, every.shape)
+        per_run = np.stack([setups, *(every * line.at(x) for line in lines)], axis=1)
         if layouts is None:
             # The fullest period holds at least the average, or one run and the constant ones.
             always = (every == 1)[:, None, :]
             alone = (per_run * always).sum(axis=2, keepdims=True) + per_run * ~always
             average = (per_run / every[:, None, :]).sum(axis=2, keepdims=True)
-            loads = np.concatenate([alone, average], axis=2)
-        else:
-            loads = np.zeros((len(every), 3, int(every.max())))
-            for load, runs, layout in zip(loads, per_run, layouts, strict=True):
-                load[:, : layout.periods] = runs @ layout.runs_in.T
-        work, setups, spend = loads[:, 0], loads[:, 1], loads[:, 2]
+            return np.concatenate([alone, average], axis=2)
+        loads = np.zeros((*per_run.shape[:2], int(every.max())))
+        for load, runs, layout in zip(loads, per_run, layouts, strict=True):
+            load[:, : layout.periods] = runs @ layout.runs_in.T
+        return loads
 
-        lots = data.min_lot / np.maximum(shapes.lot.at(x), 1e-12 * shapes.lot.base)
-        low = (np.maximum(lots, settings.shortest_cycle) / every).max(axis=1)
-        high = (np.minimum(data.max_interval, settings.longest_cycle) / every).min(axis=1)
-        if settings.fixed_cycle:
-            low, high = (
-                np.maximum(low, settings.fixed_cycle),
-                np.minimum(high, settings.fixed_cycle),
-            )
-        if settings.budget is not None and spend.any():
-            high = np.minimum(
-                high, max(settings.budget, 1e-30) / np.maximum(spend.max(axis=1), 1e-30)
-            )
-        fitting = (setups / np.maximum(1 - work, 1e-9)).max(axis=1)
+    def _period_range(
+        self, every: Ints, x: Floats, layouts: list[Layout] | None
+    ) -> tuple[Floats, Floats]:
+        setups, work, *limited = self._period_loads(every, x, layouts).swapaxes(0, 1)
+        shortest, longest = self.figures.cover_range(x)
+        low, high = (shortest / every).max(axis=1), (longest / every).min(axis=1)
+        if fixed := self.figures.fixed_period:
+            low, high = np.maximum(low, fixed), np.minimum(high, fixed)
+        uses = [
+            (used.max(axis=1), room)
+            for used, (_, room) in zip(limited, self.per_period, strict=True)
+        ]
+        uses += [
+            ((every * line.at(x)).sum(axis=1), room)
+            for line, room in self.figures.lines(Scope.FLOOR)
+        ]
+        for used, room in uses:
+            within = max(room, NO_USE) / np.maximum(used, NO_USE)
+            high = np.minimum(high, within) if used.any() else high
+        high = np.maximum(high, NO_COST)
+        fitting = (setups / np.maximum(1 - work, LEAST_SPARE)).max(axis=1)
         overload = work.max(axis=1)
-        return np.where(overload > 1, high * 1e12 * overload, np.maximum(low, fitting)), high
+        return np.where(overload > 1, high * OVERLOADED * overload, np.maximum(low, fitting)), high
 
     def _rate(self, every: Ints, x: Floats, layouts: list[Layout] | None) -> Ratings:
         """Z = setup / B + flow + carrying B and G = space B, so the score is convex in B."""
@@ -110,25 +119,25 @@ class Estimator:
         low, high = self._period_range(every, x, layouts)
         setup = (self.data.setup_cost / every).sum(axis=1)
         flow = shapes.flow.at(x).sum(axis=1)
-        carrying = np.maximum((every * shapes.carrying(x)).sum(axis=1), 1e-100)
-        space = np.maximum((every * shapes.space.at(x)).sum(axis=1), 1e-100)
-        high = np.minimum(high, max(rule.space_cap, 1e-100) / space)
+        carrying = np.maximum((every * shapes.carrying(x)).sum(axis=1), NO_COST)
+        space = np.maximum((every * shapes.space.at(x)).sum(axis=1), NO_COST)
+        high = np.minimum(high, max(rule.space_cap, NO_COST) / space)
         over_cost = np.zeros(len(every))
         if np.isfinite(rule.cost_cap):
             least = 2 * np.sqrt(setup * carrying)
-            over_cost = np.maximum(flow + least - rule.cost_cap, 0) / (rule.cost_cap or 1)
-            room = np.maximum(rule.cost_cap - flow, least + 1e-100)
+            over_cost = np.maximum(flow + least - rule.cost_cap, 0) / (abs(rule.cost_cap) or 1)
+            room = np.maximum(rule.cost_cap - flow, least + NO_COST)
             wide = room + np.sqrt(room**2 - least**2)
             low, high = np.maximum(low, 2 * setup / wide), np.minimum(high, wide / (2 * carrying))
-        excess = np.maximum(np.log(low / high) - 1e-9, 0) + over_cost
+        excess = np.maximum(np.log(low / high) - ROUNDING, 0) + over_cost
 
         left, right, rows = np.log(np.minimum(low, high)), np.log(high), np.arange(len(every))
-        for _ in range(4):
-            logs = left[:, None] + (right - left)[:, None] * _GRID
+        for _ in range(ZOOMS):
+            logs = left[:, None] + (right - left)[:, None] * GRID
             period = np.exp(logs)
             cost = setup[:, None] / period + flow[:, None] + carrying[:, None] * period
             scores = np.max(rule.terms(cost, space[:, None] * period), axis=0)
             best = scores.argmin(axis=1)
             left = logs[rows, np.maximum(best - 1, 0)]
-            right = logs[rows, np.minimum(best + 1, len(_GRID) - 1)]
+            right = logs[rows, np.minimum(best + 1, len(GRID) - 1)]
         return Ratings(excess, scores[rows, best], period[rows, best], x)

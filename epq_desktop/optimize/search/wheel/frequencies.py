@@ -6,25 +6,36 @@ import numpy as np
 
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.inputs.fields import FREQUENCIES
-from epq_desktop.model.problem import Problem
+from epq_desktop.model.limits import Scope
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.optimize.convex.run_figures import RunFigures
 
 _MOST_CELLS = 400_000
+_LEAST_LOAD = 1e-9  # for a product whose whole demand may be lost
 
 
 class Frequencies:
-    def __init__(self, problem: Problem, loads: Floats) -> None:
-        self.pins = np.nan_to_num(problem.data.every).astype(np.int64)
-        self.loads = loads
+    def __init__(self, figures: RunFigures) -> None:
+        self.pins = np.nan_to_num(figures.problem.data.every).astype(np.int64)
+        self.loads = np.maximum(figures.shapes.machine.at(np.ones(1)), _LEAST_LOAD)
         self.free = np.flatnonzero(self.pins == 0)
-        self.most_vectors = max(8, _MOST_CELLS // len(loads))
+        self.most_vectors = max(8, _MOST_CELLS // len(self.pins))
         # Unless a limit holds per period, splitting every period in two gains nothing.
-        per_period = problem.settings.budget is not None or problem.settings.fixed_cycle
+        per_period = figures.limits[Scope.PERIOD] or figures.fixed_period
+        self.is_period_fixed = bool(figures.fixed_period)
         self.may_split = bool(self.pins.any() or per_period)
 
-    def tidy(self, every: np.ndarray) -> Ints:
-        """Within range, true to the pins, and without repeats."""
+    def allowed(self, every: np.ndarray) -> Ints:
+        """Within range, and true to the pins."""
         every = np.clip(every, 1, FREQUENCIES[-1]).astype(np.int64)
-        every = np.where(self.pins > 0, self.pins, every)
+        return np.where(self.pins > 0, self.pins, every)
+
+    def keeps_pins(self, order: RunOrder) -> bool:
+        return bool(((self.pins == 0) | (self.pins == order.layout.every)).all())
+
+    def tidy(self, every: np.ndarray) -> Ints:
+        """Allowed, and without repeats."""
+        every = self.allowed(every)
         if not self.may_split:
             every //= every.min(axis=1, keepdims=True)
         distinct = list({row.tobytes(): row for row in every}.values())

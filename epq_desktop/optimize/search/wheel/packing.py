@@ -7,6 +7,8 @@ import numpy as np
 from epq_desktop.base.arrays import Floats, Ints
 
 _MOST_SWAP_CELLS = 200_000
+_ROOMY = 0.98  # with no period fuller than this, a second packing would gain nothing
+_NO_GAIN = 1e-9  # in the peak load; less is rounding, and swaps would go round in circles
 
 
 def balance(every: Ints, sizes: Floats) -> tuple[Ints, Floats]:
@@ -21,7 +23,7 @@ def balance(every: Ints, sizes: Floats) -> tuple[Ints, Floats]:
         _improve(every, sizes, offset, loads)
         if best is None or loads.max() < best[1].max():
             best = offset, loads.max(axis=1)
-        if best[1].max() < 0.98:
+        if best[1].max() < _ROOMY:
             break
     assert best is not None
     return best
@@ -66,7 +68,7 @@ def _improve(every: Ints, sizes: Floats, offset: Ints, loads: Floats) -> None:
         after = np.maximum(peaks[:, movers, None] - shift, peaks[:, None, :] + shift).max(axis=0)
         after[(every[movers, None] != steps) | (offset[movers, None] == firsts)] = np.inf
         row, partner = np.unravel_index(after.argmin(), after.shape)
-        if not after[row, partner] < loads.max() - 1e-9:
+        if not after[row, partner] < loads.max() - _NO_GAIN:
             return
         mover, step = movers[row], steps[partner]
         loads[:, offset[mover] :: step] -= shift[:, row, partner, None]

@@ -1,7 +1,8 @@
-"""Independent cycles: a lower bound on every wheel, and the search's starting point.
+"""Independent cycles: a lower bound on every wheel, and the searches' starting point.
 
-Each product gets a cycle of its own, and the machine only has to cope on average. Pricing
-space, machine time and shortage then leaves one small problem per product, solved exactly.
+Each product gets a cycle of its own, and the machine only has to cope on average. Pricing space
+and the shared limits then leaves one small problem per product, solved exactly. A run's cost is
+convex in its cover and shortage, so unequal runs are never cheaper, and the bound holds for them.
 """
 
 from typing import NamedTuple
@@ -10,118 +11,148 @@ import numpy as np
 
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.progress import Progress
+from epq_desktop.model.limits import Scope
 from epq_desktop.model.objective import Rule
-from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.convex.knots import lowest_scores
-from epq_desktop.optimize.convex.shapes import Shapes
+from epq_desktop.optimize.convex.run_figures import RunFigures
+from epq_desktop.optimize.convex.shapes import Line
+
+MANY_PRODUCTS = 300  # above this, fewer prices of space are tried
+PRICE_RANGE = 1e-8, 1e5  # of a limit, relative to the priced cost; beyond, nothing changes
+BISECTIONS = 20  # narrow that range to 0.003%
+MET = 1e-12  # a limit exceeded by less is exceeded by rounding
+NO_CURVE = 1e-150  # stands in for 0, and can still be divided by
 
 
 class Prices(NamedTuple):
-    """In total cost per unit of space cost, of machine load, and of summed shortage share."""
+    """In total cost per unit of space cost, and of each shared limit; the machine comes first."""
 
     space: Floats
-    machine: Floats
-    shortage: Floats
+    limits: tuple[Floats, ...]
+
+    @property
+    def machine(self) -> Floats:
+        return self.limits[0]
+
+    def with_limit(self, index: int, price: Floats) -> "Prices":
+        return Prices(self.space, (*self.limits[:index], price, *self.limits[index + 1 :]))
 
 
-def shortage_response(shapes: Shapes, prices: Prices, cycles: Floats) -> Floats:
-    """Each product's best x at the given cycles."""
-    pressure = _flow_slope(shapes, prices) / cycles + prices.space * shapes.space.slope
-    return np.clip(shapes.centre - pressure / (2 * np.maximum(shapes.curve, 1e-150)), 0, 1)
+class Response(NamedTuple):
+    """Each product's best answer to prices: rows by products."""
+
+    value: Floats  # the priced cost
+    cycles: Floats
+    x: Floats
+    uses: tuple[Floats, ...]  # of each shared limit
 
 
-def _flow_slope(shapes: Shapes, prices: Prices) -> Floats:
-    return (
-        shapes.flow.slope + prices.machine * shapes.machine.slope + prices.shortage * shapes.reach
-    )
+class SharedLimit(NamedTuple):
+    line: Line
+    room: float
+    grows_with_cycle: bool = False
 
 
 class Relaxation:
-    """One row per price of space; the first price is zero."""
+    """One row per price of space; the first price is zero. Costs leave safety stock out."""
 
-    def __init__(self, problem: Problem, shapes: Shapes, progress: Progress) -> None:
-        self.shapes, self.data = shapes, problem.data
-        data, settings = problem.data, problem.settings
-        limit = settings.shortage_limit
-        self._shortage_limit = float(shapes.reach.sum()) if limit is None else limit
-        self.shortest = np.maximum(settings.shortest_cycle, data.min_lot / shapes.lot.base)
-        self.longest = np.minimum(settings.longest_cycle, data.max_interval)
-        if settings.budget is not None:
-            least_spend = np.maximum(shapes.spend.base + shapes.spend.slope, 1e-150)
-            within = np.where(shapes.spend.base > 0, settings.budget / least_spend, np.inf)
-            self.longest = np.maximum(np.minimum(self.longest, within), self.shortest)
+    def __init__(self, figures: RunFigures, progress: Progress) -> None:
+        self.figures, self.shapes = figures, figures.shapes
+        shapes, data = self.shapes, figures.problem.data
+        self.setup_cost, self.setup_time = data.setup_cost, data.setup_time
+        self.shared = [SharedLimit(shapes.machine, 1.0)]
+        self.shared += [SharedLimit(*limit) for limit in figures.lines(Scope.SHARES)]
+        self.shared += [SharedLimit(*limit, True) for limit in figures.lines(Scope.FLOOR)]
+        self.shortest = figures.cover_range(0 * shapes.reach)[0]
+        self.longest = np.maximum(figures.longest_alone(0 * shapes.reach + 1), self.shortest)
 
         space_prices = np.zeros(1)
         if shapes.space.base.any():
             even = (shapes.carrying(0 * shapes.reach).sum() or 1.0) / shapes.space.base.sum()
-            count = 48 if len(data.demand) <= 300 else 8
+            count = 48 if len(data.demand) <= MANY_PRODUCTS else 8
             space_prices = np.append(0, even * np.geomspace(1 / 64, 4096, count))
-        zero = np.zeros((len(space_prices), 1))
-        self.prices = Prices(space_prices[:, None], zero, zero)
+        self.prices = Prices(
+            space_prices[:, None], (np.zeros((len(space_prices), 1)),) * len(self.shared)
+        )
         with np.errstate(all="ignore"):
             self._raise_prices(progress)
-            values, self.cycles, self.x = self._respond(self.prices)
-        _, machine, shortage = self.prices
-        self.bounds = values - machine[:, 0] - shortage[:, 0] * self._shortage_limit
+            value, self.cycles, self.x, _ = self._respond(self.prices)
+        self.bounds = value.sum(axis=1)
+        for price, limit in zip(self.prices.limits, self.shared, strict=True):
+            self.bounds -= price[:, 0] * limit.room
 
-    def _respond(self, prices: Prices) -> tuple[Floats, Floats, Floats]:
-        """The least priced cost, with its cycles and shortages.
+    def priced(self, prices: Prices) -> tuple[Line, Line]:
+        """What a product pays per time unit: regardless of its cycle, and per unit of cycle."""
+        space = self.shapes.space
+        lines = [self.shapes.flow, Line(prices.space * space.base, prices.space * space.slope)]
+        for price, (line, _, grows) in zip(prices.limits, self.shared, strict=True):
+            base, slope = lines[grows].base, lines[grows].slope
+            lines[grows] = Line(base + price * line.base, slope + price * line.slope)
+        return lines[0], lines[1]
 
-        A product's minimum has its cycle at an end, or its shortage at an end, or is the one
+    def shortages(self, prices: Prices, cycles: Floats) -> Floats:
+        """Each product's best x at the given cycles."""
+        flow, stock = self.priced(prices)
+        curve = np.maximum(self.shapes.curve, NO_CURVE)
+        return np.clip(self.shapes.centre - (flow.slope / cycles + stock.slope) / (2 * curve), 0, 1)
+
+    def _respond(self, prices: Prices) -> Response:
+        return self._respond_with(prices, self.setup_cost, self.setup_time)
+
+    def _respond_with(self, prices: Prices, setup_cost: Floats, setup_time: Floats) -> Response:
+        """A product's minimum has its cycle at an end, or its shortage at an end, or is the one
         inner stationary point. Trying all five needs no convexity.
         """
-        shapes = self.shapes
-        setup = self.data.setup_cost + prices.machine * self.data.setup_time
-        flow = shapes.flow.base + prices.machine * shapes.machine.base
-        slope = _flow_slope(shapes, prices)
+        shapes, (flow, stock) = self.shapes, self.priced(prices)
+        setup = setup_cost + prices.machine * setup_time
 
         def carrying(x: Floats) -> Floats:
-            return shapes.carrying(x) + prices.space * shapes.space.at(x)
+            return shapes.carrying(x) + stock.at(x)
 
-        lowest = shapes.centre - prices.space * shapes.space.slope / (2 * shapes.curve)
+        lowest = shapes.centre - stock.slope / (2 * shapes.curve)
         cycles = np.empty((5, *setup.shape))
         cycles[0], cycles[1] = self.shortest, self.longest
         cycles[2] = np.sqrt(setup / carrying(0 * shapes.reach))
         cycles[3] = np.sqrt(setup / np.maximum(carrying(0 * shapes.reach + 1), 0))
-        cycles[4] = np.sqrt((setup - slope**2 / (4 * shapes.curve)) / carrying(lowest))
+        cycles[4] = np.sqrt((setup - flow.slope**2 / (4 * shapes.curve)) / carrying(lowest))
         cycles = np.fmin(np.fmax(cycles, self.shortest), self.longest)
-        x = shortage_response(shapes, prices, cycles)
-        values = setup / cycles + flow + slope * x + cycles * carrying(x)
+        x = self.shortages(prices, cycles)
+        values = setup / cycles + flow.at(x) + cycles * carrying(x)
         best = values.argmin(axis=0)[None]
-        values, cycles, x = (np.take_along_axis(a, best, 0)[0] for a in (values, cycles, x))
-        return values.sum(axis=1), cycles, x
+        value, cycle, x = (np.take_along_axis(a, best, 0)[0] for a in (values, cycles, x))
+        uses = [line.at(x) * (cycle if grows else 1) for line, _, grows in self.shared]
+        return Response(value, cycle, x, (uses[0] + setup_time / cycle, *uses[1:]))
 
-    def _excess(self, prices: Prices, which: str) -> Floats:
-        _, cycles, x = self._respond(prices)
-        if which == "shortage":
-            return (x @ self.shapes.reach - self._shortage_limit)[:, None]
-        load = self.shapes.machine.at(x) + self.data.setup_time / cycles
-        return load.sum(axis=1, keepdims=True) - 1
+    def _excess(self, prices: Prices, index: int) -> Floats:
+        used = self._respond(prices).uses[index].sum(axis=1, keepdims=True)
+        return used - self.shared[index].room
 
     def _raise_prices(self, progress: Progress) -> None:
         """Bisect each price in turn until its limit holds. Any prices give a valid bound."""
-        scale = self._respond(self.prices)[0][:, None] + 1e-30
+        cost = self._respond(self.prices).value.sum(axis=1, keepdims=True) + NO_CURVE
         for _ in range(3):
-            for which in ("machine", "shortage"):
-                free = self.prices._replace(**{which: 0 * scale})
-                needed = self._excess(free, which) > 1e-12
-                low, high = scale * 1e-8, scale * 1e5
-                for _ in range(20 if needed.any() else 0):
+            for index, limit in enumerate(self.shared):
+                scale = cost / limit.room if limit.grows_with_cycle and limit.room > 0 else cost
+                free = self.prices.with_limit(index, 0 * scale)
+                needed = self._excess(free, index) > MET
+                low, high = (scale * end for end in PRICE_RANGE)
+                for _ in range(BISECTIONS if needed.any() else 0):
                     progress.check()
                     middle = np.sqrt(low * high)
-                    over = self._excess(free._replace(**{which: middle}), which) > 0
+                    over = self._excess(free.with_limit(index, middle), index) > 0
                     low, high = np.where(over, middle, low), np.where(over, high, middle)
-                self.prices = free._replace(**{which: high * needed})
-            if not (self.prices.machine * self.prices.shortage).any():
+                self.prices = free.with_limit(index, high * needed)
+            if np.count_nonzero(self.prices.limits, axis=0).max() < 2:
                 break
 
     def row_prices(self, row: int) -> Prices:
-        return Prices(*(prices[row] for prices in self.prices))
+        return Prices(self.prices.space[row], tuple(price[row] for price in self.prices.limits))
 
     def rows_for(self, rule: Rule) -> list[int]:
         """The row whose relaxed plan suits the rule best, then some near it."""
         shapes, cycles, x = self.shapes, self.cycles, self.x
-        costs = self.data.setup_cost / cycles + shapes.flow.at(x) + cycles * shapes.carrying(x)
+        rule = self.figures.without_safety_stock(rule)
+        costs = self.setup_cost / cycles + shapes.flow.at(x) + cycles * shapes.carrying(x)
         cost, space = costs.sum(axis=1), (cycles * shapes.space.at(x)).sum(axis=1)
         over = np.maximum(cost - rule.cost_cap, 0) + np.maximum(space - rule.space_cap, 0)
         best = int(np.lexsort((np.max(rule.terms(cost, space), axis=0), over))[0])
@@ -129,7 +160,8 @@ class Relaxation:
 
     @property
     def cost_bound(self) -> float:
-        return float(self.bounds[0])
+        """On the total cost, safety stock included."""
+        return float(self.bounds[0]) + self.figures.safety_cost
 
     def score_bound(self, rule: Rule) -> float:
         """No wheel scores less: each lies above every line  Z + price G = bound."""
@@ -139,4 +171,4 @@ class Relaxation:
         space = np.unique(np.append(meet[np.isfinite(meet) & (meet > 0)], 0))
         space = np.append(space, 2 * space[-1] + 1)
         cost = (bounds - prices * space[:, None]).max(axis=1)
-        return float(lowest_scores(rule, space, cost)[0].min())
+        return float(lowest_scores(self.figures.without_safety_stock(rule), space, cost)[0].min())

@@ -1,0 +1,1 @@
+"""The search for `policy = flexible`: runs of any size, in any order."""

@@ -1,0 +1,116 @@
+"""The best sequence of runs under one rule."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats
+from epq_desktop.model.objective import Rule
+from epq_desktop.model.timetable import Timetable
+from epq_desktop.optimize.convex.timing import Timer, score_of
+from epq_desktop.optimize.search.flexible.estimate import SequenceEstimator
+from epq_desktop.optimize.search.flexible.periods import in_fewest_periods
+from epq_desktop.optimize.search.flexible.starts import rounded_start, start_at
+from epq_desktop.optimize.search.flexible.walk import RUN_WEIGHT, SequenceWalk
+from epq_desktop.optimize.search.wheel.annealing import Annealing
+from epq_desktop.optimize.search.wheel.effort import Effort
+from epq_desktop.optimize.search.wheel.incumbent import Incumbent, Offer
+from epq_desktop.optimize.search.wheel.pricing import Pricing
+from epq_desktop.optimize.search.wheel.relaxation import Relaxation
+
+SECONDS_PER_PAIR = 0.03  # of products: a move is between two runs
+SHARE_OF_WORK = 0.7
+RUNS_PER_PRODUCT = (1.5, 2, 2.4, 2.9, 3.5, 4.2, 5, 6.5)  # of the starts
+MOST_PERIODS = 256
+AS_GOOD = 1.001  # of two plans this close in cost, people would rather follow the shorter
+SHORTER_TRIED = 6
+
+
+class FlexibleSearch:
+    def __init__(self, relaxation: Relaxation, timer: Timer) -> None:
+        self.relaxation, self.timer, figures = relaxation, timer, relaxation.figures
+        self.longest_pin = int(np.nan_to_num(figures.problem.data.every).max())
+        self.counts_periods = bool(self.longest_pin or figures.fixed_period)
+
+    def best(
+        self,
+        rule: Rule,
+        wheel: Timetable | None,
+        known: Sequence[Timetable],
+        effort: Effort,
+        offer: Offer,
+    ) -> Timetable | None:
+        """The best plan found, never worse than `wheel`. `known` plans are for other rules."""
+        incumbent = Incumbent(
+            self.timer, rule, wheel, lambda interim: offer(lambda: self._in_periods(interim()))
+        )
+        if not effort.may_go_on():
+            return wheel
+        for timetable in known:
+            incumbent.consider(timetable.order)
+        pricing = Pricing.of(self.relaxation, rule, incumbent.best)
+        cycles = self.relaxation.cycles[self.relaxation.rows_for(rule)[0]]
+        random = np.random.default_rng(0)
+        starts = self._starts(pricing, cycles, incumbent.best, random)
+        wanted = SECONDS_PER_PAIR * len(cycles) ** 2
+        work = effort.planned(wanted, SHARE_OF_WORK, "Searching for a flexible wheel")
+        annealing = Annealing(incumbent, pricing, effort, random)
+        annealing.search(starts, self._walk_at, work)
+        if incumbent.best is None:
+            return None
+        return self._in_periods(self._shortest_as_good(annealing, incumbent.best))
+
+    def _in_periods(self, timetable: Timetable) -> Timetable:
+        keeps_periods = self.counts_periods or timetable.order.even
+        return timetable if keeps_periods else in_fewest_periods(timetable)
+
+    def _walk_at(self, pricing: Pricing, known: Timetable) -> SequenceWalk:
+        return start_at(SequenceEstimator(pricing), known, self.counts_periods)
+
+    def _starts(
+        self, pricing: Pricing, cycles: Floats, known: Timetable | None, random: np.random.Generator
+    ) -> list[SequenceWalk]:
+        estimator, step = SequenceEstimator(pricing), max(self.longest_pin, 1)
+        period = pricing.figures.fixed_period or (known.base_period if known else cycles.min())
+        starts = [self._walk_at(pricing, known)] if known else []
+        for runs in RUNS_PER_PRODUCT:
+            length, periods = runs / float(np.mean(1 / cycles)), None
+            if self.counts_periods:
+                periods = step * int(
+                    np.clip(round(length / period / step), 1, MOST_PERIODS // step)
+                )
+                length = periods * period
+            starts.append(rounded_start(estimator, cycles, length, periods, random))
+        return starts
+
+    def _shortest_as_good(self, annealing: Annealing, best: Timetable) -> Timetable:
+        incumbent, effort = annealing.incumbent, annealing.effort
+        rule = incumbent.tie_broken
+
+        def eased(timetable: Timetable) -> float:
+            return rule.value(timetable.total_cost / AS_GOOD, timetable.space_cost / AS_GOOD)
+
+        margin = annealing.pricing.merit_of(score_of(best, rule) - eased(best)) + RUN_WEIGHT
+        by_runs = annealing.best_by_runs
+        most = min((walk.merit for walk in by_runs.values()), default=0) + margin
+        shorter = [by_runs[runs] for runs in sorted(by_runs) if runs < len(best.cover)]
+        for walk in [walk for walk in shorter if walk.merit <= most][:SHORTER_TRIED]:
+            found = incumbent.consider(walk.order()) if effort.may_go_on() else None
+            if found and eased(found) <= incumbent.score(best):
+                break
+        best = incumbent.settled(incumbent.best or best, effort.progress)
+        plans = filter(None, [incumbent.start, *incumbent.tried.values()])
+        as_good = [
+            one
+            for one in plans
+            if eased(one) <= incumbent.score(best)
+            and one.total_cost <= AS_GOOD * best.total_cost
+            and len(one.cover) < len(best.cover)
+            and (
+                incumbent.start is None or incumbent.score(one) <= incumbent.score(incumbent.start)
+            )
+        ]
+        if not as_good:
+            return best
+        shortest = min(as_good, key=lambda one: (len(one.cover), incumbent.score(one)))
+        return incumbent.settled(shortest, effort.progress)

@@ -1,0 +1,128 @@
+"""A sequence of runs as a state of the annealer."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.optimize.search.flexible.estimate import SequenceEstimator, Sequences
+from epq_desktop.optimize.search.flexible.moves import NOWHERE, Edits, Moves
+from epq_desktop.optimize.search.wheel.annealing import Walk
+from epq_desktop.optimize.search.wheel.pricing import Pricing
+
+MOVES_PER_STEP = 64
+MOST_COMBINED = 8
+RUN_WEIGHT = 1e-3  # of doubling the number of runs: people must follow the plan
+STEP_SECONDS, CELL_SECONDS = 9e-4, 1.5e-7
+
+
+@dataclass(eq=False)
+class SequenceWalk(Walk):
+    estimator: SequenceEstimator
+    sequence: Sequences  # with one dimension
+    periods: int | None
+    length: float
+    idle: float
+    merit: float
+    fits: bool
+    runs: int
+
+    @classmethod
+    def best_of(
+        cls,
+        estimator: SequenceEstimator,
+        sequences: Sequences,
+        periods: int | None,
+        idle: float,
+        allowance: Floats | float = 0.0,
+    ) -> Self:
+        """The row with the least merit, less its `allowance`."""
+        rated, time, idles = estimator.rate(sequences, periods, idle)
+        sizes = (sequences.place < NOWHERE).sum(axis=1)
+        merits = rated.merit + RUN_WEIGHT * np.log2(sizes)
+        row = int((merits - allowance).argmin())
+        kept = sequences._replace(time=time).at(np.s_[row, : sizes[row]])
+        figures = float(rated.length[row]), float(idles[row]), float(merits[row])
+        return cls(estimator, kept, periods, *figures, bool(rated.fits[row]), int(sizes[row]))
+
+    def repriced(self, pricing: Pricing) -> Self:
+        """Rated a few times over, so that its covers and idle time settle."""
+        walk, estimator = self, SequenceEstimator(pricing)
+        for _ in range(3):
+            walk = self.best_of(estimator, walk.sequence.at(np.newaxis), self.periods, walk.idle)
+        return walk
+
+    @property
+    def work(self) -> float:
+        return STEP_SECONDS + CELL_SECONDS * MOVES_PER_STEP * self.runs
+
+    @property
+    def parts(self) -> int:
+        return self.runs
+
+    def step(self, temperature: float, random: np.random.Generator) -> Self:
+        """Rate many moves, then make as many of those accepted as go well together."""
+        estimator = self.estimator
+        moves = Moves(estimator, self._turned(random), self.periods, self.length, random)
+        edits = moves.draw(MOVES_PER_STEP)
+        sequences = moves.applied(edits)
+        rated, _, _ = estimator.rate(sequences, self.periods, self.idle)
+        merits = rated.merit + RUN_WEIGHT * np.log2((sequences.place < NOWHERE).sum(axis=1))
+        allowance = temperature * random.exponential(size=len(merits))
+        with np.errstate(invalid="ignore"):
+            loss = merits - allowance - merits[0]
+        if not self.periods:
+            loss[(sequences.product == sequences.product[0]).all(axis=1)] = 0
+        accepted = 1 + np.flatnonzero(loss[1:] < 0)
+        rows = _apart(edits, moves.product, accepted[np.argsort(loss[accepted])])
+        allowance[0] = 0
+        combined = moves.applied(_growing(edits, rows))
+        return self.best_of(estimator, combined, self.periods, self.idle, allowance[rows].cumsum())
+
+    def _turned(self, random: np.random.Generator) -> Sequences:
+        """Begun at another run, since idle time cannot cross the end of a row."""
+        product, place, time = self.sequence
+        if periods := self.periods:
+            period = (self._periods() + random.integers(periods)) % periods
+            order = np.argsort(period, kind="stable")
+            period, sizes = period[order], np.bincount(period)
+            rank = np.arange(self.runs) - np.searchsorted(period, period)
+            place = (period + (rank + 0.5) / sizes[period]) / periods
+            return Sequences(product[order], place, (time[order] - time[order[0]]) % 1)
+        order = (np.arange(self.runs) + random.integers(self.runs)) % self.runs
+        time = (time[order] - time[order[0]]) % 1
+        time += (1 - time[-1]) / 2
+        return Sequences(product[order], time, time)
+
+    def _periods(self) -> Ints:
+        return (self.sequence.place * (self.periods or 0)).astype(np.int64)
+
+    def order(self) -> RunOrder:
+        """Where the periods are not counted, each run has one to itself."""
+        period = self._periods() if self.periods else np.arange(self.runs)
+        return RunOrder(self.sequence.product, period, self.periods or self.runs, even=False)
+
+
+def _apart(edits: Edits, product: Ints, accepted: Ints) -> list[int]:
+    """Row 0, then the moves that touch no product of an earlier one."""
+    rows, touched = [0], set[int]()
+    for row in accepted[: 2 * MOST_COMBINED].tolist():
+        own = {*product[edits.removed[row]].tolist()}
+        own.update(edits.product[row, edits.place[row] < NOWHERE].tolist())
+        if touched.isdisjoint(own):
+            rows.append(row)
+            touched |= own
+    return rows[: 1 + MOST_COMBINED]
+
+
+def _growing(edits: Edits, rows: list[int]) -> Edits:
+    """Row k makes the first k + 1 of these changes together."""
+    move, column = np.nonzero(edits.place[rows] < NOWHERE)
+    made = move <= np.arange(len(rows))[:, None]
+    return Edits(
+        np.logical_or.accumulate(edits.removed[rows]),
+        np.broadcast_to(edits.product[rows][move, column], made.shape),
+        np.where(made, edits.place[rows][move, column], NOWHERE),
+    )

@@ -1,0 +1,206 @@
+"""Plans under `policy = wheel` and `flexible`: which rule scores them, and what is proved."""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from epq_desktop.base.errors import EpqError, InfeasibleError, SolveError, UnprovenError
+from epq_desktop.base.progress import Progress
+from epq_desktop.base.wording import marked
+from epq_desktop.model.final_check import checked
+from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, CapError, Payoff, Rule
+from epq_desktop.model.plan import PROMISED_GAP, Plan
+from epq_desktop.model.problem import Problem, vary_settings
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.model.timetable import Timetable
+from epq_desktop.optimize.convex.program import Program
+from epq_desktop.optimize.convex.timing import Timer
+from epq_desktop.optimize.planner import Planner, PlannerFactory
+from epq_desktop.optimize.scip.worker import run_in_solver_process
+from epq_desktop.optimize.search.flexible.search import FlexibleSearch
+from epq_desktop.optimize.search.wheel.changeover_bound import relaxation_of
+from epq_desktop.optimize.search.wheel.effort import Effort
+from epq_desktop.optimize.search.wheel.incumbent import Offer, costs_of
+from epq_desktop.optimize.search.wheel.ordered_search import OrderedSearch
+from epq_desktop.optimize.search.wheel.search import WheelSearch
+
+OWN_EXTREMES = "so wheels are scored by their own least-cost and least-space plans."
+NO_COMMON_PLAN = f"The common cycle has no plan here, {OWN_EXTREMES}"
+NO_TRADE_OFF = f"The common cycle leaves no choice between cost and space here, {OWN_EXTREMES}"
+OUT_OF_TIME = marked(
+    "The wheel search stopped at `time_limit`; this is the best wheel found by then."
+)
+NOT_BY_SCIP = (
+    "SCIP's model has evenly spaced runs without changeovers only, so the fast engine timed this "
+    "wheel instead."
+)
+# Shares of `time_limit`. Planned work takes about half, which leaves room for a slower machine.
+FOR_COMMON_ORDER, FOR_WORK, FOR_AN_EXTREME, LEAST_LEFT = 0.4, 0.6, 1 / 3, 0.2
+
+
+def periodic_planner(
+    problem: Problem, simpler: PlannerFactory, engine: str, progress: Progress
+) -> Planner:
+    """For one machine. `simpler` plans the same problem under the common policy."""
+    common = vary_settings(problem, policy="common")
+    if problem.changeovers:
+        common = vary_settings(common, time_limit=FOR_COMMON_ORDER * problem.settings.time_limit)
+    return PeriodicPlanner(problem, simpler(common, progress.quiet()), engine, progress)
+
+
+class _Found(NamedTuple):
+    """`best` is the wheel, or under the flexible policy what came of it."""
+
+    wheel: Timetable | None
+    best: Timetable | None
+    out_of_time: bool
+
+
+class PeriodicPlanner(Planner):
+    """Each stage starts from the simpler policy's plan, and so never scores worse."""
+
+    def __init__(self, problem: Problem, common: Planner, engine: str, progress: Progress) -> None:
+        self.problem, self.common, self.engine, self.progress = problem, common, engine, progress
+        self._began: float | None = time.monotonic()
+        timer = Timer(problem)
+        self.relaxation = relaxation = relaxation_of(timer.figures, progress)
+        self.wheels = (
+            OrderedSearch(relaxation, timer) if problem.changeovers else WheelSearch(relaxation)
+        )
+        is_flexible = problem.settings.policy == "flexible"
+        self.sequences = FlexibleSearch(relaxation, timer) if is_flexible else None
+        self._found: dict[Rule, _Found] = {}
+        self._own_payoff: Payoff | None = None
+        try:
+            self._common_payoff: Payoff | None = common.payoff
+        except (InfeasibleError, UnprovenError):
+            self._common_payoff = None
+        known = self._common_payoff
+        self._has_own_extremes = known is None or (known.is_one_point and known.most_space > 0)
+
+    @property
+    def payoff(self) -> Payoff:
+        if self._common_payoff and not self._has_own_extremes:
+            return self._common_payoff
+        self._own_payoff = self._own_payoff or self._own_extremes()
+        return self._own_payoff
+
+    def _own_extremes(self) -> Payoff:
+        cheap = small = self._best(LEAST_COST).best
+        if cheap and cheap.space_cost > 0:
+            small = self._best(LEAST_SPACE).best
+        if cheap is None or small is None:
+            raise self._nothing_found(self._found[LEAST_COST])
+        if small.total_cost < cheap.total_cost:
+            cheap = small
+            self._found[LEAST_COST] = self._found[LEAST_SPACE]
+        return Payoff(cheap.total_cost, cheap.space_cost, small.space_cost, small.total_cost)
+
+    def _best(self, rule: Rule) -> _Found:
+        if rule not in self._found:
+            before = {LEAST_COST: (), LEAST_SPACE: (LEAST_COST,)}.get(
+                rule, (LEAST_COST, LEAST_SPACE)
+            )
+            extremes = [self._best(one) for one in before] if self._has_own_extremes else []
+            self._found[rule] = self._search(rule, extremes)
+        return self._found[rule]
+
+    def _effort(self, rule: Rule) -> Effort:
+        """The first method's time counts from when this planner began."""
+        limit = seconds = self.problem.settings.time_limit
+        has_three_searches = self._has_own_extremes and self.relaxation.shapes.space.base.any()
+        share = FOR_AN_EXTREME if has_three_searches else 1.0
+        if self._began is not None:
+            seconds = max(limit - (time.monotonic() - self._began), LEAST_LEFT * limit)
+        if has_three_searches and rule in (LEAST_COST, LEAST_SPACE):
+            seconds = min(seconds, limit / 2)
+        else:
+            self._began = None
+        return Effort(seconds, FOR_WORK * share * limit, self.progress)
+
+    def _search(self, rule: Rule, others: list[_Found]) -> _Found:
+        """`others` were found for other rules, and may suit this one."""
+        effort, offer = self._effort(rule), self._offer(rule)
+        known = [*self._common_order(rule), *(one.wheel.order for one in others if one.wheel)]
+        best = wheel = self.wheels.best(rule, known, effort, offer)
+        if self.sequences and not (wheel and self._plan(wheel, rule).gap <= PROMISED_GAP):
+            sequences = [one.best for one in others if one.best and one.best is not one.wheel]
+            best = self.sequences.best(rule, wheel, sequences, effort, offer)
+        return _Found(wheel, best, effort.out_of_time)
+
+    def _common_order(self, rule: Rule) -> list[RunOrder]:
+        """Even where pins rule the common cycle out, its order is a good guide."""
+        if self._common_payoff is None:
+            return []
+        for one in (rule, LEAST_COST) if self.problem.changeovers else ():
+            with suppress(InfeasibleError, SolveError):  # a wheel may meet a cap that it cannot
+                return [self.common.best(one).timetables[0].order]
+        return [RunOrder.common(np.arange(len(self.problem.products)))]
+
+    def _offer(self, rule: Rule) -> Offer:
+        return lambda interim: self.progress.offer(lambda: self._plan(interim(), rule))
+
+    def _plan(self, timetable: Timetable, rule: Rule) -> Plan:
+        gap = rule.gap(*costs_of(timetable), self.relaxation.score_bound(rule))
+        bound = min(self.relaxation.cost_bound, timetable.total_cost)
+        return Plan(self.problem, (timetable,), engine="fast", gap=gap, lower_bound=bound)
+
+    def best(self, rule: Rule, method: str = "") -> Plan:
+        scoring = rule
+        if method == "fgp" and not (payoff := self.payoff).is_one_point:
+            # Merits may pass 1 on a wheel, but may still not fall below 0.
+            rule = replace(rule, cost_cap=payoff.most_cost, space_cap=payoff.most_space)
+        found = self._best(rule)
+        if found.best is None and rule is not scoring:
+            found = self._best(rule := scoring)
+        if found.best is None:
+            found = self._from_extremes(rule, method, found)
+        assert found.best is not None
+        notes: list[str] = [OUT_OF_TIME] * found.out_of_time
+        if self._common_payoff is None:
+            notes.insert(0, NO_COMMON_PLAN)
+        elif (
+            self._own_payoff
+            and not self._own_payoff.is_one_point
+            and method not in ("cost", "space")
+        ):
+            notes.insert(0, NO_TRADE_OFF)
+        plan = replace(self._plan(found.best, rule), warnings=tuple(notes))
+        return self._by_scip(plan, rule) if self.engine == "scip" else checked(plan, rule)
+
+    def _by_scip(self, plan: Plan, rule: Rule) -> Plan:
+        order = plan.timetables[0].order
+        if self.problem.changeovers or not order.even:
+            return checked(replace(plan, warnings=(*plan.warnings, NOT_BY_SCIP)), rule)
+        program = Program(self.problem, order.layout)
+        choice = run_in_solver_process(self.progress, "solve_rule", program, rule)
+        timed = self._plan(program.plan(choice.pace, choice.x).timetables[0], rule)
+        timed = replace(timed, engine="scip", warnings=plan.warnings)
+        return checked(timed, rule, (choice.cost, choice.space))
+
+    def _from_extremes(self, rule: Rule, method: str, failed: _Found) -> _Found:
+        """Where the search found nothing within a cap, the plan that uses least may still be."""
+        suffix = "_goal" if method == "ga" else "_cap"
+        caps = ("cost", rule.cost_cap, LEAST_COST), ("space", rule.space_cap, LEAST_SPACE)
+        for index, (name, cap, extreme) in enumerate(caps):
+            if cap < math.inf and (least := self._best(extreme)).best:
+                figure = costs_of(least.best)[index]
+                if figure <= cap and (found := self._search(rule, [least])).best:
+                    self._found[rule] = found
+                    return found
+                raise CapError(name + suffix, figure)
+        raise self._nothing_found(failed)
+
+    def _nothing_found(self, failed: _Found) -> EpqError:
+        if failed.out_of_time:
+            return UnprovenError(marked("No wheel was found within `time_limit`. Raise it."))
+        if self._common_payoff is None:
+            return InfeasibleError("No common cycle meets all the limits, and no wheel was found.")
+        return InfeasibleError(
+            "No wheel was found that keeps the pinned frequencies. Clear or lower some of the "
+            "figures under “Run every”."
+        )

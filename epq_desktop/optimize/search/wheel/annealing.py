@@ -1,0 +1,123 @@
+"""Simulated annealing on estimates, from many starts. The cone program has the last word."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Self
+
+import numpy as np
+
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.model.timetable import Timetable
+from epq_desktop.optimize.search.wheel.effort import Effort
+from epq_desktop.optimize.search.wheel.incumbent import Incumbent
+from epq_desktop.optimize.search.wheel.pricing import Pricing
+
+# Temperatures, in shares of what one part of a plan costs.
+HOT, WARM, COLD = 0.05, 0.03, 0.004
+SURVIVORS = 3  # one start in this many reaches the next round
+LEAST_STEPS = 12  # for a start to be worth its place
+RESTARTS = 3
+STRICTER = 3.0  # after a proposal that had no timing
+# Shares of the work: the rounds, and the restarts. Exact steps get the rest, if they are needed.
+IN_ROUNDS, IN_RESTARTS = 0.6, 0.2
+SOLVE_SECONDS, SOLVE_SECONDS_PER_RUN = 3e-3, 1.5e-4
+
+
+class Walk(ABC):
+    """One state of a search. It never changes; a step gives another."""
+
+    merit: float
+    fits: bool
+    runs: int
+
+    @property
+    @abstractmethod
+    def work(self) -> float:
+        """The seconds that a step takes on the reference machine, by a formula."""
+
+    @property
+    @abstractmethod
+    def parts(self) -> int:
+        """How many parts a move may change, which share the cost between them."""
+
+    @abstractmethod
+    def step(self, temperature: float, random: np.random.Generator) -> Self: ...
+
+    @abstractmethod
+    def repriced(self, pricing: Pricing) -> Self: ...
+
+    @abstractmethod
+    def order(self) -> RunOrder: ...
+
+
+class Annealing:
+    """`best_by_runs` keeps the rounds' best state that fits, for each number of runs."""
+
+    def __init__(
+        self, incumbent: Incumbent, pricing: Pricing, effort: Effort, random: np.random.Generator
+    ) -> None:
+        self.incumbent, self.pricing, self.effort, self.random = incumbent, pricing, effort, random
+        self.best_by_runs: dict[int, Walk] = {}
+
+    def search(
+        self, starts: Sequence[Walk], walk_at: Callable[[Pricing, Timetable], Walk], work: float
+    ) -> None:
+        incumbent, rough = self.incumbent, self.pricing.is_rough
+        work_share = work / (1 if rough else IN_ROUNDS + IN_RESTARTS)
+        walk, pricing = self._rounds(starts, IN_ROUNDS * work_share), self.pricing
+        for _ in range(RESTARTS):
+            if self.effort.out_of_time:
+                return
+            strictness = pricing.strictness * (1 if incumbent.consider(walk.order()) else STRICTER)
+            pricing = pricing.like(incumbent.best, strictness)
+            walk = walk_at(pricing, incumbent.best) if incumbent.best else walk.repriced(pricing)
+            walk = self._cool(walk, IN_RESTARTS * work_share / RESTARTS, WARM, {})
+            incumbent.consider(walk.order())
+        if rough:
+            self._step_exactly(pricing, walk_at, (1 - IN_ROUNDS - IN_RESTARTS) * work)
+
+    def _rounds(self, starts: Sequence[Walk], work: float) -> Walk:
+        """Successive halving: the rounds share the work equally among ever fewer states."""
+        walks = sorted(starts, key=lambda walk: walk.merit)
+        walks = walks[: max(1, int(work / 3 / (LEAST_STEPS * walks[0].work)))]
+        sizes = [len(walks)]
+        while sizes[-1] > 1:
+            sizes.append(math.ceil(sizes[-1] / SURVIVORS))
+        for size in sizes:
+            share = work / len(sizes) / size
+            cooled = (self._cool(walk, share, HOT, self.best_by_runs) for walk in walks[:size])
+            walks = sorted(cooled, key=lambda walk: walk.merit)
+            for walk in walks[: SURVIVORS if self.pricing.is_rough else 1]:
+                self.incumbent.consider(walk.order())
+                if self.effort.out_of_time:
+                    return walks[0]
+        return walks[0]
+
+    def _cool(self, walk: Walk, work: float, hot: float, by_runs: dict[int, Walk]) -> Walk:
+        """The best state met on the way."""
+        best, done, parts = walk, 0.0, walk.parts
+        while True:
+            if walk.fits and walk.merit <= by_runs.get(walk.runs, walk).merit:
+                by_runs[walk.runs] = walk
+            if done >= work or not self.effort.may_go_on(walk.work):
+                return best
+            temperature = hot * (COLD / hot) ** (done / work) / parts
+            done += walk.work
+            walk = walk.step(temperature, self.random)
+            best = walk if walk.merit < best.merit else best
+
+    def _step_exactly(
+        self, pricing: Pricing, walk_at: Callable[[Pricing, Timetable], Walk], work: float
+    ) -> None:
+        """Estimates miss what other shortages would gain, so time the best plan's neighbours."""
+        incumbent, done = self.incumbent, 0.0
+        while (best := incumbent.best) and done < work:
+            walk = walk_at(pricing.like(best, pricing.strictness), best)
+            while incumbent.best is best and done < work:
+                step = walk.work + SOLVE_SECONDS + SOLVE_SECONDS_PER_RUN * walk.runs
+                if not self.effort.may_go_on(step):
+                    return
+                done += step
+                temperature = HOT * 10 ** self.random.uniform(-1, 1) / walk.parts
+                incumbent.consider(walk.step(temperature, self.random).order())

@@ -1,0 +1,80 @@
+"""The best plan that a search has found so far."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from epq_desktop.base.errors import InfeasibleError, UnprovenError
+from epq_desktop.base.progress import Progress
+from epq_desktop.model.objective import Rule
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.model.timetable import Timetable
+from epq_desktop.optimize.convex.timing import Timer, score_of
+
+Costs = tuple[float, float]  # Z and G
+Offer = Callable[[Callable[[], Timetable]], None]
+NO_GAIN = 1e-7  # relative; a smaller one may be the solver's rounding
+TIE_WEIGHT = 1e-4  # of cost, where a piece of the score ignores it
+
+
+def beats(rule: Rule, new: Costs, old: Costs) -> bool:
+    """By score, or at the same score by cost."""
+    gain = rule.value(*old) - rule.value(*new)
+    return gain > NO_GAIN * rule.size(*old) or (gain >= 0 and new[0] < old[0] * (1 - NO_GAIN))
+
+
+def costs_of(timetable: Timetable) -> Costs:
+    return timetable.total_cost, timetable.space_cost
+
+
+class Incumbent:
+    """Proposed orders are timed in one solve each. Only `settled` times one to optimality."""
+
+    def __init__(self, timer: Timer, rule: Rule, start: Timetable | None, offer: Offer) -> None:
+        self.timer, self.rule, self.start, self.offer = timer, rule, start, offer
+        self.best = start
+        self.tried: dict[bytes, Timetable | None] = {}
+        self.tie_broken = self._tie_broken(start) if start else rule
+
+    @staticmethod
+    def among(
+        timer: Timer, rule: Rule, known: Sequence[RunOrder], offer: Offer, progress: Progress
+    ) -> "Incumbent":
+        """Starting from the best of some known orders."""
+        timed = []
+        for order in known:
+            with suppress(InfeasibleError, UnprovenError):
+                timed.append(timer.best(order, rule, progress))
+        start = min(timed, key=lambda one: score_of(one, rule), default=None)
+        return Incumbent(timer, rule, start, offer)
+
+    def _tie_broken(self, known: Timetable) -> Rule:
+        rule, (cost, space) = self.rule, costs_of(known)
+        if rule.matrix[:, 0].all() or not cost:
+            return rule
+        tie = TIE_WEIGHT * float((rule.matrix[:, :2] @ (cost, space)).max()) / cost
+        return replace(rule, pieces=tuple((z + tie, g, c) for z, g, c in rule.pieces))
+
+    def consider(self, order: RunOrder) -> Timetable | None:
+        """The order's timetable, or None if none was found."""
+        key = order.product.tobytes() + order.period.tobytes() + str(order.periods).encode()
+        if key not in self.tried:
+            found = self.tried[key] = self.timer.near(order, self.tie_broken, self.best)
+            if found and self.best is None:
+                self.tie_broken = self._tie_broken(found)
+            if found and (self.best is None or self.score(found) < self.score(self.best)):
+                self.best = found
+                self.offer(lambda: found)
+        return self.tried[key]
+
+    def score(self, timetable: Timetable) -> float:
+        return score_of(timetable, self.tie_broken)
+
+    def settled(self, timetable: Timetable, progress: Progress) -> Timetable:
+        """The best timing of these runs; never worse than the start."""
+        if timetable is not self.start and self.rule.matrix[:, 1].any():
+            with suppress(InfeasibleError, UnprovenError):
+                timetable = self.timer.best(timetable.order, self.rule, progress)
+        if self.start and not beats(self.rule, costs_of(timetable), costs_of(self.start)):
+            return self.start
+        return timetable

@@ -1,0 +1,184 @@
+"""A wheel with changeovers as a state of the annealer: frequencies, offsets and one order.
+
+Evenly spaced runs start at the same time into each of their periods. So two products that share
+periods keep their order in all of them, and a run may have to wait for its time.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from epq_desktop.base.arrays import Flags, Floats, Ints
+from epq_desktop.model.layout import Layout
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.optimize.search.wheel.annealing import Walk
+from epq_desktop.optimize.search.wheel.frequencies import Frequencies
+from epq_desktop.optimize.search.wheel.pricing import LEAST_SPARE, TINY, Pricing, Rated, Totals
+
+MOVES_PER_STEP = 48
+MOST_COMBINED = 6
+STEP_SECONDS, PRODUCT_SECONDS, CELL_SECONDS = 6e-4, 2e-5, 5e-8
+RUN_WEIGHT = 1e-6  # of each period: of two wheels alike, the shorter
+
+
+class Wheels(NamedTuple):
+    """Candidates by products. Within a period the runs come by rising `rank`."""
+
+    every: Ints
+    offset: Ints
+    rank: Floats
+
+
+def rate_wheels(pricing: Pricing, wheels: Wheels, period: Floats) -> Rated:
+    """`period` is a guess at each base period; `Rated.length` is the best one."""
+    problem, product = pricing.figures.problem, np.argsort(wheels.rank, axis=1, kind="stable")
+    rules, data = problem.changeovers, problem.data
+    assert rules is not None
+    every, offset = (np.take_along_axis(one, product, 1) for one in wheels[:2])
+    periods, rows = int(every.max()), len(every)
+    runs_in = (np.arange(periods)[:, None] & (every[:, None] - 1)) == offset[:, None]
+    row, _, place = cells = np.nonzero(runs_in)
+    group, firsts = rules.group[product[row, place]], np.searchsorted(row, np.arange(rows))
+    before = np.roll(group, 1)
+    before[firsts] = group[np.append(firsts[1:], len(row)) - 1]
+    pair = before * len(rules.time) + group
+    setup_time = np.zeros(runs_in.shape)
+    setup_time[cells] = rules.time.take(pair) + data.setup_time[product[row, place]]
+    setup_cost = np.bincount(row, rules.cost.take(pair)) / periods
+    setup_cost += (data.setup_cost / wheels.every).sum(axis=1)
+    forbidden = np.bincount(row, rules.forbidden.take(pair)) * every.max(axis=1) / periods
+
+    low = _shortest_period(runs_in, setup_time, every * pricing.load[product], period)
+    low = np.maximum(low, (pricing.shortest / wheels.every).max(axis=1))
+    high = (pricing.longest / wheels.every).min(axis=1)
+    for per_cover, room in pricing.per_period:
+        used = (runs_in @ (every * per_cover[product])[..., None]).max(axis=(1, 2))
+        high = np.minimum(high, room / (used + TINY))
+    for per_cover, room in pricing.floors:
+        high = np.minimum(high, room / (wheels.every @ per_cover + TINY))
+    if fixed := pricing.figures.fixed_period:
+        low, high = np.maximum(low, fixed), np.minimum(high, fixed)
+    carrying, space = pricing.carrying @ wheels.every.T, pricing.space @ wheels.every.T
+    rated = pricing.rate(Totals(setup_cost, carrying, space, low, high, forbidden))
+    return rated._replace(merit=rated.merit + RUN_WEIGHT * every.max(axis=1))
+
+
+def _shortest_period(runs_in: Flags, setup_time: Floats, load: Floats, period: Floats) -> Floats:
+    """The base period that the longest chain of waiting runs needs, at the guessed one.
+
+    Complex numbers compare by their real part, here the time, and carry the chain's load along.
+    """
+    free = np.zeros(runs_in.shape[:2], complex)
+    making = load * (period[:, None] + 1j)
+    for place in range(load.shape[1]):
+        runs = runs_in[:, :, place]
+        start = ((free + setup_time[:, :, place]) * runs).max(axis=1)
+        np.copyto(free, (start + making[:, place])[:, None], where=runs)
+    chain = free.max(axis=1)
+    setups = np.maximum(chain.real - chain.imag * period, 0)
+    overloaded = period * np.maximum(chain.imag - 1, 0) / LEAST_SPARE
+    return setups / np.maximum(1 - chain.imag, LEAST_SPARE) + overloaded
+
+
+@dataclass(eq=False)
+class WheelWalk(Walk):
+    pricing: Pricing
+    frequencies: Frequencies
+    wheel: Wheels  # with one dimension, and ranks 0, 1, 2 ...
+    period: float
+    merit: float
+    fits: bool
+    runs: int
+
+    @classmethod
+    def best_of(
+        cls,
+        pricing: Pricing,
+        frequencies: Frequencies,
+        wheels: Wheels,
+        period: float,
+        allowance: Floats | float = 0.0,
+    ) -> Self:
+        """The row with the least merit, less its `allowance`."""
+        wheels, periods = _tidied(wheels, period, frequencies)
+        rated = rate_wheels(pricing, wheels, periods)
+        row = int((rated.merit - allowance).argmin())
+        every, offset, rank = (one[row] for one in wheels)
+        wheel = Wheels(every, offset, np.argsort(np.argsort(rank, kind="stable")).astype(float))
+        period = float(np.clip(rated.length[row], periods[row] / 4, periods[row] * 4))
+        figures = float(rated.merit[row]), bool(rated.fits[row]), int((every.max() // every).sum())
+        return cls(pricing, frequencies, wheel, period, *figures)
+
+    def repriced(self, pricing: Pricing) -> Self:
+        one_row = Wheels._make(array[None] for array in self.wheel)
+        return self.best_of(pricing, self.frequencies, one_row, self.period)
+
+    @property
+    def parts(self) -> int:
+        return len(self.wheel.every)
+
+    @property
+    def work(self) -> float:
+        cells = MOVES_PER_STEP * 2 * int(self.wheel.every.max())
+        return STEP_SECONDS + self.parts * (PRODUCT_SECONDS + CELL_SECONDS * cells)
+
+    def order(self) -> RunOrder:
+        ranked = np.argsort(self.wheel.rank)
+        layout = Layout(*self.wheel[:2])
+        period, place = np.nonzero(layout.runs_in[:, ranked])
+        return RunOrder(ranked[place], period, layout.periods)
+
+    def step(self, temperature: float, random: np.random.Generator) -> Self:
+        """Rate many moves, then make as many of those accepted as go well together."""
+        moved, wheels = self._moves(random)
+        merits = rate_wheels(self.pricing, *_tidied(wheels, self.period, self.frequencies)).merit
+        allowance = temperature * random.exponential(size=len(merits)) * (merits != merits[0])
+        loss, rows, touched = merits - allowance - merits[0], [0], moved[0].copy()
+        for row in np.argsort(loss)[: (loss < 0).sum()].tolist():
+            if len(rows) <= MOST_COMBINED and not (touched & moved[row]).any():
+                rows.append(row)
+                touched |= moved[row]
+        latest = np.maximum.accumulate(moved[rows] * np.arange(len(rows))[:, None])
+        combined = Wheels._make(np.take_along_axis(one[rows], latest, 0) for one in wheels)
+        return self.best_of(
+            self.pricing, self.frequencies, combined, self.period, allowance[rows].cumsum()
+        )
+
+    def _moves(self, random: np.random.Generator) -> tuple[Flags, Wheels]:
+        """Which products each move changes, and the wheels. The first row changes nothing."""
+        every, offset, rank = self.wheel
+        rules, shape = self.pricing.figures.problem.changeovers, (MOVES_PER_STEP, 1)
+        assert rules is not None
+        one, other = random.integers(len(every), size=(2, *shape))
+        extent, timing, placing = random.random((3, *shape))
+        kin = rules.group == rules.group[one]
+        neighbours = (rank >= rank[one]) & (rank <= rank[one] + random.integers(1, 4, shape))
+        moved = np.where(extent < 0.55, rank == rank[one], np.where(extent < 0.8, kin, neighbours))
+        moved[0] = False
+        # Half the time, join a product of the same group.
+        akin = (random.random(kin.shape) * (1 + kin * (rank != rank[one]))).argmax(axis=1)[:, None]
+        other = np.where(random.random(shape) < 0.5, akin, other)
+
+        least = np.where(moved, every, every.max()).min(axis=1, keepdims=True)
+        rarer = (timing < 0.2) & ((every == least) | (timing < 0.05))
+        new_every = np.where(rarer, every * 2, np.where(timing > 0.8, every / 2, every))
+        shift = random.integers(64, size=shape)
+        joining = offset[other] + every[other] * shift - offset[one]
+        shift = np.where(timing < 0.55, np.where(random.random(shape) < 0.5, joining, shift), 0)
+        shift = np.where(rarer & (extent >= 0.55), every * (shift % 2), shift)
+        beside = rank[other] + random.choice([-0.75, 0.25], shape) + rank / (2 * len(rank))
+        new_rank = np.where((placing < 0.4) | ((timing >= 0.55) & (timing <= 0.8)), beside, rank)
+        changed = zip((new_every, offset + shift, new_rank), self.wheel, strict=True)
+        return moved, Wheels._make(np.where(moved, new, old) for new, old in changed)
+
+
+def _tidied(wheels: Wheels, period: float, frequencies: Frequencies) -> tuple[Wheels, Floats]:
+    """Frequencies of a half split every period; where all skip periods, those are joined."""
+    every, offset, rank = wheels
+    least = every.min(axis=1, keepdims=True)
+    keeps_period = frequencies.pins.any() or frequencies.is_period_fixed
+    scale = np.clip(least, 1 if keeps_period else 0, 1 if frequencies.may_split else None)
+    whole = frequencies.allowed(every / scale)
+    offset = (offset / scale).astype(np.int64) % whole
+    return Wheels(whole, offset, rank), period * scale[:, 0]

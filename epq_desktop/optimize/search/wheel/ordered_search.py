@@ -1,0 +1,98 @@
+"""The best wheel under one rule, where setups depend on what ran before."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.model.objective import Rule
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.model.timetable import Timetable
+from epq_desktop.optimize.convex.timing import Timer
+from epq_desktop.optimize.search.wheel.annealing import Annealing
+from epq_desktop.optimize.search.wheel.effort import Effort
+from epq_desktop.optimize.search.wheel.frequencies import Frequencies
+from epq_desktop.optimize.search.wheel.incumbent import Incumbent, Offer
+from epq_desktop.optimize.search.wheel.ordered import Wheels, WheelWalk
+from epq_desktop.optimize.search.wheel.pricing import Pricing
+from epq_desktop.optimize.search.wheel.relaxation import Relaxation
+
+SECONDS_PER_PRODUCT = 0.08
+SHARE_OF_WORK = 0.3  # the rest is for a flexible search, so that both policies get the same wheel
+DRAWS = 24  # of offsets, for each start
+# The starts' base periods in typical cycles, and the most periods that a product may skip.
+PERIODS = (1.0, 2), (0.7, 2), (0.7, 4), (0.5, 2), (0.5, 4), (0.5, 8), (0.35, 8), (0.25, 16)
+
+
+class OrderedSearch:
+    def __init__(self, relaxation: Relaxation, timer: Timer) -> None:
+        self.relaxation, self.timer = relaxation, timer
+        self.frequencies = Frequencies(relaxation.figures)
+
+    def best(
+        self, rule: Rule, known: Sequence[RunOrder], effort: Effort, offer: Offer
+    ) -> Timetable | None:
+        """The best wheel found, never worse than a known one."""
+        allowed = list(filter(self.frequencies.keeps_pins, known))
+        incumbent = Incumbent.among(self.timer, rule, allowed, offer, effort.progress)
+        pricing = Pricing.of(self.relaxation, rule, incumbent.best)
+        cycles = self.relaxation.cycles[self.relaxation.rows_for(rule)[0]]
+        random, products = np.random.default_rng(0), len(cycles)
+        rank = _ranks(known[0]) if known else np.arange(products, dtype=float)
+        typical = 1 / float(np.mean(1 / cycles))
+        starts = [
+            self._rounded(pricing, cycles, part * typical, most, rank, random)
+            for part, most in PERIODS
+        ]
+        if incumbent.best:
+            starts.append(self._walk_at(pricing, incumbent.best))
+        work = effort.planned(
+            SECONDS_PER_PRODUCT * products, SHARE_OF_WORK, "Searching for a wheel"
+        )
+        Annealing(incumbent, pricing, effort, random).search(starts, self._walk_at, work)
+        return incumbent.best and incumbent.settled(incumbent.best, effort.progress)
+
+    def _walk_at(self, pricing: Pricing, known: Timetable) -> WheelWalk:
+        layout = known.order.layout
+        into_period = known.production_start - known.order.period * known.base_period
+        wheels = Wheels(
+            layout.every[None], layout.offset[None], known.order.mean(into_period)[None]
+        )
+        return WheelWalk.best_of(pricing, self.frequencies, wheels, known.base_period)
+
+    def _rounded(
+        self,
+        pricing: Pricing,
+        cycles: Floats,
+        period: float,
+        most: int,
+        rank: Floats,
+        random: np.random.Generator,
+    ) -> WheelWalk:
+        """Cycles rounded to powers of two. A product runs only in periods that its group visits."""
+        figures = self.relaxation.figures
+        assert figures.problem.changeovers is not None
+        group, period = figures.problem.changeovers.group, figures.fixed_period or period
+        every = 2 ** np.round(np.log2(cycles / period))
+        every = self.frequencies.allowed(np.minimum(every, most * max(every.min(), 1)))
+        visits = np.full(group.max() + 1, every.max())
+        np.minimum.at(visits, group, every)
+        offsets = [_dealt(every, visits, group, every * pricing.load, random) for _ in range(DRAWS)]
+        wheels = Wheels(*np.broadcast_arrays(every, np.array(offsets), rank))
+        return WheelWalk.best_of(pricing, self.frequencies, wheels, period).repriced(pricing)
+
+
+def _ranks(order: RunOrder) -> Floats:
+    place = np.arange(len(order.product)) - np.searchsorted(order.period, order.period)
+    return order.mean(place.astype(float))
+
+
+def _dealt(
+    every: Ints, visits: Ints, group: Ints, load: Floats, random: np.random.Generator
+) -> Ints:
+    """Offsets dealt in turn, heaviest runs first, so that the periods' loads come out alike."""
+    turn = np.empty(len(every), np.int64)
+    turn[np.lexsort((-load * random.uniform(1, 2, len(load)), every, group))] = np.arange(
+        len(every)
+    )
+    return (random.permutation(len(visits))[group] + visits[group] * turn) % every
