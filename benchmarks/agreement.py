@@ -4,10 +4,10 @@ import sys
 from collections import Counter
 
 from epq_desktop import InfeasibleError, Problem, SolveError
-from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.model.objective import Payoff, Rule, rule_for
-from epq_desktop.optimize.answers import answer_methods
+from epq_desktop.optimize.answers import answer_rules
+from epq_desktop.optimize.planner import rules_of
 from epq_desktop.optimize.scip.engine import DEFAULT_GAP, ScipEngine
 from epq_desktop.optimize.solver import Solver, common_program
 from tests.problems import wide_problem
@@ -40,13 +40,14 @@ def verdict(seed: int) -> str:
         return "DISAGREE" if engine else "both infeasible"
     if engine is None or any(p.engine != "fast" or p.gap > 1e-6 for p in plans.values()):
         return "DISAGREE"
-    payoff, result = solver.payoff(common_program(problem), Progress()), "agree"
-    others = answer_methods(problem.settings, ALL_METHODS, payoff, engine.end, engine.best).choices
+    payoff, result = plans["cost"].payoff, "agree"
+    rules = rules_of(ALL_METHODS, payoff, problem.settings)
+    others = answer_rules(rules, payoff, engine.end, engine.best).choices
     for method, plan in plans.items():
         rule, theirs = rule_for(method, payoff, problem.settings), others[method]
-        ours = max(rule.terms(plan.total_cost, plan.space_cost))
+        ours = rule.value(plan.total_cost, plan.space_cost)
         size = max(rule.size(plan.total_cost, plan.space_cost), least_size(rule, payoff))
-        behind = (max(rule.terms(theirs.cost, theirs.space)) - ours) / size
+        behind = (rule.value(theirs.cost, theirs.space) - ours) / size
         if abs(behind) > TOLERANCE:
             print(f"{seed} {method}: SCIP is {behind:+.1e} behind, with a gap of {theirs.gap:.0e}")
             if behind < 0 or behind > theirs.gap + TOLERANCE:

@@ -1,18 +1,23 @@
-"""Each method, written once: minimise the largest of a few linear pieces in Z and G."""
+"""The objective, written once. Every method is a rule:
+minimise the largest of a few linear pieces in Z and G (model.md, Methods).
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats
+from epq_desktop.base.arrays import TINY, Floats
 from epq_desktop.base.errors import InfeasibleError
 from epq_desktop.base.figures import exact
 from epq_desktop.inputs.settings import Settings
 
-CAP_TOLERANCE = 1e-9
+# Cost is flat at its least, so a tolerance on it counts as its square root in space.
+SPACE_CAP_TOLERANCE, COST_CAP_TOLERANCE = 1e-9, 1e-12
+SAME_SPACE, SAME_COST = 1e-8, 1e-13  # relative; what the engines can tell apart
+LEAST_SIZE = 1e-3  # of Z and G: see `Rule.size`
 Piece = tuple[float, float, float]  # on Z, on G, constant
 
 
@@ -25,8 +30,8 @@ class Payoff:
 
     @property
     def is_one_point(self) -> bool:
-        same_space = self.most_space - self.least_space <= 1e-8 * self.most_space
-        return same_space or self.most_cost <= self.least_cost * (1 + 1e-13)
+        same_space = self.most_space - self.least_space <= SAME_SPACE * self.most_space
+        return same_space or self.most_cost <= self.least_cost * (1 + SAME_COST)
 
     def notes(self) -> tuple[str, ...]:
         if self.most_space == 0:
@@ -67,6 +72,10 @@ class Rule:
         pieces = tuple((z, g, constant + z * cost + g * space) for z, g, constant in self.pieces)
         return Rule(pieces, self.cost_cap - cost, self.space_cap - space, self.space_goal - space)
 
+    def times(self, factor: float) -> "Rule":
+        pieces = tuple((z * factor, g * factor, c * factor) for z, g, c in self.pieces)
+        return replace(self, pieces=pieces)
+
     def score(self, cost: Any, space: Any) -> Any:
         """Infinite where a cap is broken."""
         first, *others = self.terms(cost, space)
@@ -74,19 +83,21 @@ class Rule:
             first = np.maximum(first, term)
         if math.isinf(self.cost_cap) and math.isinf(self.space_cap):
             return first
-        within = cost <= self.cost_cap * (1 + CAP_TOLERANCE / 1000)
-        return np.where(within & (space <= self.space_cap * (1 + CAP_TOLERANCE)), first, np.inf)
+        within = cost <= self.cost_cap * (1 + COST_CAP_TOLERANCE)
+        return np.where(
+            within & (space <= self.space_cap * (1 + SPACE_CAP_TOLERANCE)), first, np.inf
+        )
 
     def size(self, cost: float, space: float) -> float:
         """What a gap is relative to: the score, but at least what 0.1% of Z and G is worth.
 
         Without that floor a score of zero would have no relative gap.
         """
-        floor = 1e-3 * max(on_z * cost + on_g * space for on_z, on_g, _ in self.pieces)
-        return max(abs(max(self.terms(cost, space))), floor, 1e-300)
+        floor = LEAST_SIZE * max(on_z * cost + on_g * space for on_z, on_g, _ in self.pieces)
+        return max(abs(self.value(cost, space)), floor, TINY)
 
     def gap(self, cost: float, space: float, bound: float) -> float:
-        return max(0.0, float(max(self.terms(cost, space)) - bound) / self.size(cost, space))
+        return max(0.0, float(self.value(cost, space) - bound) / self.size(cost, space))
 
 
 LEAST_COST = Rule(((1.0, 0.0, 0.0),))
@@ -107,6 +118,7 @@ def rule_for(method: str, payoff: Payoff, settings: Settings) -> Rule:
 
 
 def _compromise(method: str, payoff: Payoff, settings: Settings) -> Rule:
+    """Each piece is a vector on (Z, G, 1), so that the formulas read as in model.md."""
     w, y = settings.cost_weight, settings.compensation
     cost, space, one = np.eye(3)
     best_cost, best_space = payoff.least_cost, payoff.least_space
@@ -170,12 +182,12 @@ class CapError(InfeasibleError):
 def end_forced_by_caps(method: str, rule: Rule, payoff: Payoff) -> str | None:
     """The payoff plan that the rule leaves as its only choice. Raises if it leaves none."""
     suffix = "_goal" if method == "ga" else "_cap"
-    if rule.cost_cap < payoff.least_cost * (1 - CAP_TOLERANCE):
+    if rule.cost_cap < payoff.least_cost * (1 - SPACE_CAP_TOLERANCE):
         raise CapError("cost" + suffix, payoff.least_cost)
-    if rule.space_cap < payoff.least_space * (1 - CAP_TOLERANCE):
+    if rule.space_cap < payoff.least_space * (1 - SPACE_CAP_TOLERANCE):
         raise CapError("space" + suffix, payoff.least_space)
-    if payoff.is_one_point or rule.cost_cap <= payoff.least_cost * (1 + CAP_TOLERANCE / 1000):
+    if payoff.is_one_point or rule.cost_cap <= payoff.least_cost * (1 + COST_CAP_TOLERANCE):
         return "cost"
-    if rule.space_cap <= payoff.least_space * (1 + CAP_TOLERANCE):
+    if rule.space_cap <= payoff.least_space * (1 + SPACE_CAP_TOLERANCE):
         return "space"
     return {LEAST_COST: "cost", LEAST_SPACE: "space"}.get(rule)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epq_desktop.base.arrays import Floats, Ints
-from epq_desktop.model.objective import Payoff
+from epq_desktop.model.objective import Payoff, Rule, rule_for
 from epq_desktop.model.problem import Problem, vary_data
 from epq_desktop.model.records import MachinePlan, ProductPlan, Run
 from epq_desktop.model.simulated import Simulated
@@ -52,6 +52,12 @@ class Plan:
         for timetable, rows in zip(self.timetables, self.rows, strict=True):
             assignment[rows] = names.index(timetable.machine)
         return assignment
+
+    @property
+    def rule(self) -> Rule:
+        """What its method scored it by."""
+        assert self.payoff is not None, "only a solver's plan has a method"
+        return rule_for(self.method, self.payoff, self.problem.settings)
 
     def of_machine(self, timetable: Timetable) -> "Plan":
         """One machine's part, to show. The gap and bound are the plant's, so they are dropped."""

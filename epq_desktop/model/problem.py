@@ -9,6 +9,7 @@ from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.base.errors import InputError
 from epq_desktop.inputs.changeovers import Changeovers, read_changeovers
 from epq_desktop.inputs.checks import TableCheck
+from epq_desktop.inputs.conversion import plain_inputs, quantity_unit
 from epq_desktop.inputs.document import Document
 from epq_desktop.inputs.downtime import Downtime, read_downtime
 from epq_desktop.inputs.machines import Machine, read_machines
@@ -75,6 +76,9 @@ def build_problem(document: Document, notes: tuple[str, ...] = ()) -> Problem:
     """Check a document's inputs; raise one `InputError` with every fault."""
     inputs, warnings = document.inputs, list(notes)
     settings, faults = read_settings(inputs.settings, inputs.origin.setting_places)
+    if (unit := quantity_unit(inputs)) != "units":
+        settings = replace(settings, quantity_unit=settings.quantity_unit or unit)
+    inputs = plain_inputs(inputs, settings, faults, warnings)
     table = TableCheck(with_demand_from_sales(inputs, settings, faults, warnings), settings)
     faults += table.faults
     warnings += table.warnings

@@ -19,10 +19,22 @@ class Answers(NamedTuple):
     payoff: Payoff
     choices: dict[str, Choice]
     refusals: dict[str, CapError]
+    seconds: tuple[float, float] | None = None  # by the clock and of CPU, if solved elsewhere
 
     @property
     def widest_gap(self) -> float:
         return max((choice.gap for choice in self.choices.values()), default=0.0)
+
+
+class SecondOpinion(NamedTuple):
+    """SCIP's optimum of the model as stated. A cost that the score ignores may be overstated."""
+
+    score: float
+    bound: float
+    total_cost: float
+    space_cost: float
+    lengths: tuple[float, ...]  # of each machine's repetition
+    seconds: float
 
 
 def answer_rules(

@@ -1,9 +1,10 @@
 """Plans under `policy = common`, for one machine and a given order of the products."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from epq_desktop.base.errors import InfeasibleError, SolveError
 from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.settings import Settings
 from epq_desktop.model.final_check import checked
 from epq_desktop.model.objective import CapError, Payoff, Rule
 from epq_desktop.model.plan import PROMISED_GAP, Plan
@@ -11,7 +12,7 @@ from epq_desktop.optimize.answers import Answers, answer_rules
 from epq_desktop.optimize.convex.certificate import Unproven
 from epq_desktop.optimize.convex.front import Front, Fronts
 from epq_desktop.optimize.convex.program import Program
-from epq_desktop.optimize.planner import Planner
+from epq_desktop.optimize.planner import Asked, Planner, rules_of
 from epq_desktop.optimize.scip.worker import run_in_solver_process
 
 FELL_BACK = "The fast engine could not prove its result, so SCIP solved the problem instead."
@@ -44,7 +45,16 @@ class CommonPlanner(Planner):
         return answer
 
     def best_of_each(self, rules: Mapping[str, Rule]) -> dict[str, Plan | CapError]:
-        answers, used = self._answers(rules)
+        return self._plans(rules)
+
+    def by_methods(self, methods: Sequence[str], settings: Settings) -> dict[str, Plan | CapError]:
+        """Without asking for the payoff table first, which would start SCIP twice."""
+        return self._plans(methods)
+
+    def _plans(self, asked: Asked) -> dict[str, Plan | CapError]:
+        answers, used = self._answers(asked)
+        self._payoff, self.solving_seconds = answers.payoff, answers.seconds
+        rules = rules_of(asked, answers.payoff, self.program.problem.settings)
         plans: dict[str, Plan | CapError] = dict(answers.refusals)
         for method, choice in answers.choices.items():
             notes = [FELL_BACK] * (used != self.engine)
@@ -59,21 +69,22 @@ class CommonPlanner(Planner):
             plans[method] = checked(plan, rules[method], (choice.cost, choice.space))
         return {method: plans[method] for method in rules}
 
-    def _by_scip(self, rules: Mapping[str, Rule]) -> Answers:
-        answers: Answers = run_in_solver_process(self.progress, "solve_rules", self.program, rules)
+    def _by_scip(self, asked: Asked) -> Answers:
+        answers: Answers = run_in_solver_process(self.progress, "solve_rules", self.program, asked)
         return answers
 
-    def _answers(self, rules: Mapping[str, Rule]) -> tuple[Answers, str]:
+    def _answers(self, asked: Asked) -> tuple[Answers, str]:
         """The answers, and the engine that gave them."""
         fast = None
         if front := self._front():
+            rules = rules_of(asked, front.payoff, self.program.problem.settings)
             fast = answer_rules(
                 rules, front.payoff, front.end, lambda open_: front.best(open_, self.progress)
             )
             if fast.widest_gap <= PROMISED_GAP:
                 return fast, "fast"
         try:
-            scip = self._by_scip(rules)
+            scip = self._by_scip(asked)
         except (SolveError, InfeasibleError):
             if fast is None:
                 raise

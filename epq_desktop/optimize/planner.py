@@ -1,16 +1,27 @@
 """What every search offers, so that they can be stacked: policies, machines, safety stock."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from epq_desktop.base.progress import Progress
-from epq_desktop.model.objective import CapError, Payoff, Rule
+from epq_desktop.inputs.settings import Settings
+from epq_desktop.model.objective import CapError, Payoff, Rule, rule_for
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
+
+Asked = Sequence[str] | Mapping[str, Rule]  # methods, or rules by method
+
+
+def rules_of(asked: Asked, payoff: Payoff, settings: Settings) -> Mapping[str, Rule]:
+    if isinstance(asked, Mapping):
+        return asked
+    return {method: rule_for(method, payoff, settings) for method in asked}
 
 
 class Planner(ABC):
     """Finds the best plans of one problem. It may keep what it learns from rule to rule."""
+
+    solving_seconds: tuple[float, float] | None = None  # where another process kept the time
 
     @property
     @abstractmethod
@@ -35,6 +46,9 @@ class Planner(ABC):
             except CapError as error:
                 answers[method] = error
         return answers
+
+    def by_methods(self, methods: Sequence[str], settings: Settings) -> dict[str, Plan | CapError]:
+        return self.best_of_each(rules_of(methods, self.payoff, settings))
 
 
 # How an outer search gets the planner of a part or a variant of its problem.

@@ -9,7 +9,7 @@ from epq_desktop.base.errors import refusal
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.model.layout import Layout
-from epq_desktop.model.objective import CapError, notes_for, rule_for
+from epq_desktop.model.objective import CapError, notes_for
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.common_cycle import CommonPlanner
@@ -83,17 +83,16 @@ class Solver:
         progress = progress or Progress()
         started, cpu_started = time.perf_counter(), time.thread_time()
         planner = self.planner(problem, progress, engine)
-        payoff = planner.payoff
-        rules = {method: rule_for(method, payoff, problem.settings) for method in methods}
-        plans, refusals = {}, {}
-        for method, answer in planner.best_of_each(rules).items():
+        answers = planner.by_methods(methods, problem.settings)
+        payoff, plans, refusals = planner.payoff, {}, {}
+        for method, answer in answers.items():
             if isinstance(answer, CapError):
                 refusals[method] = answer
             else:
                 notes = (*notes_for(method, payoff), *answer.warnings)
                 plans[method] = replace(answer, method=method, warnings=notes, payoff=payoff)
-        seconds, cpu_seconds = time.perf_counter() - started, time.thread_time() - cpu_started
-        return Solution(problem, plans, refusals, seconds, cpu_seconds)
+        seconds = time.perf_counter() - started, time.thread_time() - cpu_started
+        return Solution(problem, plans, refusals, *(planner.solving_seconds or seconds))
 
     def with_all_methods(self, solution: Solution, progress: Progress) -> Solution:
         missing = [m for m in ALL_METHODS if m not in solution.plans and m not in solution.refusals]

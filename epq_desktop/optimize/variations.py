@@ -8,17 +8,16 @@ from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import InfeasibleError
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.final_check import checked
-from epq_desktop.model.objective import Rule, rule_for
+from epq_desktop.model.objective import Rule
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.convex.certificate import Unproven
 from epq_desktop.optimize.convex.front import Front, best_under
 from epq_desktop.optimize.convex.program import Program
 from epq_desktop.optimize.convex.subproblems import cheapest, cheapest_uncapped
-from epq_desktop.optimize.scip.worker import run_in_solver_process
 from epq_desktop.optimize.solver import Solver, common_program
-
-MODEL_FORMATS = {".gms": "gams", ".nl": "nl"}
+from epq_desktop.optimize.stated_model import MODEL_FORMATS as MODEL_FORMATS
+from epq_desktop.optimize.stated_model import exported_model as exported_model
 
 
 class Curve(NamedTuple):
@@ -39,8 +38,7 @@ def has_common_plan(problem: Problem) -> bool:
 
 
 def rule_of(plan: Plan) -> Rule:
-    assert plan.payoff is not None, "only a solver's plan has a method"
-    return rule_for(plan.method, plan.payoff, plan.problem.settings)
+    return plan.rule
 
 
 def replan(plan: Plan, problem: Problem, rule: Rule, progress: Progress) -> Plan | None:
@@ -63,7 +61,7 @@ def least_cost_within(
             return float(cheapest_uncapped(program).cost[0])
     except (InfeasibleError, Unproven):
         return None
-    rows = program.capped_rows(np.array([space_cap]))
+    rows = program.capped_rows(np.array([space_cap - program.fixed_space]))
     pace = np.clip([1 / plan.base_period], program.slowest, program.fastest)
     prices = np.zeros_like(rows.on_pace)
     prices[0, -1] = 1e-3 * plan.total_cost
@@ -83,12 +81,9 @@ def trade_off(plan: Plan, progress: Progress, solver: Solver | None = None) -> C
         return None
     even = np.linspace(payoff.least_space, payoff.most_space, 25 if program.size <= 1000 else 9)
     # Just right of the plan, so that a corner gives the slope of the next unit.
-    knots = front.with_caps(np.append(even, plan.space_cost * (1 + 1e-5)), progress)
-    return Curve(knots.space, knots.cost, 1 / knots.pace, front.savings(knots))
-
-
-def exported_model(plan: Plan, suffix: str, progress: Progress) -> bytes:
-    """The model that gives this plan, in the one of `MODEL_FORMATS` that `suffix` names."""
-    program = Program(plan.problem, plan.timetables[0].order.layout)
-    rule, payoff = rule_of(plan), Front(program, progress).payoff
-    return run_in_solver_process(progress, "export", program, rule, payoff, MODEL_FORMATS[suffix])
+    knots = front.with_caps(
+        np.append(even, plan.space_cost * (1 + 1e-5)) - program.fixed_space, progress
+    )
+    return Curve(
+        knots.space + program.fixed_space, knots.cost, 1 / knots.pace, front.savings(knots)
+    )

@@ -13,8 +13,8 @@ from tests.support import EXAMPLE, assert_runs_fit, simulate
 def test_stepping_the_stock_through_time_gives_each_cost_and_peak(problem, method):
     plan = solve(problem, method)
     costs, shelves = simulate(plan)
-    assert all(cost > 0 for cost in plan.costs.values())
-    assert dict(plan.costs) == approx(costs, rel=1e-3)
+    assert all(cost > 0 for cost in costs.values())
+    assert dict(plan.costs) == approx({**costs, "safety_stock": 0}, rel=1e-3)
     for product, shelf in zip(plan.products, shelves, strict=True):
         assert product.peak_stock == approx(shelf.peak, rel=1e-6)
         assert product.lot_size == approx(shelf.totals["make"], rel=1e-9)
@@ -26,4 +26,4 @@ def test_stepping_the_stock_through_time_gives_each_cost_and_peak(problem, metho
 
 def test_a_backlog_is_always_cleared_by_the_run():
     plan = solve(case("problem-01"), "space")
-    assert min(phase.min() for phase in plan.longest.mean_cycle.phase_times) > -1e-9
+    assert min(phase.min() for phase in plan.timetables[0].cycle.phase_times) > -1e-9

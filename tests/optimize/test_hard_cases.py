@@ -10,7 +10,7 @@ from epq_desktop.model.problem import vary_data, vary_settings
 from epq_desktop.optimize.common_cycle import FELL_BACK
 from epq_desktop.optimize.convex import front as solver_module
 from epq_desktop.optimize.solver import Solver
-from epq_desktop.optimize.variations import exported_model
+from epq_desktop.optimize.stated_model import exported_model
 from tests.problems import CASES, case, large_problem, problem_from, wide_problem
 from tests.support import price
 
@@ -147,7 +147,8 @@ def test_a_slider_reuses_the_front(monkeypatch):
     for changed in ({}, {"cost_weight": 0.7}, {"method": "gp"}):
         solver.solve(BASE.with_settings(**changed))
     assert len(traced) == 1
-    assert solver.solve(BASE.with_settings(budget=9000)).plan().cycle.spend.sum() <= 9000.001
+    [timetable] = solver.solve(BASE.with_settings(budget=9000)).plan().timetables
+    assert timetable.cycle.spend.sum() <= 9000.001
 
 
 def test_ten_thousand_products_are_proven():
@@ -182,4 +183,6 @@ def test_the_exported_nl_model_has_the_same_optimum(tmp_path):
 
 def test_the_gams_model_is_complete():
     text = exported_model(solve(BASE), ".gms", Progress()).decode()
-    assert all(word in text for word in ("EQUATIONS", "shortage_4", "cone", "USING nlp minimizing"))
+    assert all(
+        word in text for word in ("EQUATIONS", "shortage_P4", "budget_", "USING nlp minimizing")
+    )

@@ -1,18 +1,24 @@
-"""Proofs by weak duality. They hold for any prices, however those were found."""
+"""Proofs by weak duality (engine.md, Eq. 4). They hold for any prices, however those were found."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
-from epq_desktop.base.arrays import Flags, Floats
+from epq_desktop.base.arrays import TINY, Flags, Floats
+from epq_desktop.base.errors import UnprovenError
 from epq_desktop.optimize.convex.program import Program, Rows
 
-FEASIBLE = 1e-10
-SOLVED = 1e-11
+FEASIBLE = 1e-10  # a thousandth of what the final check allows over a limit
+SOLVED = 1e-11  # near rounding, since an error in cost is its square root in a flat optimum's plan
+USABLE = 1e-8  # a hundredth of the promised gap: a looser bound would weaken a method's proof
+CONSTANT_SHARE = 1e-4  # of the cost that no plan changes: its rounding sets a floor to the error
+VIOLATION_WEIGHT = 10  # so that a solved point is also feasible
+CONTRADICTION = 1e-13  # of the prices' sum: a smaller one could be rounding
 
 
-class Unproven(Exception):
-    """The fast engine cannot prove its result."""
+class Unproven(UnprovenError):
+    def __str__(self) -> str:
+        return "The fast engine cannot prove its result. Check the inputs for extreme values."
 
 
 @dataclass
@@ -31,11 +37,16 @@ class Points:
     def solved(self) -> Flags:
         return self.error <= SOLVED
 
+    @property
+    def usable(self) -> Flags:
+        return self.error <= USABLE
+
     def improve(self, cases: np.ndarray, other: "Points") -> None:
         """Take over those of `other`, which solves `cases`, that are nearer to optimal."""
         better = other.error < self.error[cases]
-        for field in fields(self):
-            getattr(self, field.name)[cases[better]] = getattr(other, field.name)[better]
+        improved = cases[better]
+        for name, values in vars(self).items():
+            values[improved] = getattr(other, name)[better]
 
 
 def certify(
@@ -44,7 +55,7 @@ def certify(
     pace: Floats,
     x: Floats,
     prices: Floats,
-    lot_prices: Floats | None = None,
+    own_prices: Floats | None = None,
 ) -> Points:
     """Price the candidates, and bound the Lagrangian from below over all paces and shortages.
 
@@ -57,53 +68,54 @@ def certify(
     cost = changing + program.constant + x @ program.linear
     excess = rows.excess(pace, x)
     lagrangian = cost + (prices * excess).sum(axis=1)
-    along_x = 2 * program.curve * away / pace[:, None] + program.linear + prices @ rows.on_x
-    along_pace = program.setup + (prices * rows.on_pace).sum(axis=1) - curved / pace**2
+    gradient_x = 2 * program.curve * away / pace[:, None] + program.linear + prices @ rows.on_x
+    gradient_pace = program.setup + (prices * rows.on_pace).sum(axis=1) - curved / pace**2
 
-    shared = len(program.rows.limit)
+    shared, own = len(program.rows.limit), program.own_rows
     violation = excess[:, :shared].max(axis=1, initial=0)
-    if program.has_lot_rows:
-        lot_excess = program.lot_on_x * x + program.lot_on_pace * pace[:, None] - 1
-        violation = np.maximum(violation, lot_excess.max(axis=1))
-        if lot_prices is not None:
-            lagrangian += (lot_prices * lot_excess).sum(axis=1)
-            along_x += lot_prices * program.lot_on_x
-            along_pace += lot_prices @ program.lot_on_pace
+    if own:
+        own_excess = own.excess(pace, x)
+        violation = np.maximum(violation, own_excess.max(axis=(1, 2)))
+        if own_prices is not None:
+            lagrangian += (own_prices * own_excess).sum(axis=(1, 2))
+            gradient_x += (own_prices * own.on_x).sum(axis=1)
+            gradient_pace += (own_prices * own.on_pace).sum(axis=(1, 2))
 
-    bound = lagrangian + (np.minimum(along_x, 0) - along_x * x).sum(axis=1)
-    turning = np.sqrt(max(program.floor, 0) / np.maximum(along_pace, 1e-300))
+    bound = lagrangian + (np.minimum(gradient_x, 0) - gradient_x * x).sum(axis=1)
+    stationary = np.sqrt(max(program.floor, 0) / np.maximum(gradient_pace, TINY))
     paces = np.empty((3, len(pace)))
     paces[0], paces[1] = program.slowest, program.fastest
-    paces[2] = np.clip(turning, program.slowest, program.fastest)
-    bound += ((paces - pace) * (along_pace - program.floor / (paces * pace))).min(axis=0)
+    paces[2] = np.minimum(np.maximum(stationary, program.slowest), program.fastest)
+    bound += ((paces - pace) * (gradient_pace - program.floor / (paces * pace))).min(axis=0)
 
-    scale = changing + x @ np.abs(program.linear) + 1e-4 * abs(program.constant) + 1e-300
-    over_cap = excess[:, shared:].max(axis=1, initial=0)
-    error = np.maximum(np.abs(cost - bound) / scale, 10 * np.maximum(violation, over_cap))
-    usable = (violation <= FEASIBLE) & np.isfinite(cost)
+    scale = changing + x @ np.abs(program.linear) + (CONSTANT_SHARE * abs(program.constant) + TINY)
+    worst = np.maximum(violation, excess[:, shared:].max(axis=1, initial=0))
+    error = np.maximum(np.abs(cost - bound) / scale, VIOLATION_WEIGHT * worst)
+    feasible = (violation <= FEASIBLE) & np.isfinite(cost)
     return Points(
         pace,
         x,
         prices,
-        np.where(usable, cost, np.inf),
+        np.where(feasible, cost, np.inf),
         program.space(pace, x),
         np.where(np.isfinite(bound), bound, -np.inf),
-        np.where(np.isfinite(error), error + ~usable, np.inf),
+        np.where(np.isfinite(error), error + ~feasible, np.inf),
     )
 
 
 def least_linear_value(
-    program: Program, on_x: Floats, prices: Floats, lot_prices: Floats
+    program: Program, on_x: Floats, prices: Floats, own_prices: Floats
 ) -> tuple[float, float]:
     """(a, b) such that on_x.(x - 1) >= a + b N in every feasible plan."""
-    rows = program.rows
-    priced = prices @ rows.on_x + lot_prices * program.lot_on_x
-    constant = np.minimum(priced, -on_x).sum() - prices @ rows.limit - lot_prices.sum()
-    return float(constant), float(prices @ rows.on_pace + lot_prices @ program.lot_on_pace)
+    rows, own = program.rows, program.own_rows
+    priced = prices @ rows.on_x + (own_prices * own.on_x).sum(axis=0)
+    constant = np.minimum(priced, -on_x).sum() - prices @ rows.limit
+    slope = prices @ rows.on_pace + (own_prices * own.on_pace).sum()
+    return float(constant - (own_prices * own.limit).sum()), float(slope)
 
 
-def proves_infeasible(program: Program, prices: Floats, lot_prices: Floats) -> bool:
+def proves_infeasible(program: Program, prices: Floats, own_prices: Floats) -> bool:
     """Farkas: these prices add the limits up to 0 >= something positive."""
-    constant, slope = least_linear_value(program, np.zeros(program.size), prices, lot_prices)
+    constant, slope = least_linear_value(program, np.zeros(program.size), prices, own_prices)
     least = constant + min(slope * program.slowest, slope * program.fastest)
-    return bool(least > 1e-13 * (prices.sum() + lot_prices.sum()))
+    return bool(least > CONTRADICTION * (prices.sum() + own_prices.sum()))

@@ -6,13 +6,22 @@ import numpy as np
 
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.base.progress import Progress
-from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, Payoff, Rule, end_forced_by_caps
+from epq_desktop.model.objective import (
+    LEAST_COST,
+    LEAST_SPACE,
+    SAME_COST,
+    SAME_SPACE,
+    Payoff,
+    Rule,
+    end_forced_by_caps,
+)
 from epq_desktop.model.plan import PROMISED_GAP
 from epq_desktop.optimize.answers import Choice
 from epq_desktop.optimize.convex.certificate import Unproven
 from epq_desktop.optimize.convex.knots import SHARED, Knots, lowest_scores
 from epq_desktop.optimize.convex.program import Program
 from epq_desktop.optimize.convex.subproblems import (
+    FEW_PRODUCTS,
     LeastSpace,
     Start,
     cheapest,
@@ -20,20 +29,30 @@ from epq_desktop.optimize.convex.subproblems import (
     least_space,
 )
 
-# A flat optimum needs a much smaller gap than promised to pin down the plan itself.
-AIMED_GAP = 1e-8
+AIMED_GAP = 1e-8  # a flat optimum needs a much smaller gap than promised to pin down the plan
+EAGER_GAP, EAGER_ROUNDS = 1e-12, 2  # the first rounds are cheap, and place it precisely
+PATIENT_ROUNDS, MOST_ROUNDS = 6, 40  # after the first of these, half the promised gap will do
 FIRST_CAPS = 24
-MOST_ROUNDS = 40
+MOST_SPLITS = 12  # intervals per rule and round
+# Room over the least space gives that end an interior, and so finite prices. The least that works.
+ROOMS = (2e-11, 1e-9, 1e-7)
+SPACE_ROUNDING = 5e-16  # of the space without shortages, of which the least space is a difference
+LOWEST_GRID_CAP = 1e-3  # of the most space, where the least is zero
+TIE_PROBE = 1e-4  # how much less space shows whether the least cost is a plateau
 _BATCH_CELLS = 200_000  # keeps a batch's arrays in the processor's cache
+# Where to solve next, as shares of an interval: errors fall fast, so the steps are geometric.
 _AROUND_GUESS = np.array([0, 1 / 256, 1 / 64, 1 / 16, 1 / 4])
 _AROUND_CORNER = np.array([0, 1e-6, 1e-4, 1e-2])
 _NEAR_END = np.array([1e-5, 1e-3, 3e-2, 0.25])
-_FEW_PRODUCTS = 150
 _SAMPLES = np.linspace(0, 1, 129)
+_QUARTERS = np.array([0.25, 0.5, 0.75])
 
 
 class Front:
-    """Once built, a front never changes, so threads and later solves may share it."""
+    """Once built, a front never changes, so threads and later solves may share it.
+
+    Its knots leave out the program's fixed space; its payoff table and choices include it.
+    """
 
     def __init__(self, program: Program, progress: Progress) -> None:
         self.program = program
@@ -48,17 +67,18 @@ class Front:
         least, most = (0.0 if self._space_is_zero else knots.space[0]), knots.space[-1]
         if len(knots.cap) == 1:
             most = least
-        self.payoff = Payoff(float(knots.cost[-1]), float(most), float(least), float(knots.cost[0]))
+        least, most = float(least + program.fixed_space), float(most + program.fixed_space)
+        self.payoff = Payoff(float(knots.cost[-1]), most, least, float(knots.cost[0]))
 
     def _trace(self, progress: Progress) -> None:
         program, most = self.program, float(self.knots.cap[0])
         small = least_space(program)
         self._space_bound, self._space_is_zero = small.bound, small.is_zero
-        if small.bound >= most * (1 - 1e-8):
+        if small.bound >= most * (1 - SAME_SPACE):
             return
         self._add_grid(small, progress)
         knots = self.knots
-        if not program.has_one_cheapest_plan or knots.cost[0] <= knots.cost[-1] * (1 + 1e-13):
+        if not program.has_one_cheapest_plan or knots.cost[0] <= knots.cost[-1] * (1 + SAME_COST):
             self._drop_ties(progress)
 
     def _add_grid(self, small: LeastSpace, progress: Progress) -> None:
@@ -75,16 +95,17 @@ class Front:
             prices[:, -1] = np.abs(slope) * program.space_base / caps
             return [(paces, prices)]
 
-        # A hair of room gives the least-space end an interior, and so finite prices.
-        for hair in (2e-11, 1e-9, 1e-7):
-            least = small.space * (1 + hair) + 5e-16 * program.space_base / small.pace
+        for room in ROOMS:
+            least = small.space * (1 + room) + SPACE_ROUNDING * program.space_base / small.pace
             if small.is_zero:
-                least = 5 * hair * most
+                least = 5 * room * most
             if least >= most:
                 break
-            caps = np.geomspace(1e-3 * most if small.is_zero else least, most, FIRST_CAPS + 1)[:-1]
+            caps = np.geomspace(
+                LOWEST_GRID_CAP * most if small.is_zero else least, most, FIRST_CAPS + 1
+            )[:-1]
             caps[0] = least
-            if program.size > _FEW_PRODUCTS:  # cold solves are dear; Newton fills in the rest
+            if program.size > FEW_PRODUCTS:  # cold solves are dear; Newton fills in the rest
                 caps, later = caps[::8], caps
             else:  # the optimum often sits at this end, and these come almost free
                 caps, later = np.append(caps, least + (caps[1] - least) * _NEAR_END), caps[:0]
@@ -100,10 +121,10 @@ class Front:
         """End the front at the least space that the least cost allows."""
 
         def first_tie() -> int:
-            return int(np.argmax(self.knots.cost <= least_cost * (1 + 1e-13)))
+            return int(np.argmax(self.knots.cost <= least_cost * (1 + SAME_COST)))
 
         least_cost, most = self.knots.cost[-1], self.knots.cap[-1]
-        self.knots = self.with_caps(np.array([most * (1 - 1e-4)]), progress)
+        self.knots = self.with_caps(np.array([most * (1 - TIE_PROBE)]), progress)
         if first_tie() == len(self.knots.cap) - 1:
             return
         for _ in range(8):
@@ -139,22 +160,22 @@ class Front:
             points = cheapest(program, program.capped_rows(some), starts(some))
             knots = Knots.of(some, points, owners[first : first + size])
             # A loose bound at one knot would weaken the proof at all that follow.
-            batches.append(knots.pick(points.error <= 1e-8))
+            batches.append(knots.pick(points.usable))
         return batches[0].merged(*batches[1:]) if len(batches) > 1 else batches[0]
 
     def end(self, which: str) -> Choice:
         """The payoff plan "cost" or "space"."""
         if which == "cost":
             return self._choice(self.knots, -1, LEAST_COST, self._cost_bound)
-        if self._space_is_zero:
-            return self._choice(self.knots, 0, LEAST_SPACE, np.inf)
-        return self._choice(self.knots, 0, LEAST_SPACE, self._space_bound)
+        bound = np.inf if self._space_is_zero else self._space_bound
+        return self._choice(self.knots, 0, LEAST_SPACE, bound)
 
-    @staticmethod
-    def _choice(knots: Knots, knot: int, rule: Rule, bound: float) -> Choice:
+    def _choice(self, knots: Knots, knot: int, rule: Rule, bound: float) -> Choice:
         cost, space = float(knots.cost[knot]), float(knots.space[knot])
         gap = rule.gap(cost, space, bound)
-        return Choice(float(knots.pace[knot]), knots.x[knot], cost, space, gap)
+        return Choice(
+            float(knots.pace[knot]), knots.x[knot], cost, space + self.program.fixed_space, gap
+        )
 
     def best(
         self, rules: Sequence[Rule], progress: Progress, aimed_gap: float = AIMED_GAP
@@ -163,21 +184,17 @@ class Front:
 
         The rules share batches but not knots, so no answer depends on what else was asked.
         """
+        rules = [rule.after(0, self.program.fixed_space) for rule in rules]
         choices: dict[int, Choice] = {}
         knots, unfinished = self.knots, list(range(len(rules)))
         for round_ in range(MOST_ROUNDS):
-            # Two eager rounds place a flat optimum precisely; late rounds settle for the promise.
-            aim = (
-                1e-12
-                if round_ < 2
-                else aimed_gap
-                if round_ < 6
-                else max(aimed_gap, PROMISED_GAP / 2)
-            )
+            aim = EAGER_GAP if round_ < EAGER_ROUNDS else aimed_gap
+            if round_ >= PATIENT_ROUNDS:
+                aim = max(aimed_gap, PROMISED_GAP / 2)
             wanted = {}
             for index in unfinished:
                 rule, own = rules[index], knots.seen_by(index) if round_ else knots
-                choices[index], caps = self._examine(own, rule, aim, round_ >= 2)
+                choices[index], caps = self._examine(own, rule, aim, round_ >= EAGER_ROUNDS)
                 if not round_:
                     caps.append(np.array([rule.space_cap, rule.space_goal]))
                 if caps:
@@ -195,23 +212,26 @@ class Front:
         scores = rule.score(knots.cost, knots.space)
         best = int(scores.argmin())
         size = rule.size(knots.cost[best], knots.space[best])
-        best = int(np.flatnonzero(scores <= scores[best] + 1e-13 * size)[-1])  # cheapest of ties
+        best = int(
+            np.flatnonzero(scores <= scores[best] + SAME_COST * size)[-1]
+        )  # cheapest of ties
         bound = np.inf
         if knots.bound[0] <= rule.cost_cap:
-            bound = max(rule.terms(knots.bound[0], self._space_bound))
+            bound = rule.value(knots.bound[0], self._space_bound)
         if len(knots.cap) == 1:
             return self._choice(knots, best, rule, bound), []
 
         lowest = lowest_scores(rule, *knots.underline)[0].reshape(-1, 2).min(axis=1)
         choice = self._choice(knots, best, rule, min(bound, lowest.min()))
         doubtful = np.flatnonzero(lowest < scores[best] - aim * size)
-        doubtful = doubtful[np.argsort(lowest[doubtful])][:12]
+        doubtful = doubtful[np.argsort(lowest[doubtful])][:MOST_SPLITS]
         caps = []
         for rank, interval in enumerate(doubtful.tolist()):
             if rank == 0 or interval in (best - 1, best):
                 caps += self._promising_caps(knots, rule, interval, suspect_corner)
             else:
-                caps.append(np.linspace(knots.cap[interval], knots.cap[interval + 1], 5)[1:-1])
+                low, high = knots.cap[interval : interval + 2]
+                caps.append(low + (high - low) * _QUARTERS)
         return choice, caps
 
     def _promising_caps(
@@ -246,26 +266,16 @@ class Fronts:
 
     def of(self, program: Program, progress: Progress) -> Front:
         front = self._last
-        if front is None or not _same_front(front.program, program):
+        if front is None or not front.program.same_as(program):
             self._last = front = Front(program, progress)
         return front
-
-
-def _same_front(one: Program, other: Program) -> bool:
-    def limits(program: Program) -> tuple[object, ...]:
-        s, layout = program.problem.settings, program.layout
-        shape = layout.every.tobytes(), layout.offset.tobytes()
-        cycles = s.shortest_cycle, s.longest_cycle, s.fixed_cycle
-        return s.budget, s.shortage_limit, s.lost_sale_factor, cycles, shape
-
-    return limits(one) == limits(other) and one.problem.data.same_as(other.problem.data)
 
 
 def best_under(rule: Rule, program: Program, progress: Progress) -> Choice:
     """The program's best plan under a rule that may stem from another program's payoff table."""
     if rule == LEAST_COST and program.has_one_cheapest_plan:
         point = cheapest_uncapped(program)
-        cost, space = float(point.cost[0]), float(point.space[0])
+        cost, space = float(point.cost[0]), float(point.space[0]) + program.fixed_space
         gap = rule.gap(cost, space, point.bound[0])
         return Choice(float(point.pace[0]), point.x[0], cost, space, gap)
     front = Front(program, progress)

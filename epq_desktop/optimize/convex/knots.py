@@ -1,16 +1,17 @@
 """Solved points on the front, and the line that no plan between them can get under."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.base.arrays import TINY, Floats, Ints
 from epq_desktop.model.objective import Rule
 from epq_desktop.optimize.convex.certificate import Points
 
 SHARED = -1
+SAME_CAP = 1e-14  # relative; closer caps would give the same solve
 
 
 @dataclass(frozen=True)
@@ -35,12 +36,25 @@ class Knots:
         figures = points.pace, points.prices, points.cost, points.space, points.bound
         return Knots(caps, *figures, x, owner)
 
+    @property
+    def _arrays(self) -> tuple[np.ndarray, ...]:
+        return (
+            self.cap,
+            self.pace,
+            self.prices,
+            self.cost,
+            self.space,
+            self.bound,
+            self.x,
+            self.owner,
+        )
+
     def pick(self, which: np.ndarray) -> "Knots":
-        return Knots(*(getattr(self, field.name)[which] for field in fields(self)))
+        return Knots(*(values[which] for values in self._arrays))
 
     def merged(self, *others: "Knots") -> "Knots":
-        parts = (self, *others)
-        joined = Knots(*(np.concatenate([getattr(k, f.name) for k in parts]) for f in fields(self)))
+        parts = (knots._arrays for knots in (self, *others))
+        joined = Knots(*map(np.concatenate, zip(*parts, strict=True)))
         return joined.pick(np.argsort(joined.cap, kind="stable"))
 
     def seen_by(self, owner: int) -> "Knots":
@@ -51,7 +65,7 @@ class Knots:
         known = self.cap
         caps = np.array(sorted(set(caps[(caps > known[0]) & (caps < known[-1])].tolist())))
         above = np.searchsorted(known, caps)
-        return caps[np.minimum(known[above] - caps, caps - known[above - 1]) > 1e-14 * caps]
+        return caps[np.minimum(known[above] - caps, caps - known[above - 1]) > SAME_CAP * caps]
 
     def starts_for(self, caps: Floats) -> list[tuple[Floats, Floats]]:
         """Paces and prices for Newton: interpolated, then those of each neighbour."""
@@ -64,14 +78,14 @@ class Knots:
 
     @cached_property
     def underline(self) -> tuple[Floats, Floats]:
-        """Space and cost along a polyline under the front, two segments per interval.
+        """Space and cost along a polyline under the front, two segments per interval (Eq. 6).
 
         The Lagrangian bounds at two neighbouring caps add up to a curve through both knots.
         Where it is convex its end tangents lie under it; otherwise its chord does.
         """
         bound, price = np.minimum.accumulate(self.bound), self.prices[:, -1]
         left, right = price[:-1], price[1:]
-        corner = np.minimum(right / np.maximum(left + right, 1e-300), 0.5)
+        corner = np.minimum(right / np.maximum(left + right, TINY), 0.5)
         space, cost = np.empty((2, 2 * len(bound) - 1))
         space[::2], cost[::2] = self.cap, bound
         space[1::2] = self.cap[:-1] + corner * np.diff(self.cap)

@@ -8,6 +8,7 @@ import numpy as np
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import InfeasibleError
 from epq_desktop.optimize.convex.certificate import (
+    CONSTANT_SHARE,
     SOLVED,
     Points,
     Unproven,
@@ -15,11 +16,20 @@ from epq_desktop.optimize.convex.certificate import (
     least_linear_value,
     proves_infeasible,
 )
-from epq_desktop.optimize.convex.interior import Arrow, Iterate, interior_point
+from epq_desktop.optimize.convex.interior import ArrowProgram, Iterate, interior_point
 from epq_desktop.optimize.convex.newton import best_shortages, newton
 from epq_desktop.optimize.convex.program import NO_PLAN, Program, Rows
 
 Start = tuple[Floats, Floats]  # paces and prices
+FEW_PRODUCTS = 150  # up to here a solve costs its calls into NumPy, not its arithmetic
+# With many products, prices near the least space are high and slow to build up.
+HIGH_FIRST_PRICE, RETRY_FIRST_PRICE = 1e4, 1e2
+WORTH_A_RETRY = 1e-9  # an error that might still spoil a method's gap
+AT_A_BOUND = 1e-9  # interior points stop about this far from a bound that they mean
+NO_SCALE = 1e-14  # costs below this share of the whole are rounding
+NEAR_ZERO_SPACE, ZERO_SPACE = 1e-6, 1e-13  # of the space without shortages: hard to resolve; none
+# Slightly lower prices keep rounding from being divided by a very slow pace.
+PRICE_SHADES = (1.0, 1 - 1e-11, 1 - 1e-9)
 
 
 class LeastSpace(NamedTuple):
@@ -33,7 +43,7 @@ def cheapest_uncapped(program: Program) -> Points:
     rows = program.uncapped_rows()
     start = np.array([program.typical_pace()]), np.zeros_like(rows.on_pace)
     point = cheapest(program, rows, [start])
-    if not point.error[0] <= 1e-8:
+    if not point.usable[0]:
         raise Unproven
     return point
 
@@ -47,8 +57,8 @@ def cheapest(program: Program, rows: Rows, starts: Sequence[Start]) -> Points:
                 left = rows.pick(cases)
                 found = newton(program, left, pace[cases], prices[cases])
                 points.improve(cases, certify(program, left, *found))
-        # With many products, prices near the least space are high and slow to build up.
-        for first_price, good_enough in ((1e4 if program.size > 150 else 1.0, SOLVED), (1e2, 1e-9)):
+        first = HIGH_FIRST_PRICE if program.size > FEW_PRODUCTS else 1.0
+        for first_price, good_enough in ((first, SOLVED), (RETRY_FIRST_PRICE, WORTH_A_RETRY)):
             if len(cases := np.flatnonzero(points.error > good_enough)):
                 cold = _from_cold(program, rows.pick(cases), starts[0][0][cases], first_price)
                 points.improve(cases, cold)
@@ -68,13 +78,13 @@ def _from_cold(program: Program, rows: Rows, pace: Floats, first_price: float) -
 
     uncapped = rows.on_pace.shape[1] == len(program.rows.limit)
     best = interior_point(
-        Arrow(
+        ArrowProgram(
             on_t=program.setup * pace / scale,
             on_y=program.linear / scale[:, None],
             curve=program.curve / (pace * scale)[:, None],
             centre=program.centre,
             floor=program.floor / (pace * scale),
-            least_scale=np.maximum(1e-4 * abs(program.constant) / scale, 1e-14),
+            least_scale=np.maximum(CONSTANT_SHARE * abs(program.constant) / scale, NO_SCALE),
             own_y=own_y,
             own_t=own_t * pace[:, None, None],
             own_limit=own_limit,
@@ -86,13 +96,20 @@ def _from_cold(program: Program, rows: Rows, pace: Floats, first_price: float) -
         refute if uncapped else None,
     )
     pace = np.clip(best.t * pace, program.slowest, program.fastest)
-    prices, lot_prices = (p * scale[:, None] for p in _prices(program, best))
+    prices, own_prices = _prices(program, best)
+    prices, own_prices = prices * scale[:, None], own_prices * scale[:, None, None]
     # Interior points never reach a bound and neglect tiny products, so they come last.
     inner = np.clip(best.y, 0, 1)
-    pressure = program.linear + prices @ rows.on_x + lot_prices * program.lot_on_x
-    exact = best_shortages(program, pace, pressure)
-    points = certify(program, rows, pace.copy(), exact, prices.copy(), lot_prices)
-    for x in (None, np.where(np.minimum(inner, 1 - inner) < 1e-9, np.round(inner), inner), inner):
+    linear_term = (
+        program.linear + prices @ rows.on_x + (own_prices * program.own_rows.on_x).sum(axis=1)
+    )
+    exact = best_shortages(program, pace, linear_term)
+    points = certify(program, rows, pace.copy(), exact, prices.copy(), own_prices)
+    for x in (
+        None,
+        np.where(np.minimum(inner, 1 - inner) < AT_A_BOUND, np.round(inner), inner),
+        inner,
+    ):
         if not len(cases := np.flatnonzero(~points.solved)):
             break
         left, start = rows.pick(cases), (pace[cases], prices[cases])
@@ -100,7 +117,7 @@ def _from_cold(program: Program, rows: Rows, pace: Floats, first_price: float) -
             points.improve(cases, certify(program, left, *newton(program, left, *start)))
         else:
             points.improve(
-                cases, certify(program, left, start[0], x[cases], start[1], lot_prices[cases])
+                cases, certify(program, left, start[0], x[cases], start[1], own_prices[cases])
             )
     return points
 
@@ -110,7 +127,7 @@ def least_space(program: Program) -> LeastSpace:
 
     Counting down from the largest shortages keeps a tiny least space accurate.
     """
-    if not program.rows.limit.size and not program.has_lot_rows:
+    if not program.rows.limit.size and not program.own_rows:
         space = program.space_left / program.fastest
         return LeastSpace(space, space, program.fastest, space == 0)
 
@@ -124,13 +141,13 @@ def least_space(program: Program) -> LeastSpace:
     on_x, left = program.space_slope / program.space_base, program.space_left / program.space_base
     with np.errstate(all="ignore"):
         best = interior_point(
-            Arrow(
+            ArrowProgram(
                 on_t=np.array([left]),
                 on_y=-on_x[None],
                 curve=nothing,
                 centre=nothing[0],
                 floor=np.zeros(1),
-                least_scale=np.array([0 if left else 1e-6]),
+                least_scale=np.array([0 if left else NEAR_ZERO_SPACE]),
                 own_y=-own_y,
                 own_t=(own_y - own_limit)[None],
                 own_limit=-own_t * pace,
@@ -141,26 +158,24 @@ def least_space(program: Program) -> LeastSpace:
         )
     pace = min(max(pace / float(best.t[0]), program.slowest), program.fastest)
     share = left - float(np.clip(best.y[0] / best.t[0], 0, 1) @ on_x)
-    prices, lot_prices = _prices(program, best)
+    prices, own_prices = _prices(program, best)
     bound = 0.0
-    # Slightly lower prices keep rounding from being divided by a very slow pace.
-    for factor in (1.0, 1 - 1e-11, 1 - 1e-9):
+    for factor in PRICE_SHADES:
         constant, slope = least_linear_value(
-            program, on_x, factor * prices[0], factor * lot_prices[0]
+            program, on_x, factor * prices[0], factor * own_prices[0]
         )
         paces = (program.slowest, program.fastest)
         bound = max(bound, slope + min((left + constant) / end for end in paces))
     space = share * program.space_base / pace
-    is_zero = not left and share <= 1e-13
+    is_zero = not left and share <= ZERO_SPACE
     return LeastSpace(space, min(bound * program.space_base, space), pace, is_zero)
 
 
 def _own_rows(program: Program) -> tuple[Floats, Floats, Floats]:
-    """Coefficients on x and on the pace, and limits, of x >= 0, x <= 1 and the smallest lot."""
+    """Coefficients on x and on the pace, and limits, of x >= 0, x <= 1 and the lot limits."""
     one, zero = np.ones(program.size), np.zeros(program.size)
     kinds = [(-one, zero, zero), (one, zero, one)]
-    if program.has_lot_rows:
-        kinds.append((program.lot_on_x, program.lot_on_pace * (program.lot_on_x > 0), one))
+    kinds += zip(*vars(program.own_rows).values(), strict=True)
     on_x, on_pace, limit = np.array(kinds).transpose(1, 0, 2)
     return on_x, on_pace, limit
 
@@ -177,7 +192,6 @@ def _shared_rows(program: Program, rows: Rows, pace: Floats) -> tuple[Floats, Fl
 
 
 def _prices(program: Program, iterate: Iterate) -> tuple[Floats, Floats]:
-    lot_prices = np.zeros_like(iterate.y)
-    if program.has_lot_rows:
-        lot_prices = iterate.own_prices[:, 2] * (program.lot_on_x > 0)
-    return iterate.shared_prices[:, :-2], lot_prices
+    """Those of `rows` and `own_rows`, without the plain bounds."""
+    own_prices = iterate.own_prices[:, 2:] * (program.own_rows.on_x != 0)
+    return iterate.shared_prices[:, :-2], own_prices

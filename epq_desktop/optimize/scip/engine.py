@@ -1,61 +1,50 @@
 """The SCIP engine. It runs in the solver process; see `worker`."""
 
 import math
-import tempfile
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+import time
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from pyomo.contrib.solver.common.factory import SolverFactory
-from pyomo.contrib.solver.common.results import TerminationCondition
 
-from epq_desktop.base.errors import InfeasibleError, SolveError
 from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, Payoff, Rule
 from epq_desktop.optimize.answers import Answers, Choice, answer_rules
-from epq_desktop.optimize.convex.program import NO_PLAN, Program
+from epq_desktop.optimize.convex.program import Program
+from epq_desktop.optimize.planner import Asked, rules_of
+from epq_desktop.optimize.scip.running import Report, run_scip
 from epq_desktop.optimize.scip.tuned_model import least_space_model, rule_model
 
-Report = Callable[[float, str], None]
 # A flat optimum needs this to pin the plan down to 0.1%.
 DEFAULT_GAP = 1e-8
-_ROOM = 1e-9
-_OPTIONS = {
-    "display/verblevel": 0,  # a full log pipe would hang the solve
-    "numerics/feastol": 1e-8,  # at 1e-9, SCIP's own epsilon, it cuts off the optimum
-    # With these reductions on, it missed the optimum of some badly scaled problems.
-    "constraints/nonlinear/checkvarlocks": "d",
-    "misc/allowstrongdualreds": False,
-    "presolving/donotmultaggr": True,
-    "propagating/obbt/freq": -1,
-}
-_INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
+_ROOM = 1e-9  # relative; gives a cap at an extreme an interior
+_SAME_SPACE = 1e-6  # SCIP's tolerance cannot tell ends this close apart
+_COST_UNIT = 0.01  # of the least cost: scores are scaled by no less, or tolerances drown them
 
 
 def solve_rules(
-    report: Report, program: Program, rules: Mapping[str, Rule], gap: float = DEFAULT_GAP
+    report: Report, program: Program, asked: Asked, gap: float = DEFAULT_GAP
 ) -> Answers:
-    engine = ScipEngine(program, report, gap, len(rules))
-    return answer_rules(rules, engine.payoff, engine.end, engine.best)
+    SolverFactory("scip_direct").available()  # loads SCIP, which is start-up and not solving
+    started, cpu_started = time.perf_counter(), time.process_time()
+    engine = ScipEngine(program, report, gap, len(asked))
+    rules = rules_of(asked, engine.payoff, program.problem.settings)
+    answers = answer_rules(rules, engine.payoff, engine.end, engine.best)
+    seconds = time.perf_counter() - started, time.process_time() - cpu_started
+    return answers._replace(seconds=seconds)
 
 
 def solve_rule(report: Report, program: Program, rule: Rule) -> Choice:
-    """For a wheel, whose rule comes from the common cycle's payoff table."""
-    engine = ScipEngine(program, report, DEFAULT_GAP, 1)
-    return engine.best([rule])[0]
-
-
-def export(report: Report, program: Program, rule: Rule, payoff: Payoff, form: str) -> bytes:
-    report(0, "Writing the model")
-    space_range = payoff.least_space * (1 - _ROOM), payoff.most_space * (1 + _ROOM)
-    model = rule_model(program, rule, 1.0, 1.0, space_range)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / ("model.gms" if form == "gams" else "model.nl")
-        model.write(str(path), form, io_options={"symbolic_solver_labels": True})
-        return path.read_bytes()
+    """For a rule that stems from another program's payoff table."""
+    answers = solve_rules(report, program, {"": rule})
+    if answers.refusals:
+        raise answers.refusals[""]
+    return answers.choices[""]
 
 
 class ScipEngine:
+    """Like a `Front`, it adds the program's fixed space only to what it hands out."""
+
     def __init__(self, program: Program, report: Report, gap: float, methods: int) -> None:
         self.program, self._report, self._gap = program, report, gap
         self._solves, self._expected = 0, methods + 3
@@ -70,40 +59,43 @@ class ScipEngine:
                 tie = Rule(LEAST_SPACE.pieces, cost_cap=cheap.cost * (1 + _ROOM))
                 tied = self._minimise(tie, cheap.pace, cheap.space, (least_space, cheap.space))
                 cheap = tied._replace(gap=cheap.gap)
-            # SCIP's tolerance cannot tell ends this close apart.
-            most_space = cheap.space if cheap.space > least_space * (1 + 1e-6) else least_space
+            most_space = (
+                cheap.space if cheap.space > least_space * (1 + _SAME_SPACE) else least_space
+            )
         self._ends = {"cost": cheap, "space": small}
-        self.payoff = Payoff(cheap.cost, most_space, least_space, small.cost)
+        self._least = least_space
+        fixed = program.fixed_space
+        self.payoff = Payoff(cheap.cost, most_space + fixed, least_space + fixed, small.cost)
 
     def end(self, which: str) -> Choice:
-        return self._ends[which]
+        return self._whole(self._ends[which])
+
+    def _whole(self, choice: Choice) -> Choice:
+        return choice._replace(space=choice.space + self.program.fixed_space)
 
     def best(self, rules: Sequence[Rule]) -> list[Choice]:
         payoff, cheap, small = self.payoff, self._ends["cost"], self._ends["space"]
-        space_range = payoff.least_space * (1 - _ROOM), cheap.space * (1 + _ROOM)
+        space_range = self._least * (1 - _ROOM), cheap.space * (1 + _ROOM)
         pace_unit = math.sqrt(cheap.pace * small.pace)
         choices = []
-        for rule in rules:
+        for rule in (whole.after(0, self.program.fixed_space) for whole in rules):
             unit = min(rule.size(end.cost, end.space) for end in (cheap, small))
-            spread = abs(rule.pieces[-1][0]) * payoff.least_cost / 100
+            spread = abs(rule.pieces[-1][0]) * payoff.least_cost * _COST_UNIT
             found = self._minimise(rule, pace_unit, max(unit, spread), space_range)
-            if (
-                max(rule.terms(found.cost, found.space)) <= 1e-9 * unit
-                and rule.space_goal < math.inf
-            ):
+            if rule.value(found.cost, found.space) <= _ROOM * unit and rule.space_goal < math.inf:
                 # Every plan that meets both goals scores 0; take an efficient one.
                 within = Rule(LEAST_COST.pieces, space_cap=max(rule.space_goal, found.space))
                 found = self._minimise(within, pace_unit, found.cost)._replace(gap=found.gap)
             elif rule.pieces == LEAST_SPACE.pieces and small.cost <= rule.cost_cap:
                 found = small
-            choices.append(self._or_better_end(rule, found))
+            choices.append(self._whole(self._or_better_end(rule, found)))
         return choices
 
     def _or_better_end(self, rule: Rule, found: Choice) -> Choice:
         """The payoff plans have their ties broken; a plan that only matches one may not."""
-        slack = 1e-9 * rule.size(found.cost, found.space)
+        slack = _ROOM * rule.size(found.cost, found.space)
         for end in self._ends.values():
-            if rule.score(end.cost, end.space) <= max(rule.terms(found.cost, found.space)) + slack:
+            if rule.score(end.cost, end.space) <= rule.value(found.cost, found.space) + slack:
                 return end._replace(gap=found.gap)
         return found
 
@@ -115,7 +107,7 @@ class ScipEngine:
         pace = min(max(cheap.pace / period, program.slowest), program.fastest)
         x = np.clip(np.array([y.value for y in model.y.values()]) / period, 0, 1)
         least = float(program.space(np.array(pace), x))
-        is_zero = least <= 1e-9 * cheap.space and not program.space_left
+        is_zero = least <= _ROOM * cheap.space and not program.space_left
         cap = _ROOM * cheap.space if is_zero else least * (1 + _ROOM)
         pace_unit = cheap.pace if is_zero else pace
         rough_cost = float(program.cost(np.array(pace_unit), x)) or 1.0
@@ -144,28 +136,4 @@ class ScipEngine:
         self._report(self._solves / self._expected, "Solving with SCIP")
         self._solves += 1
         seconds = self.program.problem.settings.time_limit
-        try:
-            results = SolverFactory("scip_direct").solve(
-                model,
-                load_solutions=False,
-                raise_exception_on_nonoptimal_result=False,
-                time_limit=seconds,
-                rel_gap=self._gap,
-                abs_gap=self._gap / 10,
-                solver_options=_OPTIONS,
-            )
-        except Exception as error:  # SCIP raises bare exceptions on numerical trouble
-            raise SolveError(
-                f"SCIP failed ({error}). Check the inputs for extreme values, or use the fast "
-                "engine."
-            ) from error
-        if results.incumbent_objective is None:
-            if self._solves == 1 and results.termination_condition in _INFEASIBLE:
-                raise InfeasibleError(NO_PLAN)
-            raise SolveError(
-                f"SCIP stopped without a plan ({results.termination_condition.name}). Raise "
-                f"time_limit (now {seconds:g} s), or use the fast engine."
-            )
-        results.solution_loader.load_vars()
-        bound = results.objective_bound
-        return float(bound) if bound is not None and math.isfinite(bound) else -1e20
+        return run_scip(model, seconds, self._gap, may_be_infeasible=self._solves == 1)

@@ -1,4 +1,8 @@
-"""The model in Pyomo. Import this only in the solver process: Pyomo clashes with PySide6."""
+"""The convex form in Pyomo, for `--engine scip`. Import it only in the solver process.
+
+It shares its coefficients with the fast engine. `readable_model` shares none, but SCIP cannot
+prove its optimum on badly scaled problems. Space here is without the program's fixed space.
+"""
 
 import math
 from typing import Any
@@ -21,10 +25,10 @@ def _add_limits(model: Any, program: Program, x: Any, pace: Any, one: Any) -> No
     model.shared_limit = pyo.ConstraintList()
     for on_x, on_pace, limit in zip(rows.on_x, rows.on_pace, rows.limit, strict=True):
         model.shared_limit.add(_dot(on_x, x) + float(on_pace) * pace <= float(limit) * one)
-    model.min_lot = pyo.ConstraintList()
-    for i in np.flatnonzero(program.lot_on_x).tolist():
-        lot = float(program.lot_on_x[i]) * x[i + 1] + float(program.lot_on_pace[i]) * pace
-        model.min_lot.add(lot <= one)
+    model.own_limit, own = pyo.ConstraintList(), program.own_rows
+    for kind, i in np.argwhere(own.on_x).tolist():
+        used = float(own.on_x[kind, i]) * x[i + 1] + float(own.on_pace[kind, i]) * pace
+        model.own_limit.add(used <= float(own.limit[kind, i]) * one)
 
 
 def least_space_model(program: Program, pace_unit: float) -> Any:

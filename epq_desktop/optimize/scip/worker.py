@@ -17,19 +17,27 @@ from typing import Any
 from epq_desktop.base.errors import EpqError, SolveError
 from epq_desktop.base.progress import Progress
 from epq_desktop.crash_log import log_unexpected
+from epq_desktop.optimize.scip.lifetime import (
+    PARENT_VARIABLE,
+    end_with_parent,
+    release,
+    tie_to_this_process,
+)
 
 FROZEN_FLAG = "--solver-process"
 
 
 def run_in_solver_process(progress: Progress, function: str, *arguments: Any) -> Any:
-    """Call `scip.<function>(report, *arguments)` there, and return or raise what it does."""
+    """Call `requests.<function>(report, *arguments)` there, and return or raise what it does."""
     with tempfile.TemporaryDirectory(prefix="epq-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         (folder / "request").write_bytes(pickle.dumps((function, arguments)))
         progress.report(0, "Starting SCIP")
         with (folder / "log").open("wb") as log:
             process = _start(folder, log)
+            job = None
             try:
+                job = tie_to_this_process(process.pid)
                 while process.poll() is None:
                     with contextlib.suppress(subprocess.TimeoutExpired):
                         process.wait(0.05)
@@ -37,6 +45,7 @@ def run_in_solver_process(progress: Progress, function: str, *arguments: Any) ->
             finally:
                 process.kill()
                 process.wait()
+                release(job)
         if process.returncode or not (folder / "reply").exists():
             last_words = (folder / "log").read_text(errors="replace").strip().splitlines()[-1:]
             raise SolveError(
@@ -50,7 +59,7 @@ def run_in_solver_process(progress: Progress, function: str, *arguments: Any) ->
 
 
 def _start(folder: Path, log: Any) -> "subprocess.Popen[bytes]":
-    environment = dict(os.environ)
+    environment = {**os.environ, PARENT_VARIABLE: str(os.getpid())}
     if getattr(sys, "frozen", False):
         command = [sys.executable, FROZEN_FLAG]
     else:
@@ -75,6 +84,7 @@ def _relay(folder: Path, progress: Progress) -> None:
 
 
 def main() -> None:
+    end_with_parent()
     folder = Path(sys.argv[-1])
     if sys.stdout is None or sys.stderr is None:
         sys.stdout = sys.stderr = (folder / "log").open("a")
@@ -84,10 +94,10 @@ def main() -> None:
             (folder / "progress").write_text(f"{fraction} {text}")
 
     try:
-        from epq_desktop.optimize.scip import engine as scip
+        from epq_desktop.optimize.scip import requests
 
         function, arguments = pickle.loads((folder / "request").read_bytes())
-        reply = getattr(scip, function)(report, *arguments)
+        reply = getattr(requests, function)(report, *arguments)
     except EpqError as error:
         reply = error
     except Exception as error:  # uncaught, it would open a dialog in a frozen program

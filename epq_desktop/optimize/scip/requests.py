@@ -1,0 +1,42 @@
+"""What the solver process can be asked. Each takes a way to report progress first."""
+
+import tempfile
+import time
+from pathlib import Path
+
+from epq_desktop.model.objective import Rule
+from epq_desktop.model.problem import Problem
+from epq_desktop.optimize.answers import SecondOpinion
+from epq_desktop.optimize.scip.engine import solve_rule, solve_rules
+from epq_desktop.optimize.scip.readable_model import Machines, readable_model
+from epq_desktop.optimize.scip.running import Report, run_scip
+
+__all__ = ["export", "second_opinion", "solve_rule", "solve_rules"]
+CHECK_GAP = 1e-6  # as a plan promises
+
+
+def second_opinion(
+    report: Report, plant: Problem, machines: Machines, rule: Rule, score_unit: float
+) -> SecondOpinion:
+    """`score_unit` scales the objective to about 1, since SCIP's tolerances are absolute."""
+    report(0, "Solving the model as stated")
+    started = time.perf_counter()
+    model = readable_model(plant, machines, rule.times(1 / score_unit))
+    bound = run_scip(model, plant.settings.time_limit, CHECK_GAP, may_be_infeasible=True)
+    return SecondOpinion(
+        model.score.value * score_unit,
+        bound * score_unit,
+        model.total_cost.value,
+        model.space_cost.value,
+        tuple(length.value for length in model.repetition.values()),
+        time.perf_counter() - started,
+    )
+
+
+def export(report: Report, plant: Problem, machines: Machines, rule: Rule, form: str) -> bytes:
+    report(0, "Writing the model")
+    model = readable_model(plant, machines, rule)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / ("model.gms" if form == "gams" else "model.nl")
+        model.write(str(path), form, io_options={"symbolic_solver_labels": True})
+        return path.read_bytes()

@@ -1,0 +1,52 @@
+"""One call of SCIP on a Pyomo model, with the ways round its traps."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import TerminationCondition
+
+from epq_desktop.base.errors import InfeasibleError, SolveError, UnprovenError
+from epq_desktop.optimize.convex.program import NO_PLAN
+
+Report = Callable[[float, str], None]
+NO_BOUND = -1e20  # SCIP's own minus infinity; JSON has none
+_OPTIONS = {
+    "display/verblevel": 0,  # a full log pipe would hang the solve
+    "numerics/feastol": 1e-8,  # at 1e-9, SCIP's own epsilon, it cuts off the optimum
+    # With these reductions on, it missed the optimum of some badly scaled problems.
+    "constraints/nonlinear/checkvarlocks": "d",
+    "misc/allowstrongdualreds": False,
+    "presolving/donotmultaggr": True,
+    "propagating/obbt/freq": -1,
+}
+_INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
+
+
+def run_scip(model: Any, seconds: float, gap: float, may_be_infeasible: bool) -> float:
+    """Load the best solution into the model and return the proven bound."""
+    try:
+        results = SolverFactory("scip_direct").solve(
+            model,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            time_limit=seconds,
+            rel_gap=gap,
+            abs_gap=gap / 10,
+            solver_options=_OPTIONS,
+        )
+    except Exception as error:  # SCIP raises bare exceptions on numerical trouble
+        raise SolveError(
+            f"SCIP failed ({error}). Check the inputs for extreme values, or use the fast engine."
+        ) from error
+    if results.incumbent_objective is None:
+        if may_be_infeasible and results.termination_condition in _INFEASIBLE:
+            raise InfeasibleError(NO_PLAN)
+        raise UnprovenError(
+            f"SCIP stopped without a plan ({results.termination_condition.name}). Raise "
+            f"time_limit (now {seconds:g} s), or use the fast engine."
+        )
+    results.solution_loader.load_vars()
+    bound = results.objective_bound
+    return float(bound) if bound is not None and math.isfinite(bound) else NO_BOUND

@@ -1,0 +1,26 @@
+"""A plan's model as model.md states it: written to a file, or solved by SCIP as a check."""
+
+from epq_desktop.base.progress import Progress
+from epq_desktop.model.objective import Rule
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import Problem
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.optimize.answers import SecondOpinion
+from epq_desktop.optimize.scip.worker import run_in_solver_process
+
+MODEL_FORMATS = {".gms": "gams", ".nl": "nl"}
+
+
+def stated(plan: Plan) -> tuple[Problem, list[tuple[Problem, RunOrder]], Rule]:
+    """What the model takes from a plan: its machines, orders and safety stocks, but no times."""
+    return plan.problem, [(one.problem, one.order) for one in plan.timetables], plan.rule
+
+
+def exported_model(plan: Plan, suffix: str, progress: Progress) -> bytes:
+    """In the one of `MODEL_FORMATS` that `suffix` names."""
+    return run_in_solver_process(progress, "export", *stated(plan), MODEL_FORMATS[suffix])
+
+
+def second_opinion(plan: Plan, progress: Progress) -> SecondOpinion:
+    unit = plan.rule.size(plan.total_cost, plan.space_cost)
+    return run_in_solver_process(progress, "second_opinion", *stated(plan), unit)
