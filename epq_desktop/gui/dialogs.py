@@ -4,15 +4,24 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QInputDialog,
+    QMessageBox,
+    QWidget,
+)
 
 from epq_desktop.base.errors import EpqError
 from epq_desktop.base.progress import Cancelled
 from epq_desktop.crash_log import log_unexpected
-from epq_desktop.gui.widgets import in_words
+from epq_desktop.gui.widgets import column, in_words
 
 APP_NAME = "EPQ Desktop"
-OPENABLE = "Workbooks and tables (*.xlsx *.xlsm *.csv *.tsv *.txt);;All files (*)"
+OPENABLE = (
+    "Workbooks and tables (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt);;All files (*)"
+)
 WORKBOOK = "Excel workbook (*.xlsx)"
 
 
@@ -81,3 +90,19 @@ def file_to_save(parent: QWidget, suggestion: Path, kind: str) -> Path | None:
             return None
     QSettings().setValue("folder", str(path.parent))
     return path
+
+
+def show_page(
+    parent: QWidget, title: str, *parts: QWidget, size: tuple[int, int] = (860, 640)
+) -> QDialog:
+    """The last part takes the spare room."""
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    buttons.rejected.connect(dialog.reject)
+    parts[-1].setAccessibleName(title)
+    dialog.setLayout(column(*parts[:-1], (parts[-1], 1), buttons, margin=12))
+    dialog.resize(*size)
+    dialog.show()
+    return dialog

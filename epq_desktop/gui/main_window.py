@@ -1,32 +1,27 @@
 """The main window: it joins the panes and leaves the work to them."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSettings, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QWidget
 
-from epq_desktop.base.progress import Progress
 from epq_desktop.bundled import EXAMPLES, ICON
-from epq_desktop.files.reading.choices import Choices
-from epq_desktop.files.reading.reader import read_file
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.activity import Activity
-from epq_desktop.gui.background.solving import Result, Solving
+from epq_desktop.gui.background.solving import Solving
 from epq_desktop.gui.background.tasks import TaskRunner
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.documents.file_actions import FileActions
 from epq_desktop.gui.documents.recovery import Recovery
 from epq_desktop.gui.editor.editor_pane import EditorPane
 from epq_desktop.gui.editor.setting_editors import SettingEdit
-from epq_desktop.gui.menus import build_menus
 from epq_desktop.gui.results.results_pane import ResultsPane
+from epq_desktop.gui.shell.commands import Commands
+from epq_desktop.gui.shell.menus import build_menus
+from epq_desktop.gui.shell.start_bar import StartBar
+from epq_desktop.gui.shell.toolbar import build_toolbar
 from epq_desktop.gui.widgets import MARK_TINT, Banner, column
-
-if TYPE_CHECKING:
-    from epq_desktop.gui.study_window import StudyWindow
 
 
 class MainWindow(QMainWindow):
@@ -38,21 +33,30 @@ class MainWindow(QMainWindow):
         self.results = ResultsPane(self.state, self.solving, self.activity)
         self.files = FileActions(self, self.state, self.solving, self._commit_editors)
         self.recovery = Recovery(self.state, lambda: self.files.path, self)
-        self.disk_notice = Banner(MARK_TINT)
-        self.study: StudyWindow | None = None
+        self.disk_notice, self.start_bar = Banner(MARK_TINT), StartBar(self.files)
+        self.commands = Commands(
+            self, self.state, self.solving, self.activity, self.checker, self.files, self.editor,
+            self.results,
+        )  # fmt: skip
+        self.toolbar = build_toolbar(build_menus(self.menuBar(), self.commands))
 
         for runner in (self.solving.runner, self.checker):
             self.activity.watch(runner)
         self.solving.checked.connect(self.editor.show_problems)
-        self.editor.table.pasted_with_headings.connect(self.files.paste_table)
+        self.solving.built.connect(self.editor.show_problem)
+        self.solving.solved.connect(lambda result: self.editor.show_plan(result.plan))
+        self.editor.pasted_with_headings.connect(self.files.paste_table)
+        self.editor.wants_file.connect(self.files.open_table)
         self.files.renamed.connect(self._show_title)
         self.files.changed_on_disk.connect(self._offer_reload)
         self.files.saved.connect(lambda text: self.statusBar().showMessage(text, 8000))
         self.state.undo_stack.cleanChanged.connect(self._show_title)
         self._lay_out()
-        build_menus(self)
 
     def _lay_out(self) -> None:
+        # Over the editor only, since the results need a laptop screen's whole height.
+        self.editor.body.insertWidget(0, self.toolbar)
+        self.editor.body.insertWidget(1, self.start_bar)
         splitter = QSplitter(childrenCollapsible=False)
         splitter.addWidget(self.editor)
         splitter.addWidget(self.results)
@@ -77,9 +81,7 @@ class MainWindow(QMainWindow):
             self.open_example(next(iter(EXAMPLES)))
 
     def open_example(self, name: str) -> None:
-        self.files.open_example(
-            name, lambda: read_file(EXAMPLES[name], Choices(), Progress()).document
-        )
+        self.files.open_example(name)
 
     def _show_title(self) -> None:
         self.setWindowTitle(f"{self.files.name}[*] – {dialogs.APP_NAME}")
@@ -93,48 +95,9 @@ class MainWindow(QMainWindow):
             self.disk_notice.hide()
 
     def _commit_editors(self) -> None:
-        self.editor.table.commit_editor()
+        self.editor.commit()
         for edit in self.findChildren(SettingEdit):
             edit.commit()
-
-    def with_result(self, action: Callable[[Result], object]) -> Callable[[], None]:
-        """For commands that need a plan which matches the table."""
-
-        def guarded() -> None:
-            if result := self.solving.current:
-                action(result)
-            else:
-                dialogs.tell(self, "There is no plan for the current inputs yet.")
-
-        return guarded
-
-    def report(self, to_printer: bool) -> None:
-        from epq_desktop.gui import report
-
-        def deliver(result: Result) -> None:
-            document = report.report_document(result, self.files.name)
-            if to_printer:
-                report.print_document(self, document)
-            else:
-                report.export_pdf(self, document, self.files.name)
-
-        self.with_result(deliver)()
-
-    def act_on_chart(self, action: str) -> None:
-        from epq_desktop.gui.charts.base import Chart
-
-        if shown := [chart for chart in self.results.findChildren(Chart) if chart.isVisible()]:
-            getattr(shown[0], action)()
-        else:
-            dialogs.tell(self, "Open a tab that has a chart first.")
-
-    def open_study(self) -> "StudyWindow":
-        from epq_desktop.gui.study_window import StudyWindow
-
-        self.study = self.study or StudyWindow(self.state, self)
-        self.study.show()
-        self.study.activateWindow()
-        return self.study
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()
@@ -164,5 +127,5 @@ class MainWindow(QMainWindow):
             runner.shut_down()
         self.recovery.close()
         self.state.undo_stack.blockSignals(True)  # it announces its own destruction
-        if self.study:
-            self.study.close()
+        if self.commands.study:
+            self.commands.study.close()

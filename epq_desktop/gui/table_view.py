@@ -33,11 +33,11 @@ from epq_desktop.presentation.tables import Series, Table, message
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
-_ROOT = QModelIndex()
+ROOT = QModelIndex()
 _DISPLAY, _ALIGNMENT = Role.DisplayRole.value, Role.TextAlignmentRole.value
 _BACKGROUND, _DECORATION = Role.BackgroundRole.value, Role.DecorationRole.value
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 def style_grid(view: QTableView) -> None:
@@ -79,10 +79,10 @@ class _TableModel(QAbstractTableModel):
         self.table = message("", "", "")
         self.colours: dict[Any, int] = {}
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else self.table.row_count
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.table.series)
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
@@ -93,7 +93,7 @@ class _TableModel(QAbstractTableModel):
         if role == _DISPLAY:
             return _gap(series, at) + series.text(row)
         if role == _ALIGNMENT:
-            return _LEFT if series.is_text else _RIGHT
+            return _LEFT if series.is_text else RIGHT
         if role == _BACKGROUND:
             return MARK_TINT if (row, at) in self.table.marked else None
         if series.key == "product" and series.values[row] in self.colours:
@@ -109,7 +109,7 @@ class _TableModel(QAbstractTableModel):
             return None
         series = self.table.series[section]
         if role == _ALIGNMENT:
-            return _LEFT if series.is_text else _RIGHT
+            return _LEFT if series.is_text else RIGHT
         return _gap(series, section) + series.label.replace(" (", "\n(", 1)
 
 

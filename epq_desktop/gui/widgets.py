@@ -26,6 +26,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from epq_desktop.base.errors import Fault
 from epq_desktop.inputs.fields import FIELDS
 from epq_desktop.inputs.setting_table import SETTINGS
 
@@ -55,6 +56,11 @@ def in_words(message: str) -> str:
     """
     message = re.sub(r' \(--\w+(?: ".*?")?\)', "", message)
     return re.sub(r"“.*?”|\b\w+_\w+\b", lambda name: _LABELS.get(name[0], name[0]), message)
+
+
+def fault_words(fault: Fault) -> str:
+    """Without its place, for the cell or box that it is shown on."""
+    return f"{in_words(fault.cause)} {in_words(fault.remedy)}"
 
 
 def literal(text: str) -> str:
@@ -128,6 +134,15 @@ def button(text: str, pressed: Callable[[], object], help_text: str = "") -> QPu
     return made
 
 
+def menu_button(text: str, fill: Callable[[QMenu], object], flat: bool = False) -> QPushButton:
+    """Its menu is filled each time that it opens."""
+    made = QPushButton(text, autoDefault=False, flat=flat)
+    menu = QMenu(made)
+    menu.aboutToShow.connect(lambda: fill(menu))
+    made.setMenu(menu)
+    return made
+
+
 def add_action(
     owner: QWidget | QMenu,
     text: str,
@@ -177,7 +192,8 @@ class Banner(QFrame):
         self.text = Text()
         self._act: Callable[[], object] = lambda: None
         self.button = button("", lambda: self._act())
-        self.setLayout(row((self.text, 1), self.button, margin=5))
+        self.parts = row((self.text, 1), self.button, margin=5)
+        self.setLayout(self.parts)
         self.hide()
 
     def say(self, text: str, label: str = "", act: Callable[[], object] | None = None) -> None:

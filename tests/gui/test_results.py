@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QApplication
 from pytest import approx
 
 from epq_desktop import load, solve
-from epq_desktop.gui import help_pages
 from epq_desktop.gui.background.tasks import TaskRunner
+from epq_desktop.gui.shell import help_pages
 from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import is_faded
 from epq_desktop.optimize.scip import worker
@@ -208,7 +208,7 @@ def test_many_products_draw_a_readable_selection(planner):
 
 def test_the_study_window_selects_its_winner(planner, qtbot, tmp_path):
     planner.start().menu("Plan", "Method study")
-    study = planner.window.study
+    study = planner.window.commands.study
     study.source.setCurrentIndex(1)
     study.replications.setValue(3)
     planner.click(study.run_button)

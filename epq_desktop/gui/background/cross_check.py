@@ -4,7 +4,6 @@ from PySide6.QtWidgets import QWidget
 
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.tasks import TaskRunner
-from epq_desktop.gui.help_pages import show_page
 from epq_desktop.gui.table_view import TableStack
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.engine_table import engine_table
@@ -15,7 +14,7 @@ def check_with_global_solver(parent: QWidget, runner: TaskRunner, plan: Plan) ->
     def show(table: Table) -> None:
         tables = TableStack()
         tables.show_tables([table])
-        show_page(parent, "Check with global solver", tables, size=(520, 300))
+        dialogs.show_page(parent, "Check with global solver", tables, size=(520, 300))
 
     runner.start(
         lambda progress: engine_table(plan, progress),

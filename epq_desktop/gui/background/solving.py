@@ -40,6 +40,7 @@ class Result:
 
 class Solving(QObject):
     checked = Signal(object, object)  # faults, warnings
+    built = Signal(object)  # the Problem, or None while the inputs are at fault
     solved = Signal(object)  # Result
     no_plan = Signal(object)  # Diagnosis, first without remedies
     stopped = Signal(str, bool)  # why there is no new result, and whether trying again may help
@@ -113,6 +114,7 @@ class Solving(QObject):
         self.stopped.emit(error_text(error), True)
 
     def _after_check(self, problem: Problem | tuple[Fault, ...]) -> None:
+        self.built.emit(None if isinstance(problem, tuple) else problem)
         is_untouched = all(c is None for one in self.state.inputs.columns for c in one.cells)
         if isinstance(problem, tuple) and is_untouched and not problem[0].setting:
             self.checked.emit((), ())  # a new table is not a mistake

@@ -6,10 +6,12 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from epq_desktop.base.errors import Fault
 from epq_desktop.gui.documents.selection import Selection
 from epq_desktop.inputs.cells import Cell
-from epq_desktop.inputs.document import Document, Inputs
+from epq_desktop.inputs.document import Document, Inputs, TypedTable
 from epq_desktop.inputs.settings import Settings, read_settings
+from epq_desktop.inputs.tables import PRODUCTS, TABLES
 
 
 class DocumentState(QObject):
@@ -17,6 +19,7 @@ class DocumentState(QObject):
 
     changed = Signal()
     replaced = Signal()  # by another file, before `changed`
+    undone = Signal(list)  # the tables that an undo or a redo changed
     revealed = Signal(str, str)  # a table and maybe one of its fields, for the editor to open
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -26,6 +29,7 @@ class DocumentState(QObject):
         self.undo_stack.setUndoLimit(500)
         self.is_dragging = False
         self.selection = Selection(self)
+        self._read: tuple[object, tuple[Settings, list[Fault]]] | None = None
 
     @property
     def inputs(self) -> Inputs:
@@ -34,7 +38,17 @@ class DocumentState(QObject):
     @property
     def settings(self) -> Settings:
         """With defaults in place of any that are at fault."""
-        return read_settings(self.inputs.settings)[0]
+        return self._read_settings()[0]
+
+    @property
+    def setting_faults(self) -> list[Fault]:
+        return self._read_settings()[1]
+
+    def _read_settings(self) -> tuple[Settings, list[Fault]]:
+        """Once per edit, though every control asks."""
+        if self._read is None or self._read[0] is not self.inputs.settings:
+            self._read = self.inputs.settings, read_settings(self.inputs.settings)
+        return self._read[1]
 
     def load(self, document: Document) -> None:
         self.undo_stack.clear()
@@ -46,8 +60,10 @@ class DocumentState(QObject):
         self.document = document
         self.changed.emit()
 
-    def edit(self, verb: str, content: Document | Inputs, gesture: object = None) -> None:
+    def edit(self, verb: str, content: Document | TypedTable, gesture: object = None) -> None:
         """Consecutive edits with the same `gesture`, as from one drag, undo as one."""
+        if not isinstance(content, Document | Inputs):
+            content = self.inputs.with_table(content)
         after = content if isinstance(content, Document) else replace(self.document, inputs=content)
         if after != self.document:
             self.is_dragging = gesture is not None
@@ -66,12 +82,22 @@ class _Edit(QUndoCommand):
     def __init__(self, state: DocumentState, verb: str, after: Document, gesture: object) -> None:
         super().__init__(verb)
         self.state, self.before, self.after, self.gesture = state, state.document, after, gesture
+        self._was_undone = False
 
     def redo(self) -> None:
         self.state.show(self.after)
+        if self._was_undone:
+            self._announce()
 
     def undo(self) -> None:
+        self._was_undone = True
         self.state.show(self.before)
+        self._announce()
+
+    def _announce(self) -> None:
+        old, new, shown = self.before.inputs, self.after.inputs, self.state.inputs
+        changed = (n for n in TABLES if old.table(n).columns is not new.table(n).columns)
+        self.state.undone.emit([n for n in changed if n == PRODUCTS or n in shown.tables])
 
     def id(self) -> int:
         return -1 if self.gesture is None else 1

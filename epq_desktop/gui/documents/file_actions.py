@@ -6,10 +6,12 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from epq_desktop.base.errors import EpqError, InfeasibleError
 from epq_desktop.base.progress import Cancelled, Progress
+from epq_desktop.bundled import EXAMPLES
 from epq_desktop.files.reading.choices import Choices, Reading
 from epq_desktop.files.reading.reader import read_file, read_text
 from epq_desktop.files.writing.saving import Saved, save_document, save_solution, save_template
@@ -46,7 +48,7 @@ class FileActions(QObject):
         super().__init__(window)
         self.window, self.state, self.solving = window, state, solving
         self._commit_editors = commit_editors
-        self.name = "Untitled"
+        self.name, self.is_example = "Untitled", False
         self.path: Path | None = None  # the file that the document came from or went to
         self._may_overwrite = False  # only a workbook of ours is saved to without asking
         self._on_disk: Document | None = None
@@ -56,7 +58,15 @@ class FileActions(QObject):
         self.watch.timeout.connect(self.look_at_disk)
         self.watch.start()
 
-    def _adopt(self, name: str, path: Path | None, on_disk: Document | None, is_ours: bool) -> None:
+    def _adopt(
+        self,
+        name: str,
+        path: Path | None,
+        on_disk: Document | None,
+        is_ours: bool,
+        is_example: bool = False,
+    ) -> None:
+        self.is_example = is_example
         self.name, self.path, self._on_disk = name, path and path.absolute(), on_disk
         self._may_overwrite = is_ours and path is not None and path.suffix.lower() == ".xlsx"
         self._stamp = self._disk_stamp()
@@ -87,18 +97,20 @@ class FileActions(QObject):
         )
         return answer == "Don't save" or (answer == "Save" and self.save())
 
-    def show(self, document: Document, name: str) -> None:
+    def show(self, document: Document, name: str, is_example: bool = False) -> None:
         """A document that has no file."""
         self.state.load(_readied(document))
-        self._adopt(name, None, None, is_ours=False)
+        self._adopt(name, None, None, is_ours=False, is_example=is_example)
 
     def new(self) -> None:
         if self.may_discard():
             self.show(blank_document(["product", *_REQUIRED], 1), "Untitled")
 
-    def open_example(self, name: str, make: Callable[[], Document]) -> None:
+    def open_example(self, name: str, make: Callable[[], Document] | None = None) -> None:
+        """One of `EXAMPLES`, or what `make` gives."""
         if self.may_discard():
-            self.show(make(), name)
+            document = make() if make else read_file(EXAMPLES[name], Choices(), Progress()).document
+            self.show(document, name, is_example=True)
 
     def restore(self, document: Document, source: Path | None) -> None:
         self.state.load(document)
@@ -135,7 +147,21 @@ class FileActions(QObject):
             dialogs.report(self.window, error)
             return None
 
-    def paste_table(self, text: str, first_row: int) -> None:
+    def paste_as_new(self) -> None:
+        """Nothing of the open document carries over, so an example's limits cannot."""
+        text = QGuiApplication.clipboard().text()
+        if not text.strip():
+            dialogs.tell(self.window, "Copy your table in Excel first, with its headings.")
+        elif self.may_discard():
+            read = partial(read_text, text, PLACE, usual_mark=decimal_mark())
+            if reading := self._read("the pasted range", read):
+                self.show(reading.document, "Untitled")
+                self.state.undo_stack.resetClean()
+
+    def open_table(self, name: str) -> None:
+        pass
+
+    def paste_table(self, name: str, text: str, first_row: int) -> None:
         """A whole table replaces the products; some columns are merged into them."""
         inputs, mark = self.state.inputs, decimal_mark()
 
@@ -145,7 +171,7 @@ class FileActions(QObject):
 
         if reading := self._read("the pasted range", read):
             pasted = reading.document.inputs
-            if all(pasted.column(name) for name in _REQUIRED):
+            if all(pasted.column_behind(field) for field in _REQUIRED):
                 self.state.edit("Paste table", ready_to_edit(inputs.with_columns(pasted.columns)))
             else:
                 self.state.edit(

@@ -1,109 +1,156 @@
-"""The left pane: products, the list of problems, and settings."""
+"""The left pane: a tab for each table that the planner has, the list of problems, and settings."""
 
 from collections.abc import Sequence
+from functools import partial
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import (
-    QLineEdit,
-    QListWidget,
-    QListWidgetItem,
-    QMenu,
-    QPushButton,
-    QStyle,
-    QWidget,
-)
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QIcon, QKeySequence
+from PySide6.QtWidgets import QMenu, QStyle, QTabWidget, QWidget
 
-from epq_desktop.base.errors import MOST_FAULTS_SHOWN, Fault
+from epq_desktop.base.errors import Fault
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.editor.column_menu import ColumnMenus
-from epq_desktop.gui.editor.product_table import ProductTable
+from epq_desktop.gui.editor.changeover_map import ChangeoverPage
+from epq_desktop.gui.editor.problem_list import ProblemList
 from epq_desktop.gui.editor.settings_tabs import SettingsTabs
-from epq_desktop.gui.widgets import Text, button, column, in_words, row
+from epq_desktop.gui.editor.table_grid import TableGrid
+from epq_desktop.gui.editor.table_page import TablePage
+from epq_desktop.gui.widgets import add_action, column, in_words, menu_button, tip
+from epq_desktop.inputs.document import TypedTable
 from epq_desktop.inputs.editing import with_fields
+from epq_desktop.inputs.tables import PRODUCTS, TABLES
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import Problem
+
+Keys = QKeySequence.StandardKey
 
 
 class EditorPane(QWidget):
+    pasted_with_headings = Signal(str, str, int)  # as `TableGrid`'s
+    wants_file = Signal(str)  # for this table
+
     def __init__(self, state: DocumentState) -> None:
         super().__init__()
-        self.state = state
-        self.table, self.settings = ProductTable(state), SettingsTabs(state)
-        self.columns = ColumnMenus(state, self)
-        self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
-        self.filter.setAccessibleName("Filter the products")
-        self.filter.textChanged.connect(self.table.products.set_filter)
-        self.table.needs_all_rows.connect(self.filter.clear)
-        state.replaced.connect(self.filter.clear)
+        self.state, self.tabs = state, QTabWidget()
+        self.tabs.setAccessibleName("Tables")
+        self.tabs.setCornerWidget(menu_button("Tables", self.fill_tables, flat=True))
+        self.pages: dict[str, TablePage] = {}
+        self.problems, self.settings = ProblemList(), SettingsTabs(state)
+        self.range_actions = [
+            self._grid_action("Cu&t", "cut", Keys.Cut),
+            self._grid_action("&Copy", "copy", Keys.Copy),
+            self._grid_action("&Paste", "paste", Keys.Paste),
+            self._grid_action("C&lear cells", "clear_cells", Keys.Delete),
+        ]
+        for action in self.range_actions:
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.row_actions = [
+            self._grid_action("&Add row", "add_row", "Ctrl+Shift+A"),
+            self._grid_action("D&uplicate rows", "duplicate_rows", "Ctrl+D"),
+            self._grid_action("&Delete rows", "delete_rows", "Ctrl+-"),
+        ]
+        products = self._add_page(PRODUCTS)
+        self.table, self.filter, self.columns = products.grid, products.filter, products.columns
+        self.body = column((self.tabs, 1), self.problems, self.settings, margin=8)
+        self.setLayout(self.body)
+        self.problems.chosen.connect(self._go_to_fault)
+        state.changed.connect(self._follow)
+        state.revealed.connect(self.reveal)
+        state.replaced.connect(lambda: self.tabs.setCurrentIndex(0))
+        state.undone.connect(self._show_what_changed)
 
-        self.problems = QListWidget()
-        self.problems.setWordWrap(True)
-        self.problems.setAccessibleName("Problems and warnings")
-        self.problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.problems.setFixedHeight(6 * self.fontMetrics().height() + 8)
-        self.problems.hide()
-        self.problems.itemClicked.connect(self._go_to_problem)
-        self.problems.itemActivated.connect(self._go_to_problem)
-        self._listed: tuple[Sequence[Fault], Sequence[str]] = (), ()
+    @property
+    def page(self) -> TablePage:
+        current = self.tabs.currentWidget()
+        assert isinstance(current, TablePage)
+        return current
 
-        additions = QPushButton("Add column")
-        menu = QMenu(additions)
-        menu.aboutToShow.connect(lambda: self.columns.fill_additions(menu))
-        additions.setMenu(menu)
-        header = self.table.horizontalHeader()
-        header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        header.customContextMenuRequested.connect(self._show_column_menu)
-        header.sectionDoubleClicked.connect(self._sort)
-        tools = row(
-            Text("Products", 1.1, bold=True),
-            (self.filter, 1),
-            button("Add", self.table.add_row, "Add a product."),
-            button("Delete", self.table.delete_rows, "Delete the selected products."),
-            additions,
-        )
-        self.setLayout(column(tools, (self.table, 1), self.problems, self.settings, margin=8))
+    def _grid_action(self, text: str, method: str, keys: Keys | str) -> QAction:
+        return add_action(self, text, lambda: getattr(self.page.grid, method)(), keys)
 
-    def _show_column_menu(self, point: QPoint) -> None:
-        header, menu = self.table.horizontalHeader(), QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.columns.fill_for_column(menu, header.logicalIndexAt(point))
-        menu.popup(header.mapToGlobal(point))
+    def _add_page(self, name: str) -> TablePage:
+        """Only once the planner has the table, so that starting is no slower for the others."""
+        page = ChangeoverPage(self.state) if name == "changeovers" else TablePage(self.state, name)
+        separator = QAction(page)
+        separator.setSeparator(True)
+        page.grid.addActions([*self.range_actions, separator, *self.row_actions])
+        page.grid.pasted_with_headings.connect(self.pasted_with_headings)
+        self.pages[name] = page
+        at = [one for one in TABLES if one in self.pages].index(name)
+        self.tabs.insertTab(at, page, TABLES[name].label)
+        return page
 
-    def _sort(self, at: int) -> None:
-        before = self.state.document
-        self.columns.sort(at, descending=False)
-        if self.state.document is before:
-            self.columns.sort(at, descending=True)
+    def _follow(self) -> None:
+        for name in self.state.inputs.tables.keys() - self.pages.keys():
+            self._add_page(name)
+        for name, page in self.pages.items():
+            is_there = name == PRODUCTS or name in self.state.inputs.tables
+            if not is_there and page is self.page:
+                self.tabs.setCurrentIndex(0)
+            if is_there != self.tabs.isTabVisible(self.tabs.indexOf(page)):
+                self.tabs.setTabVisible(self.tabs.indexOf(page), is_there)
 
-    def show_problems(self, faults: Sequence[Fault], warnings: Sequence[str]) -> None:
-        self.table.products.mark(faults)
-        if (faults, warnings) == self._listed:
-            return
-        self._listed = faults, warnings
-        self.problems.clear()
-        icons = QStyle.StandardPixmap
-        lines = [(icons.SP_MessageBoxCritical, str(fault)) for fault in faults[:MOST_FAULTS_SHOWN]]
-        for icon, text in [
-            *lines,
-            *((icons.SP_MessageBoxWarning, warning) for warning in warnings),
-        ]:
-            self.problems.addItem(QListWidgetItem(self.style().standardIcon(icon), in_words(text)))
-        self.problems.setVisible(bool(self.problems.count()))
+    def _show_what_changed(self, tables: list[str]) -> None:
+        """Undo must not change a table unseen."""
+        if tables and self.page.grid.name not in tables:
+            self.tabs.setCurrentWidget(self.pages[tables[0]])
 
-    def _go_to_problem(self, item: QListWidgetItem) -> None:
-        faults, at = self._listed[0][:MOST_FAULTS_SHOWN], self.problems.row(item)
-        if at >= len(faults):
-            return
-        fault = faults[at]
-        if fault.setting and not self.settings.go_to(fault.setting):
-            if dialogs.ask(self, str(fault), ["Clear this setting", "Keep it"]) != "Keep it":
+    def fill_tables(self, menu: QMenu) -> None:
+        menu.clear()
+        menu.setToolTipsVisible(True)
+        others, has = [name for name in TABLES if name != PRODUCTS], self.state.inputs.tables
+        for name in (name for name in others if name not in has):
+            action = add_action(menu, f"Add {name}", partial(self.reveal, name))
+            action.setToolTip(tip(TABLES[name].help))
+        menu.addSeparator()
+        from_file = menu.addMenu("Open from a &file")
+        for name in others:
+            add_action(from_file, f"{TABLES[name].label}…", partial(self.wants_file.emit, name))
+        if (name := self.page.grid.name) != PRODUCTS:
+            remove = partial(self.state.edit, f"Remove {name}", TypedTable(name=name))
+            add_action(menu, f"&Remove {name}", remove)
+
+    def reveal(self, name: str, field: str = "", row: int = 0) -> None:
+        if name != PRODUCTS and name not in self.state.inputs.tables:
+            fields, unit = list(TABLES[name].fields), self.state.settings.time_unit
+            self.state.edit(f"Add {name}", with_fields(TypedTable(name=name), fields, unit))
+        self.tabs.setCurrentWidget(self.pages[name])
+        self.page.setFocus()
+        if field:
+            self.page.go_to(row, field)
+
+    def next_table(self) -> None:
+        names = [name for name in TABLES if name == PRODUCTS or name in self.state.inputs.tables]
+        self.reveal(names[(names.index(self.page.grid.name) + 1) % len(names)])
+
+    def commit(self) -> None:
+        for grid in self.findChildren(TableGrid):
+            grid.commit_editor()
+
+    def show_problems(self, faults: Sequence[Fault], notes: Sequence[str]) -> None:
+        by_table: dict[str, list[Fault]] = {name: [] for name in TABLES}
+        for fault in faults:
+            if not fault.setting:
+                by_table[fault.table].append(fault)
+        mark = self.style().standardIcon(QStyle.StandardPixmap.SP_MessageBoxCritical)
+        for name, page in self.pages.items():
+            page.grid.cells.mark(by_table[name])
+            is_marked = by_table[name] and self.state.inputs.tables
+            self.tabs.setTabIcon(self.tabs.indexOf(page), mark if is_marked else QIcon())
+        self.problems.show_problems(faults, notes)
+
+    def show_problem(self, problem: Problem | None) -> None:
+        if isinstance(page := self.pages.get("changeovers"), ChangeoverPage):
+            page.map.show_problem(problem)
+
+    def show_plan(self, plan: Plan) -> None:
+        if isinstance(page := self.pages.get("changeovers"), ChangeoverPage):
+            page.map.show_plan(plan)
+
+    def _go_to_fault(self, fault: Fault) -> None:
+        if not fault.setting:
+            self.reveal(fault.table, fault.field or "", fault.row or 0)
+        elif not self.settings.go_to(fault.setting):
+            answers = ["Clear this setting", "Keep it"]
+            if dialogs.ask(self, in_words(str(fault)), answers) == answers[0]:
                 self.state.set("Clear setting", {fault.setting: None})
-        elif fault.field and self.state.inputs.row_count > (fault.row or 0):
-            self.state.edit(
-                "Add column",
-                with_fields(self.state.inputs, [fault.field], self.state.settings.time_unit),
-            )
-            inputs = self.state.inputs
-            self.table.go_to(
-                fault.row or 0,
-                next(i for i, c in enumerate(inputs.columns) if c is inputs.column(fault.field)),
-            )

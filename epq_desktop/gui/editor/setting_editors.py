@@ -8,10 +8,13 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider, QWidget
 from epq_desktop.base.figures import exact, percent
 from epq_desktop.files.reading.settings_sheet import setting_value
 from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.widgets import ERROR_TINT, Text, decimal_mark, row, tip
+from epq_desktop.gui.widgets import ERROR_TINT, Text, decimal_mark, fault_words, row, tip
 from epq_desktop.inputs.cells import Cell, cell_text
 from epq_desktop.inputs.setting_table import SETTINGS, Form
-from epq_desktop.inputs.settings import read_settings, split_duration
+from epq_desktop.inputs.settings import split_duration
+
+_SHARES = ("shortage_limit", "fill_rate_target")
+_DERIVED = ("hours_per_day", "days_per_week", "days_per_year")  # a blank one follows the others
 
 
 def _describe(editor: QWidget, name: str, fault: str = "") -> None:
@@ -38,7 +41,7 @@ class SettingEdit(QLineEdit):
         if isinstance(value, float) and self.setting.form is Form.DURATION:
             return f"{exact(value * settings.per('day'), 6)} days"
         if isinstance(value, float):
-            return exact(value * 100, 8) + "%" if self.name == "shortage_limit" else exact(value, 8)
+            return exact(value * 100, 8) + "%" if self.name in _SHARES else exact(value, 8)
         text = cell_text(value)
         return text.replace(".", decimal_mark()) if split_duration(text) else text
 
@@ -47,9 +50,9 @@ class SettingEdit(QLineEdit):
         if (text := self._text(typed.get(self.name))) != self.text():
             self.setText(text)
             self.setCursorPosition(0)
-        faults = (
-            f"{f.cause} {f.remedy}" for f in read_settings(typed)[1] if f.setting == self.name
-        )
+        if self.name in _DERIVED:
+            self.setPlaceholderText(exact(getattr(self.state.settings, self.name), 4))
+        faults = (fault_words(f) for f in self.state.setting_faults if f.setting == self.name)
         if (fault := next(faults, "")) != self._fault:
             self._fault = fault
             self.setStyleSheet(
@@ -61,13 +64,10 @@ class SettingEdit(QLineEdit):
         if self.text() != self._text(self.state.inputs.settings.get(self.name)):
             unit = "day" if self.setting.form is Form.DURATION else None
             value = setting_value(self.name, self.text(), decimal_mark(), unit)
-            if (
-                self.name == "shortage_limit"
-                and isinstance(value, float)
-                and "%" not in self.text()
-            ):
+            if self.name in _SHARES and isinstance(value, float) and "%" not in self.text():
                 # Shares cannot add up to more than one per product, so 40 means 40%.
-                value /= 100 if value > self.state.inputs.row_count else 1
+                most = self.state.inputs.row_count if self.name == "shortage_limit" else 1
+                value /= 100 if value > most else 1
             self.state.set(f"Set {self.setting.label.lower()}", {self.name: value})
             self._follow()
 

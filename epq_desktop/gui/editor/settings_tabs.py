@@ -13,16 +13,20 @@ from epq_desktop.inputs.methods import METHODS
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.inputs.units import TIME_UNITS
 
-_POLICIES = {"common": "Common cycle", "wheel": "Product wheel"}
+_POLICIES = {"common": "Common cycle", "wheel": "Product wheel", "flexible": "Flexible wheel"}
+_POLICY_SUMMARIES = {
+    "common": "Every product runs once in each cycle.",
+    "wheel": "Slow movers may skip periods.",
+    "flexible": "Runs may differ in size and spacing.",
+}
 _LIMITS = (
-    "budget",
-    "shortage_limit",
-    "min_cycle",
-    "max_cycle",
-    "fixed_cycle",
-    "lost_sale_factor",
-    "time_limit",
-)
+    "budget", "area_limit", "shortage_limit", "fill_rate_target", "min_cycle", "max_cycle",
+    "fixed_cycle", "lost_sale_factor", "time_limit",
+)  # fmt: skip
+_CALENDAR = ("hours_per_day", "days_per_week", "days_per_year")
+_UNITS = ("currency", "area_unit", "quantity_unit")
+_WORKING_TIME = "Every “day” in the results is a working day. Shifts are on the Schedule tab."
+_NOTHING_TO_TRADE = "Without a space cost, every method gives the cheapest plan."
 
 
 class _TimeUnitChoice(SettingChoice):
@@ -57,16 +61,10 @@ class SettingsTabs(QTabWidget):
         self.editors: dict[str, QWidget] = {}
         self._add_method_page()
         self._add_page("&Limits", {name: SettingEdit(state, name) for name in _LIMITS}, "")
+        self._add_page("&Calendar", {n: SettingEdit(state, n) for n in _CALENDAR}, _WORKING_TIME)
         unit = _TimeUnitChoice(state, "time_unit", {key: key.capitalize() for key in TIME_UNITS})
-        calendar = {
-            name: SettingEdit(state, name)
-            for name in ("hours_per_day", "days_per_week", "days_per_year")
-        }
-        note = (
-            "Working time. It converts hours and days, so every “day” in the results is a "
-            "working day."
-        )
-        self._add_page("&Calendar", {"time_unit": unit, **calendar}, note)
+        labels = {name: SettingEdit(state, name) for name in _UNITS}
+        self._add_page("&Units", {"time_unit": unit, **labels}, "")
         state.changed.connect(self._follow)
         self._follow()
 
@@ -84,21 +82,25 @@ class SettingsTabs(QTabWidget):
             self._parameters.addRow(caption(SETTINGS[name].label, editor), editor)
             self.editors[name] = editor
         page = QWidget()
-        top = row(caption("Method", method), (method, 3), caption("Policy", policy), (policy, 2))
+        top = row(caption("Policy", policy), (policy, 2), caption("Method", method), (method, 3))
         page.setLayout(column(top, self._summary, self._parameters, None, margin=8))
         self.addTab(page, "&Method")
 
     def _add_page(self, title: str, editors: Mapping[str, QWidget], note: str) -> None:
         self.editors |= editors
         page = QWidget()
-        page.setLayout(column(settings_grid(editors), Text(note, faint=True), None, margin=8))
+        notes = [Text(note, faint=True)] if note else []
+        page.setLayout(column(settings_grid(editors), *notes, None, margin=8))
         self.addTab(page, title)
 
     def _follow(self) -> None:
-        method = METHODS[self.state.settings.method]
-        self._summary.setText(method.summary)
+        settings, inputs = self.state.settings, self.state.inputs
+        method, trades = METHODS[settings.method], inputs.column_behind("space_cost") is not None
+        summary = method.summary if trades else _NOTHING_TO_TRADE
+        self._summary.setText(f"{_POLICY_SUMMARIES[settings.policy]} {summary}")
         for name in self._optional:
-            self._parameters.setRowVisible(self.editors[name], name in method.parameters)
+            is_shown = name in method.parameters and (trades or name in inputs.settings)
+            self._parameters.setRowVisible(self.editors[name], is_shown)
 
     def go_to(self, name: str) -> bool:
         """False if the setting has no control here at present."""

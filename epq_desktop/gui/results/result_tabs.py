@@ -105,6 +105,9 @@ class ResultTabs(QTabWidget):
             self._selection.select_machine(None)
         self._follow_machine()
 
+    def next_machine(self) -> None:
+        self._choose_machine((self.machines.currentIndex() + 1) % max(self.machines.count(), 1))
+
     def _choose_machine(self, at: int) -> None:
         self._selection.select_machine(self.machines.itemText(at) if at else None)
 

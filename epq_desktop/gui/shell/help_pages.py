@@ -2,12 +2,13 @@
 
 from html import escape
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QUrl
 from PySide6.QtGui import QTextCursor
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QTextBrowser, QWidget
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QTextBrowser, QWidget
 
 from epq_desktop.bundled import GUIDE, LICENCE_NOTICES
-from epq_desktop.gui.widgets import Text, column
+from epq_desktop.gui.dialogs import show_page
+from epq_desktop.gui.widgets import Text
 from epq_desktop.inputs.fields import FIELDS
 from epq_desktop.inputs.methods import METHODS
 from epq_desktop.inputs.setting_table import SETTINGS
@@ -38,22 +39,6 @@ _ABOUT = (
     "Najafi, Ghodratnama and Pasandideh (2018). Free software under the MIT licence. It makes no "
     "network connection, and it uses these works:"
 )
-
-
-def show_page(
-    parent: QWidget, title: str, *parts: QWidget, size: tuple[int, int] = (860, 640)
-) -> QDialog:
-    """The last part takes the spare room."""
-    dialog = QDialog(parent)
-    dialog.setWindowTitle(title)
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-    buttons.rejected.connect(dialog.reject)
-    parts[-1].setAccessibleName(title)
-    dialog.setLayout(column(*parts[:-1], (parts[-1], 1), buttons, margin=12))
-    dialog.resize(*size)
-    dialog.show()
-    return dialog
 
 
 def show_glossary(parent: QWidget) -> QDialog:

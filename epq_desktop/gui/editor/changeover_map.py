@@ -1,0 +1,211 @@
+"""What the changeover rules add up to, as a from-to heat map."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
+from PySide6.QtGui import QColor, QFont
+from PySide6.QtWidgets import QAbstractItemView, QComboBox, QTableView, QWidget
+
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.figures import exact
+from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.editor.cell_texts import shown
+from epq_desktop.gui.editor.table_page import TablePage
+from epq_desktop.gui.table_view import ROOT, Index, style_grid
+from epq_desktop.gui.widgets import ERROR_TINT, Text, button, column, row, set_faded, tip
+from epq_desktop.inputs.changeovers import Changeovers, forbids
+from epq_desktop.inputs.document import TypedTable
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import Problem
+from epq_desktop.presentation.units import heading, units_of
+
+NAME = "changeovers"
+Role = Qt.ItemDataRole
+_HEAT, _MOST_ALPHA = (0, 114, 178), 150  # light enough for the theme's own ink
+_HINT = "From the row to the column. The plan's changes are in bold. Pick one to see its rules."
+
+
+def flipped(table: TypedTable) -> TypedTable:
+    """Every rule the other way round, for a grid whose rows were the products that run next."""
+    places = {c.name: at for at, c in enumerate(table.columns) if not c.own}
+    if not {"from", "to"} <= places.keys():
+        return table
+    one, other = places["from"], places["to"]
+    return table.with_cells(
+        {a: dict(enumerate(table.columns[b].cells)) for a, b in ((one, other), (other, one))}
+    )
+
+
+def _rule_words(table: TypedTable, line: int) -> str:
+    def text(name: str) -> str:
+        one = table.column(name)
+        return shown(one, one.cells[line], 6) if one else ""
+
+    figures = [
+        "forbidden" if forbids(one.cells[line]) else f"{text(name)} {unit}".strip()
+        for name in ("time", "cost")
+        if (one := table.column(name)) and text(name)
+        for unit in [one.unit_text if name == "time" else "in cost"]
+    ]
+    rule = f"{text('attribute')} {text('from') or '*'} to {text('to') or '*'}".strip()
+    where = f" on {text('machine')}" * bool(text("machine"))
+    return f"Row {line + 1}, {rule}{where}: {', '.join(figures) or 'nothing'}"
+
+
+class _Matrix(QAbstractTableModel):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.rules: Changeovers | None = None
+        self.figures: Floats = np.zeros((0, 0))
+        self.largest = 1.0
+        self.used: set[tuple[int, int]] = set()
+        self._bold = QFont()
+        self._bold.setBold(True)
+        self._bold.setUnderline(True)
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.figures)
+
+    columnCount = rowCount
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        pair = index.row(), index.column()
+        if self.rules is None or not index.isValid():
+            return None
+        if role == Role.DisplayRole:
+            if self.rules.forbidden[pair]:
+                return "✕"
+            has_rule = pair in self.used or self.rules.rules_behind(*pair)
+            return exact(float(self.figures[pair]), 3) if has_rule else ""
+        if role == Role.BackgroundRole:
+            heat = round(_MOST_ALPHA * self.figures[pair] / self.largest)
+            return ERROR_TINT if self.rules.forbidden[pair] else QColor(*_HEAT, heat)
+        if role == Role.FontRole:
+            return self._bold if pair in self.used else None
+        return Qt.AlignmentFlag.AlignCenter if role == Role.TextAlignmentRole else None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> Any:
+        if self.rules is None or section >= len(self.rules.labels):
+            return None
+        label = self.rules.labels[section]
+        if role == Role.DisplayRole:
+            return label.replace(" / ", "\n") if orientation == Qt.Orientation.Horizontal else label
+        return tip(label) if role == Role.ToolTipRole else None
+
+
+class ChangeoverMap(QWidget):
+    """For the machine that the results show, or else the first."""
+
+    rule_chosen = Signal(int)
+
+    def __init__(self, state: DocumentState) -> None:
+        super().__init__()
+        self.state, self.matrix = state, _Matrix(self)
+        self._problem: Problem | None = None
+        self._plan: Plan | None = None
+        self.view, self.figure, self.words = QTableView(), QComboBox(), Text()
+        self.title = Text(bold=True)
+        self.view.setModel(self.matrix)
+        self.view.setAccessibleName("Changeovers from row to column")
+        style_grid(self.view)
+        self.view.setAlternatingRowColors(False)
+        self.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.view.verticalHeader().setMaximumWidth(150)
+        self.view.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
+        self.view.selectionModel().currentChanged.connect(self._explain)
+        self.view.activated.connect(self._go_to_rule)
+        self.figure.setAccessibleName("Figure shown")
+        self.figure.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.figure.activated.connect(self._redraw)
+        self.tools = row((self.title, 1), self.figure)
+        self.setLayout(column(self.tools, (self.view, 1), self.words))
+        state.selection.machine_changed.connect(self._redraw)
+
+    def show_problem(self, problem: Problem | None) -> None:
+        """None leaves the last matrix in place, greyed."""
+        set_faded(self.view, problem is None)
+        if problem:
+            self._problem, self._plan = problem, None
+            self._redraw()
+
+    def show_plan(self, plan: Plan) -> None:
+        self._plan = plan
+        self._redraw()
+
+    def _redraw(self) -> None:
+        if (problem := self._problem) is None:
+            return
+        chosen = (one for one in problem.machines if one.name == self.state.selection.machine)
+        machine, model = next(chosen, problem.machines[0]), self.matrix
+        self.setVisible(machine.changeovers is not None)
+        if (rules := machine.changeovers) is None:
+            return
+        figures = {
+            "Time (hours)": rules.time * problem.settings.per("hour"),
+            heading("Cost", units_of(problem).money): rules.cost,
+        }
+        offered = [label for label, matrix in figures.items() if matrix.any()] or list(figures)[:1]
+        at, pair = self.figure.currentIndex(), self._current_pair()
+        self.figure.clear()
+        self.figure.addItems(offered)
+        self.figure.setCurrentIndex(at if 0 <= at < len(offered) else 0)
+        self.title.setText("What each change adds" + f" on {machine.name}" * problem.is_plant)
+        model.beginResetModel()
+        model.rules, model.figures = rules, figures[self.figure.currentText()]
+        model.largest, model.used = (
+            float(model.figures.max()) or 1.0,
+            self._changes_made(machine.name),
+        )
+        model.endResetModel()
+        words = (part for label in rules.labels[:100] for part in label.split(" / "))
+        widest = max(map(self.fontMetrics().horizontalAdvance, [*words, "0,000"]))
+        self.view.horizontalHeader().setDefaultSectionSize(min(widest + 12, 90))
+        self.view.setCurrentIndex(model.index(*pair))
+        self._explain()
+
+    def _changes_made(self, machine: str) -> set[tuple[int, int]]:
+        made: set[tuple[int, int]] = set()
+        for one in self._plan.timetables if self._plan else ():
+            if (rules := one.problem.changeovers) and one.machine == machine:
+                before, after = rules.pairs(np.roll(one.order.product, 1), one.order.product)
+                made.update(zip(before.tolist(), after.tolist(), strict=True))
+        return made
+
+    def _current_pair(self) -> tuple[int, int]:
+        return self.view.currentIndex().row(), self.view.currentIndex().column()
+
+    def _explain(self) -> None:
+        rules, pair = self.matrix.rules, self._current_pair()
+        if not (rules and self._problem) or min(pair) < 0:
+            self.words.setText(_HINT)
+            return
+        table = self._problem.document.inputs.table(NAME)
+        lines = [_rule_words(table, line) for line in rules.rules_behind(*pair)]
+        change = f"{rules.labels[pair[0]]} to {rules.labels[pair[1]]}"
+        self.words.setText("\n".join([change + ("" if lines else " has no rule."), *lines]))
+
+    def _go_to_rule(self) -> None:
+        if self.matrix.rules and (lines := self.matrix.rules.rules_behind(*self._current_pair())):
+            self.rule_chosen.emit(lines[0])
+
+
+class ChangeoverPage(TablePage):
+    """The rules, above their heat map."""
+
+    def __init__(self, state: DocumentState) -> None:
+        super().__init__(state, NAME)
+        self.map = ChangeoverMap(state)
+        self.map.hide()
+        self.map.rule_chosen.connect(lambda line: self.go_to(line, "from"))
+        self.flip_button = button(
+            "Flip", self.flip, "Swap From and To in every rule, if a grid was read the wrong way."
+        )
+        self.map.tools.addWidget(self.flip_button)
+        self.body.setStretchFactor(self.grid, 2)
+        self.body.addWidget(self.map, 5)
+
+    def flip(self) -> None:
+        self.grid.change("Flip the changeovers", flipped)

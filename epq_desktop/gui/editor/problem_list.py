@@ -1,0 +1,57 @@
+"""The one list of every fault and note."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyle
+
+from epq_desktop.base.errors import MOST_FAULTS_SHOWN, Fault
+from epq_desktop.gui.widgets import in_words
+
+_MOST_LINES = 6
+
+
+class ProblemList(QListWidget):
+    chosen = Signal(object)  # Fault
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWordWrap(True)
+        self.setAccessibleName("Problems and notes")
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.hide()
+        self.itemClicked.connect(self._choose)
+        self.itemActivated.connect(self._choose)
+        self._listed: tuple[Sequence[Fault], Sequence[str]] = (), ()
+
+    def show_problems(self, faults: Sequence[Fault], notes: Sequence[str]) -> None:
+        first, more = faults[:MOST_FAULTS_SHOWN], len(faults) - MOST_FAULTS_SHOWN
+        notes = [*[f"… and {more:,} more."] * (more > 0), *dict.fromkeys(notes)]
+        if (first, notes) == self._listed:
+            return
+        self._listed = first, notes
+        self.clear()
+        icons = QStyle.StandardPixmap
+        for icon, texts in (
+            (icons.SP_MessageBoxCritical, map(str, first)),
+            (icons.SP_MessageBoxInformation, notes),
+        ):
+            for text in texts:
+                self.addItem(QListWidgetItem(self.style().standardIcon(icon), in_words(text)))
+        self.setVisible(bool(self.count()))
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._fit()
+
+    def _fit(self) -> None:
+        needed = sum(self.sizeHintForRow(at) for at in range(min(self.count(), _MOST_LINES)))
+        self.setFixedHeight(min(needed, _MOST_LINES * self.fontMetrics().height()) + 8)
+
+    def _choose(self, item: QListWidgetItem) -> None:
+        if (at := self.row(item)) < len(self._listed[0]):
+            self.chosen.emit(self._listed[0][at])

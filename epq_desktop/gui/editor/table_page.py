@@ -1,0 +1,60 @@
+"""One table's tab in the editor."""
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
+
+from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.editor.column_menu import ColumnMenus
+from epq_desktop.gui.editor.table_grid import TableGrid
+from epq_desktop.gui.widgets import Text, button, column, menu_button, row
+from epq_desktop.inputs.tables import PRODUCTS, TABLES
+
+
+class TablePage(QWidget):
+    def __init__(self, state: DocumentState, name: str) -> None:
+        super().__init__()
+        self.state, self.grid = state, TableGrid(state, name)
+        grid, kind = self.grid, TABLES[name]
+        self.columns = ColumnMenus(grid)
+        self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
+        self.filter.setAccessibleName(f"Filter the {kind.label.lower()}")
+        self.filter.textChanged.connect(grid.cells.set_filter)
+        grid.needs_all_rows.connect(self.filter.clear)
+        state.replaced.connect(self.filter.clear)
+        header = grid.horizontalHeader()
+        header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        header.customContextMenuRequested.connect(self._show_column_menu)
+        header.sectionDoubleClicked.connect(self._sort)
+        tools = row(
+            (self.filter, 1),
+            button("Add row", grid.add_row),
+            button("Delete", grid.delete_rows, "Delete the selected rows."),
+            menu_button("Add column", self.columns.fill_additions),
+        )
+        self.body = column(tools, (grid, 1), margin=6)
+        if name != PRODUCTS:
+            words = f"{kind.help} Type it, paste it with its headings, or open it from a file."
+            self.body.insertWidget(0, Text(words, faint=True))
+        self.setLayout(self.body)
+        self.setFocusProxy(grid)
+
+    def _show_column_menu(self, point: QPoint) -> None:
+        header, menu = self.grid.horizontalHeader(), QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.columns.fill_for_column(menu, header.logicalIndexAt(point))
+        menu.popup(header.mapToGlobal(point))
+
+    def _sort(self, at: int) -> None:
+        before = self.state.document
+        self.columns.sort(at, descending=False)
+        if self.state.document is before:
+            self.columns.sort(at, descending=True)
+
+    def go_to(self, row: int, field: str) -> None:
+        """A missing column is added."""
+        if self.columns.table.column(field) is None and field in self.columns.table.kind.fields:
+            self.columns.add([field])
+        table = self.columns.table
+        at = next((at for at, c in enumerate(table.columns) if c is table.column(field)), 0)
+        if row < max(table.row_count, 1):
+            self.grid.go_to(row, at)

@@ -1,0 +1,77 @@
+"""What the menus and the toolbar can ask of the window's parts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from epq_desktop.gui import dialogs
+from epq_desktop.gui.background.activity import Activity
+from epq_desktop.gui.background.solving import Result, Solving
+from epq_desktop.gui.background.tasks import TaskRunner
+from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.documents.file_actions import FileActions
+from epq_desktop.gui.editor.editor_pane import EditorPane
+from epq_desktop.gui.results.results_pane import ResultsPane
+
+if TYPE_CHECKING:
+    from epq_desktop.gui.shell.study_window import StudyWindow
+
+
+@dataclass
+class Commands:
+    window: QWidget
+    state: DocumentState
+    solving: Solving
+    activity: Activity
+    checker: TaskRunner
+    files: FileActions
+    editor: EditorPane
+    results: ResultsPane
+    study: "StudyWindow | None" = None
+
+    def with_result(self, action: Callable[[Result], object]) -> Callable[[], None]:
+        """For commands that need a plan which matches the table."""
+
+        def guarded() -> None:
+            if result := self.solving.current:
+                action(result)
+            else:
+                dialogs.tell(self.window, "There is no plan for the current inputs yet.")
+
+        return guarded
+
+    def report(self, to_printer: bool) -> None:
+        from epq_desktop.gui import report
+
+        def deliver(result: Result) -> None:
+            document = report.report_document(result, self.files.name)
+            if to_printer:
+                report.print_document(self.window, document)
+            else:
+                report.export_pdf(self.window, document, self.files.name)
+
+        self.with_result(deliver)()
+
+    def print_out(self) -> None:
+        """What the open tab prints, if it prints anything; else the report."""
+        if own := getattr(self.results.tabs.current_page, "print_out", None):
+            self.with_result(lambda _: own())()
+        else:
+            self.report(to_printer=True)
+
+    def act_on_chart(self, action: str) -> None:
+        from epq_desktop.gui.charts.base import Chart
+
+        if shown := [chart for chart in self.results.findChildren(Chart) if chart.isVisible()]:
+            getattr(shown[0], action)()
+        else:
+            dialogs.tell(self.window, "Open a tab that has a chart first.")
+
+    def open_study(self) -> None:
+        from epq_desktop.gui.shell.study_window import StudyWindow
+
+        self.study = self.study or StudyWindow(self.state, self.window)
+        self.study.show()
+        self.study.activateWindow()
