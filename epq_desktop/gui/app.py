@@ -71,7 +71,8 @@ def destroy_windows() -> None:
     for chart in [one for one in QApplication.allWidgets() if isinstance(one, QGraphicsView)]:
         shiboken6.delete(chart)
     for widget in QApplication.topLevelWidgets():
-        widget.deleteLater()
+        if widget.parent() is None:  # a toolbar would not notice that its own menu had gone
+            widget.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
