@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont
-from PySide6.QtWidgets import QAbstractItemView, QComboBox, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QComboBox, QTabBar, QTableView, QWidget
 
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.figures import exact
@@ -13,7 +13,7 @@ from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.cell_texts import shown
 from epq_desktop.gui.editor.table_page import TablePage
 from epq_desktop.gui.table_view import ROOT, Index, style_grid
-from epq_desktop.gui.widgets import ERROR_TINT, Text, button, column, row, set_faded, tip
+from epq_desktop.gui.widgets import ERROR_TINT, Text, button, column, row, tip
 from epq_desktop.inputs.changeovers import Changeovers, forbids
 from epq_desktop.inputs.document import TypedTable
 from epq_desktop.model.plan import Plan
@@ -22,6 +22,7 @@ from epq_desktop.presentation.units import heading, units_of
 
 NAME = "changeovers"
 Role = Qt.ItemDataRole
+_GRID, _RULES = 0, 1
 _HEAT, _MOST_ALPHA = (0, 114, 178), 150  # light enough for the theme's own ink
 _HINT = "From the row to the column. The plan's changes are in bold. Pick one to see its rules."
 
@@ -120,16 +121,12 @@ class ChangeoverMap(QWidget):
         self.figure.setAccessibleName("Figure shown")
         self.figure.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.figure.activated.connect(self._redraw)
-        self.tools = row((self.title, 1), self.figure)
-        self.setLayout(column(self.tools, (self.view, 1), self.words))
+        self.setLayout(column(self.title, (self.view, 1), self.words))
         state.selection.machine_changed.connect(self._redraw)
 
     def show_problem(self, problem: Problem | None) -> None:
-        """None leaves the last matrix in place, greyed."""
-        set_faded(self.view, problem is None)
-        if problem:
-            self._problem, self._plan = problem, None
-            self._redraw()
+        self._problem, self._plan = problem, None
+        self._redraw()
 
     def show_plan(self, plan: Plan) -> None:
         self._plan = plan
@@ -140,7 +137,6 @@ class ChangeoverMap(QWidget):
             return
         chosen = (one for one in problem.machines if one.name == self.state.selection.machine)
         machine, model = next(chosen, problem.machines[0]), self.matrix
-        self.setVisible(machine.changeovers is not None)
         if (rules := machine.changeovers) is None:
             return
         figures = {
@@ -193,19 +189,50 @@ class ChangeoverMap(QWidget):
 
 
 class ChangeoverPage(TablePage):
-    """The rules, above their heat map."""
+    """The rules, or the grid that they make."""
 
     def __init__(self, state: DocumentState) -> None:
         super().__init__(state, NAME)
-        self.map = ChangeoverMap(state)
-        self.map.hide()
-        self.map.rule_chosen.connect(lambda line: self.go_to(line, "from"))
+        self.map, self.views = ChangeoverMap(state), QTabBar(expanding=False, drawBase=False)
+        self.views.setAccessibleName("View of the changeovers")
+        for title in ("Grid", "Rules"):
+            self.views.addTab(title)
         self.flip_button = button(
             "Flip", self.flip, "Swap From and To in every rule, if a grid was read the wrong way."
         )
-        self.map.tools.addWidget(self.flip_button)
-        self.body.setStretchFactor(self.grid, 2)
-        self.body.addWidget(self.map, 5)
+        self.body.insertLayout(0, row(self.views, None, self.map.figure, self.flip_button))
+        self.body.addWidget(self.map, 1)
+        self.views.currentChanged.connect(self._switch)
+        self.map.rule_chosen.connect(lambda line: self.go_to(line, "from"))
+        self.map.view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.views.setCurrentIndex(_RULES)
+        self._is_new = True
+        state.replaced.connect(self._start_over)
+
+    def _start_over(self) -> None:
+        self._is_new = True
+        self.views.setCurrentIndex(_RULES)
+
+    def _switch(self, at: int) -> None:
+        self.rows_view.setVisible(at == _RULES)
+        for part in (self.map, self.map.figure):
+            part.setVisible(at == _GRID)
+        self.setFocusProxy(self.grid if at == _RULES else self.map.view)
+
+    def show_problem(self, problem: Problem | None) -> None:
+        """Rules that came whole are first shown as a grid, but never while they are being typed."""
+        has_grid = problem is not None and problem.machines[0].changeovers is not None
+        self.map.show_problem(problem if has_grid else None)
+        if not has_grid:
+            self.views.setCurrentIndex(_RULES)
+        elif self._is_new and self.grid.cells.table.row_count > 1:
+            self.views.setCurrentIndex(_GRID)
+        self.views.setTabEnabled(_GRID, has_grid)
+        self._is_new = not self.grid.cells.table.row_count
+
+    def go_to(self, row: int, field: str) -> None:
+        self.views.setCurrentIndex(_RULES)
+        super().go_to(row, field)
 
     def flip(self) -> None:
         self.grid.change("Flip the changeovers", flipped)

@@ -36,10 +36,11 @@ class EditorPane(QWidget):
         self.tabs.setCornerWidget(menu_button("Tables", self.fill_tables, flat=True))
         self.pages: dict[str, TablePage] = {}
         self.problems, self.settings = ProblemList(), SettingsTabs(state)
+        self._paste = self._grid_action("&Paste", "paste", Keys.Paste)
         self.range_actions = [
             self._grid_action("Cu&t", "cut", Keys.Cut),
             self._grid_action("&Copy", "copy", Keys.Copy),
-            self._grid_action("&Paste", "paste", Keys.Paste),
+            self._paste,
             self._grid_action("C&lear cells", "clear_cells", Keys.Delete),
         ]
         for action in self.range_actions:
@@ -75,9 +76,13 @@ class EditorPane(QWidget):
         separator.setSeparator(True)
         page.grid.addActions([*self.range_actions, separator, *self.row_actions])
         page.grid.pasted_with_headings.connect(self.pasted_with_headings)
+        page.wants_file.connect(self.wants_file)
+        if isinstance(page, ChangeoverPage):
+            page.map.view.addAction(self._paste)
         self.pages[name] = page
         at = [one for one in TABLES if one in self.pages].index(name)
         self.tabs.insertTab(at, page, TABLES[name].label)
+        self.tabs.setTabToolTip(at, tip(TABLES[name].help))
         return page
 
     def _follow(self) -> None:
@@ -141,7 +146,7 @@ class EditorPane(QWidget):
 
     def show_problem(self, problem: Problem | None) -> None:
         if isinstance(page := self.pages.get("changeovers"), ChangeoverPage):
-            page.map.show_problem(problem)
+            page.show_problem(problem)
 
     def show_plan(self, plan: Plan) -> None:
         if isinstance(page := self.pages.get("changeovers"), ChangeoverPage):

@@ -21,10 +21,10 @@ _POLICY_SUMMARIES = {
 }
 _LIMITS = (
     "budget", "area_limit", "shortage_limit", "fill_rate_target", "min_cycle", "max_cycle",
-    "fixed_cycle", "lost_sale_factor", "time_limit",
+    "fixed_cycle",
 )  # fmt: skip
 _CALENDAR = ("hours_per_day", "days_per_week", "days_per_year")
-_UNITS = ("currency", "area_unit", "quantity_unit")
+_OTHERS = ("currency", "area_unit", "quantity_unit", "lost_sale_factor", "time_limit")
 _WORKING_TIME = "Every “day” in the results is a working day. Shifts are on the Schedule tab."
 _NOTHING_TO_TRADE = "Without a space cost, every method gives the cheapest plan."
 
@@ -63,8 +63,8 @@ class SettingsTabs(QTabWidget):
         self._add_page("&Limits", {name: SettingEdit(state, name) for name in _LIMITS}, "")
         self._add_page("&Calendar", {n: SettingEdit(state, n) for n in _CALENDAR}, _WORKING_TIME)
         unit = _TimeUnitChoice(state, "time_unit", {key: key.capitalize() for key in TIME_UNITS})
-        labels = {name: SettingEdit(state, name) for name in _UNITS}
-        self._add_page("&Units", {"time_unit": unit, **labels}, "")
+        labels = {name: SettingEdit(state, name) for name in _OTHERS}
+        self._add_page("&Units and more", {"time_unit": unit, **labels}, "")
         state.changed.connect(self._follow)
         self._follow()
 

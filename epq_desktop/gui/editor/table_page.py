@@ -1,6 +1,6 @@
 """One table's tab in the editor."""
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from epq_desktop.gui.documents.document_state import DocumentState
@@ -11,6 +11,8 @@ from epq_desktop.inputs.tables import PRODUCTS, TABLES
 
 
 class TablePage(QWidget):
+    wants_file = Signal(str)  # for this table
+
     def __init__(self, state: DocumentState, name: str) -> None:
         super().__init__()
         self.state, self.grid = state, TableGrid(state, name)
@@ -31,12 +33,19 @@ class TablePage(QWidget):
             button("Delete", grid.delete_rows, "Delete the selected rows."),
             menu_button("Add column", self.columns.fill_additions),
         )
-        self.body = column(tools, (grid, 1), margin=6)
-        if name != PRODUCTS:
-            words = f"{kind.help} Type it, paste it with its headings, or open it from a file."
-            self.body.insertWidget(0, Text(words, faint=True))
+        self._help = Text(f"{kind.help} Type it here, or paste it with its headings.", faint=True)
+        self.file_button = button("Open it from a file…", lambda: self.wants_file.emit(name))
+        self.rows_view = QWidget()
+        self.rows_view.setLayout(column(tools, (grid, 1), row((self._help, 1), self.file_button)))
+        self.body = column((self.rows_view, 1), margin=6)
         self.setLayout(self.body)
         self.setFocusProxy(grid)
+        grid.cells.modelReset.connect(self._offer_help)
+        self._offer_help()
+
+    def _offer_help(self) -> None:
+        for part in (self._help, self.file_button):
+            part.setVisible(self.grid.name != PRODUCTS and not self.grid.cells.table.row_count)
 
     def _show_column_menu(self, point: QPoint) -> None:
         header, menu = self.grid.horizontalHeader(), QMenu(self)

@@ -12,6 +12,7 @@ from epq_desktop.gui.results.plan_tabs import PlanTab, StockTab, WheelTab
 from epq_desktop.gui.results.scenarios_tab import ScenariosTab
 from epq_desktop.gui.results.schedule_tab import ScheduleTab
 from epq_desktop.gui.results.tab import ResultTab
+from epq_desktop.gui.results.variation_tabs import FillRateTab, SalesTab, SimulationTab
 
 # Each kind of tab, and the tab that it shares with others, if any.
 _TABS: tuple[tuple[type[ResultTab], str], ...] = (
@@ -19,6 +20,9 @@ _TABS: tuple[tuple[type[ResultTab], str], ...] = (
     (StockTab, ""),
     (WheelTab, ""),
     (ScheduleTab, ""),
+    (SimulationTab, "Varying demand"),
+    (FillRateTab, "Varying demand"),
+    (SalesTab, "Varying demand"),
     (TradeOffTab, "Cost or space"),
     (MethodsTab, "Cost or space"),
     (CyclesTab, "Insights"),

@@ -43,7 +43,8 @@ class ResultsPane(QWidget):
 
         self.figures, self.no_plan, self._welcome = QWidget(), NoPlanPage(state), QWidget()
         self.figures.setLayout(column(self.headlines, self.decision, (self.tabs, 1)))
-        self._welcome.setLayout(column(Text(_WELCOME, 1.1, faint=True), None, margin=24))
+        self._greeting = Text(size=1.1, faint=True)
+        self._welcome.setLayout(column(self._greeting, None, margin=24))
         self.stack = QStackedWidget()
         for widget in (self._welcome, self.figures, self.no_plan):
             self.stack.addWidget(widget)
@@ -65,6 +66,7 @@ class ResultsPane(QWidget):
     def _offer(self, result: Result | None, view: QWidget) -> None:
         self._result, self._is_outdated = result, False
         self._ageing.stop()
+        self._greeting.clear()
         self.notice.hide()
         set_faded(self.stack, False)
         self._show_headlines()
@@ -77,6 +79,7 @@ class ResultsPane(QWidget):
             self._ageing.start()
 
     def _fade(self) -> None:
+        self._greeting.setText("Working out the plan…")
         set_faded(self.stack, self.stack.currentWidget() is not self._welcome)
 
     def _show_result(self, result: Result) -> None:
@@ -108,6 +111,8 @@ class ResultsPane(QWidget):
         if self._result and self._result.is_interim and not self._is_outdated:
             why += f" This is {_interim_kind(self._result.plan)}."
         elif self.solving.current is None:
+            self._ageing.stop()
             self._fade()
             why += " The results below are for earlier inputs." * (self._result is not None)
+        self._greeting.setText("" if may_retry else _WELCOME)
         self.notice.say(why, "Solve again", self.solving.solve_now if may_retry else None)
