@@ -1,0 +1,256 @@
+"""The best assignment for common cycles: proven for a small plant, bounded for a large one."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.base.errors import InfeasibleError, UnprovenError
+from epq_desktop.base.progress import Progress
+from epq_desktop.model.objective import Rule
+from epq_desktop.model.problem import Problem
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.optimize.search.plant.bounds import common_cycle_bound, least_overload
+from epq_desktop.optimize.search.plant.effort import Effort
+from epq_desktop.optimize.search.plant.estimate import Estimate, Placement
+from epq_desktop.optimize.search.plant.figures import (
+    NOWHERE,
+    PlantFigures,
+    Prices,
+    usual_assignment,
+)
+from epq_desktop.optimize.search.plant.local_search import LocalSearch, completed
+from epq_desktop.optimize.search.plant.orders import KnownOrders
+from epq_desktop.optimize.search.plant.product_sets import ProductSets
+from epq_desktop.optimize.search.plant.proof import WORK_PER_SOLVE, Proof, sets_of
+from epq_desktop.optimize.search.plant.timing import Part, PlantTimer, Timed, tie_rules
+
+MOST_ROUNDS = 6
+KICKS_PER_PRODUCT = 8  # in a row without a gain, before the search gives up
+KEPT = 6  # local optima to time exactly, where the estimate's ranking may be off
+LEAST_COST_WEIGHT = 1e-6  # beside space, so that the estimate breaks ties by cost
+
+
+class Found(NamedTuple):
+    """No plan scores below `bound`; it is infinite if there is none."""
+
+    best: Timed | None
+    bound: float
+
+
+class CommonSearch:
+    def __init__(self, problem: Problem, progress: Progress) -> None:
+        self.problem, self.figures = problem, PlantFigures(problem)
+        self.timer, self.orders_of = PlantTimer(problem, progress), KnownOrders(problem, progress)
+        self.has_changeovers = problem.machines[0].changeovers is not None
+        usual = usual_assignment(problem)
+        fits = self.figures.allowed[usual, np.arange(len(usual))]
+        self.usual = np.where(fits, usual, NOWHERE)
+        self.extremes: list[Prices] = []
+
+    @cached_property
+    def sets(self) -> list[ProductSets] | None:
+        return sets_of(self.figures, self.figures.allowed)
+
+    def best(
+        self, rule: Rule, starts: Sequence[Timed], effort: Effort,
+        on_better: Callable[[Timed], None] | None = None, thorough: bool = True,
+    ) -> Found:  # fmt: skip
+        """Never worse than `starts` or the planner's own. Unless `thorough`, it only descends."""
+        if not self.figures.allowed.any(axis=0).all():
+            return Found(None, math.inf)
+        run = _Run(self, rule, effort, on_better)
+        run.search(starts, thorough)
+        best = run.best
+        if best and not (best.prices.weights[0] and best.prices.weights[1:].any()):
+            self.extremes = [best.prices, *self.extremes[:3]]
+        for tie_rule in tie_rules(best, rule) if best else ():
+            tied = _Run(self, tie_rule, effort, None)
+            tied.time(best.parts if best else ())
+            if tied.best and best:
+                if tied.best.plan.space_cost > 0:
+                    tied.search([], thorough=False)
+                cheaper = tied.best.plan.total_cost < best.plan.total_cost
+                return Found(tied.best if cheaper else best, run.bound)
+        return Found(best, run.bound)
+
+    def normalised(self, prices: Prices) -> Prices:
+        """Scaled so that prices from different plans can be averaged."""
+        typical = self.figures.typical
+        prices = prices.times(1 / (float(prices.weights @ typical) or 1.0))
+        return replace(prices, cost=max(prices.cost, LEAST_COST_WEIGHT / typical[0]))
+
+    def guessed_prices(self, rule: Rule) -> Prices:
+        return self.normalised(Prices(*rule.matrix[:, :2].sum(axis=0).tolist()))
+
+    def floor_prices(self, rule: Rule) -> Prices:
+        """Those that lead back within the caps."""
+        capped = rule.cost_cap, rule.space_cap, self.problem.settings.area_limit or math.inf
+        weights = np.isfinite(capped) / self.figures.typical
+        return (
+            self.normalised(Prices(*weights.tolist()))
+            if weights.any()
+            else self.guessed_prices(rule)
+        )
+
+
+def parts_from(placement: Placement) -> list[Part]:
+    parts = []
+    for machine in np.unique(placement.assignment).tolist():
+        rows, tour = np.flatnonzero(placement.assignment == machine), placement.tours[machine]
+        order = np.searchsorted(rows, tour) if len(tour) else np.arange(len(rows))
+        parts.append(Part(machine, rows, RunOrder.common(np.roll(order, -order.argmin()))))
+    return parts
+
+
+def _placement_of(timed: Timed, machines: int) -> Placement:
+    tours = [np.zeros(0, np.int64)] * machines
+    for part in timed.parts if timed.plan.problem.machines[0].changeovers else ():
+        tours[part.machine] = part.rows[part.order.product]
+    return Placement(timed.plan.assignment.copy(), tours)
+
+
+def _between(one: Prices, other: Prices, share: float) -> Prices:
+    weights: Floats = (1 - share) * one.weights + share * other.weights
+    return replace(one, cost=weights[0], space=weights[1], area=weights[2])
+
+
+class _Run:
+    """The search under one rule."""
+
+    def __init__(
+        self, search: CommonSearch, rule: Rule, effort: Effort,
+        on_better: Callable[[Timed], None] | None,
+    ) -> None:  # fmt: skip
+        self.plant, self.rule, self.effort, self.on_better = search, rule, effort, on_better
+        self.figures = search.figures
+        self.best: Timed | None = None
+        self.bound = -math.inf
+        self._timed: dict[tuple[object, ...], Timed | None] = {}
+        self._placement: Placement | None = None
+
+    @property
+    def _is_settled(self) -> bool:
+        best, rule = self.best, self.rule
+        return self.bound >= (best.score(rule) - 2 * best.margin(rule) if best else math.inf)
+
+    def search(self, starts: Sequence[Timed], thorough: bool) -> None:
+        plant, effort = self.plant, self.effort
+        for start in starts:
+            self.time(start.parts)
+        if (plant.usual != NOWHERE).all() and len(self.figures.free):
+            self._time_every_order(plant.usual)
+        if len(self.figures.free) or plant.has_changeovers:
+            self._improve(0, effort.part(0.5))
+        self._prove(effort.part(0.6 if len(self.figures.free) else 1))
+        if self._is_settled or (self.best and not thorough):
+            return
+        if self.best is None and least_overload(self.figures) > 1 + 1e-7:
+            self.bound = math.inf
+            return
+        before = self.best
+        self._improve(KICKS_PER_PRODUCT * len(self.figures.free), effort.part(0.75))
+        if self.best and plant.has_changeovers:
+            self._time_every_order(self.best.plan.assignment)
+        if self.best is not before:
+            self._prove(effort.part(0.7))
+        if self.best and not self._is_settled:
+            self.bound = max(self.bound, self._relaxed_bound(self.best))
+
+    def time(self, parts: Sequence[Part]) -> Timed | None:
+        key, timer = tuple(part.key for part in parts), self.plant.timer
+        if key not in self._timed:
+            self._timed[key], solves = None, timer.solves
+            with suppress(InfeasibleError, UnprovenError):
+                self._timed[key] = self._offer(timer.best(parts, self.rule))
+            per_solve = WORK_PER_SOLVE * len(parts) + 20 * self.figures.products
+            self.effort.spend((timer.solves - solves) * per_solve)
+        return self._timed[key]
+
+    def _offer(self, timed: Timed | None) -> Timed | None:
+        best, rule = self.best, self.rule
+        if timed and (
+            best is None or timed.score(rule) < best.score(rule) - best.margin(rule) / 100
+        ):
+            self.best = timed
+            if self.on_better:
+                self.on_better(timed)
+        return timed
+
+    def _proof(self, sets: list[ProductSets], effort: Effort) -> Proof:
+        proof = Proof(sets, self.plant.timer, self.plant.orders_of, self.rule, self.best, effort)
+        proof.run(self.plant.extremes)
+        self._offer(proof.best)
+        self.best = proof.best  # it may have broken a tie
+        return proof
+
+    def _time_every_order(self, assignment: Ints) -> None:
+        if not self.plant.has_changeovers:
+            self.time(parts_from(Placement(assignment, [assignment[:0]] * self.figures.machines)))
+        elif sets := sets_of(self.figures, np.arange(self.figures.machines)[:, None] == assignment):
+            self._proof(sets, self.effort.part(0.2))
+
+    def _prove(self, effort: Effort) -> None:
+        if sets := self.plant.sets:
+            self.bound = max(self.bound, self._proof(sets, effort).bound)
+
+    def _improve(self, patience: int, effort: Effort) -> None:
+        """Search at the best plan's prices; where that overshoots, at prices in between."""
+        plant, rule = self.plant, self.rule
+        is_exact = len(rule.pieces) == 1 and not self.figures.has_shortages
+        is_exact &= (
+            min(rule.cost_cap, rule.space_cap, plant.problem.settings.area_limit or math.inf)
+            == math.inf
+        )
+        prices = plant.normalised(self.best.prices) if self.best else plant.guessed_prices(rule)
+        misses = 0
+        for round_ in range(MOST_ROUNDS):
+            before, estimate = self.best, Estimate(self.figures, prices)
+            start = _placement_of(before, self.figures.machines) if before else self._placement
+            share = effort if is_exact else effort.part(0.4)
+            found = LocalSearch(estimate, share, round_).explore(
+                start or completed(estimate, plant.usual),
+                patience if is_exact else patience // 3,
+                1 if is_exact and not plant.has_changeovers else KEPT,
+            )
+            self._placement, leader = found[0], self.time(parts_from(found[0]))
+            for placement in found[1:]:
+                if not effort.is_late:
+                    self.time(parts_from(placement))
+            if self.best and (is_exact or effort.is_spent or leader is before is self.best):
+                return
+            if self.best and self.best is not before:
+                prices, misses = plant.normalised(self.best.prices), 0
+            elif leader or self.best:
+                misses += 1
+                other = plant.normalised(leader.prices) if leader else plant.floor_prices(rule)
+                prices = _between(prices, other, 1 / (misses + 1) if leader else 0.3)
+            elif round_ >= 2 and effort.is_spent:
+                return
+            else:
+                prices = self._lenient(plant.floor_prices(rule), round_)
+
+    def _lenient(self, prices: Prices, round_: int) -> Prices:
+        """While there is no plan, shortages may be what makes one: reward them in turn."""
+        if not self.figures.has_shortages or round_ % 2 == 0:
+            return prices
+        shared = np.zeros_like(self.figures.per_time)
+        shared[0] = 1e3 / self.figures.typical_cycle
+        return replace(prices, shared=shared)
+
+    def _relaxed_bound(self, best: Timed) -> float:
+        prices, plan = best.prices, best.plan
+        if not (size := float(prices.weights @ self.figures.typical)):
+            return prices.offset
+        prices = prices.times(1 / size)
+        estimate = Estimate(self.figures, prices)
+        placement = _placement_of(best, self.figures.machines)
+        costs = estimate.at_cycles(*estimate.of_machines(placement, estimate.forbidding)[1:])
+        reached = float(prices.weights @ [plan.total_cost, plan.space_cost, plan.area])
+        bound = common_cycle_bound(self.figures, prices, costs.min(axis=0), reached, self.effort)
+        return (bound + prices.offset) * size

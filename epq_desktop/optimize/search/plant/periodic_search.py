@@ -1,0 +1,159 @@
+"""Wheels and flexible plans: a few assignments, each machine searched at the plant's prices."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from epq_desktop.base.arrays import Ints
+from epq_desktop.base.errors import InfeasibleError, SolveError, UnprovenError
+from epq_desktop.base.progress import Progress
+from epq_desktop.model.objective import LEAST_COST, Rule
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import Problem, vary_data, vary_settings
+from epq_desktop.optimize.planner import PlannerFactory
+from epq_desktop.optimize.search.plant.bounds import least_overload, own_cycle_bound
+from epq_desktop.optimize.search.plant.common_search import CommonSearch, Found
+from epq_desktop.optimize.search.plant.effort import Effort
+from epq_desktop.optimize.search.plant.estimate import Estimate
+from epq_desktop.optimize.search.plant.figures import NOWHERE, Prices
+from epq_desktop.optimize.search.plant.local_search import LocalSearch, completed
+from epq_desktop.optimize.search.plant.timing import Part, Timed, tie_rules
+
+KICKS = 40
+PRICE_STEP = 1.15  # prices are rounded to its powers, so that methods can share a machine's search
+NEGLIGIBLE = 1e-5  # a price that is worth less than this share of them all
+OTHER_ASSIGNMENTS = 4  # tried only while no assignment has a plan
+
+
+class PeriodicSearch:
+    def __init__(self, problem: Problem, one_machine: PlannerFactory, progress: Progress) -> None:
+        self.problem, self.one_machine, self.progress = problem, one_machine, progress
+        self.plant = CommonSearch(problem, progress)
+        self.figures, self.timer = self.plant.figures, self.plant.timer
+        self._plans: dict[tuple[object, ...], Plan | None] = {}
+
+    def best(
+        self,
+        rule: Rule,
+        starts: Sequence[Timed],
+        effort: Effort,
+        on_better: Callable[[Timed], None],
+    ) -> Found:
+        if not self.figures.allowed.any(axis=0).all():
+            return Found(None, math.inf)
+        best: Timed | None = None
+
+        def tried(parts: Sequence[Part] | None) -> Timed | None:
+            nonlocal best
+            timed = self._timed(parts, rule)
+            if timed and (best is None or timed.score(rule) < best.score(rule) - best.margin(rule)):
+                on_better(best := timed)
+            return timed
+
+        timed_starts = [tried(start.parts) for start in starts if self._keeps_pins(start)]
+        known = next(filter(None, [*timed_starts, *starts]), None)
+        prices = self.plant.normalised(known.prices) if known else self.plant.guessed_prices(rule)
+        promising, spare = self._assignments(prices, starts, effort.part(0.1))
+        for done, assignment in enumerate([*promising, *spare]):
+            if best and done >= len(promising):
+                break
+            share = effort.part(0.8 / (max(len(promising) - done, 1) + (rule != LEAST_COST)))
+            if not tried(self._parts(assignment, prices, share)) and self._is_capped(rule):
+                tried(self._parts(assignment, self.plant.floor_prices(rule), effort.part(0.4)))
+        if best is None:
+            return Found(None, math.inf if least_overload(self.figures) > 1 + 1e-7 else -math.inf)
+        if not effort.is_late:
+            own_prices = self.plant.normalised(best.prices)
+            tried(self._parts(best.plan.assignment, own_prices, effort.part(0.8)))
+        bound = self._bound(best, best.prices, effort)
+        if rule == LEAST_COST and not len(self.figures.free):
+            alone = [self._plans.get(self._key(p.machine, p.rows, (1, 0, 0))) for p in best.parts]
+            bound = max(bound, sum((plan and plan.lower_bound) or 0.0 for plan in alone))
+        ties = (self._timed(best.parts, tie_rule) for tie_rule in tie_rules(best, rule))
+        return Found(next(filter(None, ties), best), bound)
+
+    def _is_capped(self, rule: Rule) -> bool:
+        return (
+            min(rule.cost_cap, rule.space_cap, self.problem.settings.area_limit or math.inf)
+            < math.inf
+        )
+
+    def _keeps_pins(self, start: Timed) -> bool:
+        every = self.problem.data.every
+        return bool((np.isnan(every) | (every == start.plan.by_product.every)).all())
+
+    def _timed(self, parts: Sequence[Part] | None, rule: Rule) -> Timed | None:
+        with suppress(InfeasibleError, UnprovenError):
+            return self.timer.best(parts, rule) if parts else None
+        return None
+
+    def _assignments(
+        self, prices: Prices, starts: Sequence[Timed], effort: Effort
+    ) -> tuple[list[Ints], list[Ints]]:
+        """The best by the estimate, the simpler policy's and the planner's; then some to spare."""
+        estimate, usual = Estimate(self.figures, prices, own_cycles=True), self.plant.usual
+        given = [start.plan.assignment for start in starts[:1]] + [usual] * (NOWHERE not in usual)
+        start = completed(estimate, given[0] if given else usual)
+        found = LocalSearch(estimate, effort).explore(start, KICKS, 1 + OTHER_ASSIGNMENTS)
+        first = {one.tobytes(): one for one in (found[0].assignment, *given)}
+        spare = [one.assignment for one in found[1:] if one.assignment.tobytes() not in first]
+        return list(first.values()), spare
+
+    def _rounded(self, prices: Prices) -> tuple[float, ...]:
+        shares = prices.weights * self.figures.typical
+        weights = np.where(shares > NEGLIGIBLE * shares.sum(), prices.weights, 0)
+        given = weights > 0
+        steps = np.round(np.log(weights[given] / weights[given][0]) / math.log(PRICE_STEP))
+        weights[given] = PRICE_STEP**steps
+        return tuple(weights.tolist())
+
+    @staticmethod
+    def _key(machine: int, rows: Ints, weights: tuple[float, ...]) -> tuple[object, ...]:
+        return machine, rows.tobytes(), *weights
+
+    def _parts(self, assignment: Ints, prices: Prices, effort: Effort) -> list[Part] | None:
+        """Each machine's best order of runs at these prices, or None if one has no plan."""
+        weights, parts, left = self._rounded(prices), [], len(assignment)
+        for machine in np.unique(assignment).tolist():
+            rows = np.flatnonzero(assignment == machine)
+            if (key := self._key(machine, rows, weights)) not in self._plans:
+                self._plans[key] = self._alone(
+                    machine, rows, weights, effort.part(len(rows) / left)
+                )
+            if (plan := self._plans[key]) is None:
+                return None
+            parts.append(Part(machine, rows, plan.timetables[0].order))
+            left -= len(rows)
+        return parts
+
+    def _alone(
+        self, machine: int, rows: Ints, weights: tuple[float, ...], effort: Effort
+    ) -> Plan | None:
+        on_cost, on_space, on_area = weights
+        own = self.problem.on_machine(machine, rows)
+        own = vary_settings(own, area_limit=None, time_limit=max(effort.time_left, 1e-3))
+        if on_area:
+            own = vary_data(own, space_cost=on_space * own.data.space_cost + on_area)
+        rule = Rule(((on_cost, 1.0 if on_area else on_space, 0.0),))
+        try:
+            return self.one_machine(own, self.progress.quiet()).best(rule)
+        except (InfeasibleError, SolveError):
+            return None
+        finally:
+            _ = effort.is_late
+
+    def _bound(self, best: Timed, prices: Prices, effort: Effort) -> float:
+        plan, size = best.plan, float(prices.weights @ self.figures.typical)
+        if not size:
+            return prices.offset
+        prices = prices.times(1 / size)
+        reached = float(prices.weights @ [plan.total_cost, plan.space_cost, plan.area])
+        covers = plan.by_product.cycle_length
+        return (
+            own_cycle_bound(self.figures, prices, covers, reached, effort) + prices.offset
+        ) * size
+
+    def cost_bound(self, known: Timed, effort: Effort) -> float:
+        return self._bound(known, Prices(1, 0), effort)

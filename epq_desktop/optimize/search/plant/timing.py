@@ -1,0 +1,300 @@
+"""The best timing of given runs on all machines at once: one cone program for the plant.
+
+In real times instead of shares of a repetition, every limit, G and the area are linear and Z is
+convex but for lost sales. Those enter through the square root of what a repetition pays for
+setups and lost sales, so each machine has one figure to descend or branch on.
+"""
+
+import heapq
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.base.errors import InfeasibleError, SolveError, UnprovenError
+from epq_desktop.base.progress import Progress
+from epq_desktop.model.final_check import checked
+from epq_desktop.model.limits import Scope
+from epq_desktop.model.objective import LEAST_COST, Rule
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import Problem
+from epq_desktop.model.run_order import RunOrder
+from epq_desktop.optimize.convex.cones import UNSETTLED, Affine, minimise
+from epq_desktop.optimize.convex.run_figures import RunFigures
+from epq_desktop.optimize.convex.timing import AIMED_GAP, AT_CAP, CAP_ROOM, WELL_SCALED
+from epq_desktop.optimize.search.plant.effort import Effort
+from epq_desktop.optimize.search.plant.figures import SHARED, Prices
+from epq_desktop.optimize.search.plant.machine_block import MachineBlock
+
+MOST_DESCENTS = 25
+MOST_KEPT_BLOCKS = 2000
+NO_SPACE = 1e-9  # of the space that whole lots would take: what the solver leaves of zero
+
+
+class Part(NamedTuple):
+    """One machine's products, by their rows in the plant, and its order of runs."""
+
+    machine: int
+    rows: Ints
+    order: RunOrder
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        order = self.order
+        runs = order.product.tobytes(), order.period.tobytes(), order.periods, order.even
+        return self.machine, self.rows.tobytes(), *runs
+
+
+def parts_of(plan: Plan) -> tuple[Part, ...]:
+    return tuple(
+        Part(int(plan.assignment[rows[0]]), rows, timetable.order)
+        for rows, timetable in zip(plan.rows, plan.timetables, strict=True)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Timed:
+    parts: tuple[Part, ...]
+    plan: Plan
+    prices: Prices
+    bound: float  # on the score of any timing of these parts
+    roots: Floats
+    no_space: float  # a space cost that cannot be told from 0
+
+    def score(self, rule: Rule) -> float:
+        return rule.value(self.plan.total_cost, self.plan.space_cost)
+
+    def margin(self, rule: Rule) -> float:
+        """Scores this close count as equal."""
+        size = rule.size(self.plan.total_cost, self.plan.space_cost)
+        return max(AIMED_GAP * size, float(rule.matrix[:, 1].max()) * self.no_space)
+
+
+class PlantTimer:
+    """Raises `InfeasibleError` if limits or caps leave no timing, else `UnprovenError` for none."""
+
+    def __init__(self, problem: Problem, progress: Progress, capacity: float = 1.0) -> None:
+        self.problem, self.progress, self.capacity = problem, progress, capacity
+        self.solves = 0
+        self._blocks: dict[tuple[object, ...], MachineBlock] = {}
+
+    def is_convex(self, parts: Sequence[Part], rule: Rule) -> bool:
+        ignores_cost = not rule.matrix[:, 0].any() and rule.cost_cap == math.inf
+        return ignores_cost or all(self._block(part).is_convex for part in parts)
+
+    def best(self, parts: Sequence[Part], rule: Rule, like: Timed | None = None) -> Timed:
+        """Proven where no sales are lost, and otherwise a local optimum."""
+        widest = np.array([self._block(part).roots for part in parts])
+        if self.is_convex(parts, rule):
+            return self._solve(parts, rule, widest)
+        roots = widest[:, 0] if like is None else like.roots
+        if like is None and rule.cost_cap < math.inf:  # a tangent overstates Z, so start low
+            roots = self.best(parts, replace(LEAST_COST, space_cap=rule.space_cap)).roots
+        return replace(self._descend(parts, rule, roots), bound=-math.inf)
+
+    def _descend(self, parts: Sequence[Part], rule: Rule, roots: Floats) -> Timed:
+        """Each tangent gives a better plan. Aitken's rule skips ahead after every second one."""
+        best = self._solve(parts, rule, np.column_stack([roots, roots]))
+        path = [roots, best.roots]
+        for _ in range(MOST_DESCENTS):
+            if np.allclose(path[-1], path[-2], rtol=1e-5, atol=0):
+                break
+            roots, leaps = best.roots, len(path) == 3
+            if leaps:
+                first, second = np.diff(path, axis=0)
+                ratio = np.clip(second / np.where(first == 0, np.inf, first), 0, 0.98)
+                roots, path = np.maximum(roots + second * ratio / (1 - ratio), roots / 4), []
+            found = None
+            with suppress(InfeasibleError, UnprovenError):
+                found = self._solve(parts, rule, np.column_stack([roots, roots]))
+            if found and found.score(rule) < best.score(rule):
+                best, path = found, [*(path or [roots]), found.roots]
+            elif leaps:
+                path = [0 * roots, best.roots]
+            else:
+                break
+        return best
+
+    def proven(
+        self, timed: Timed, rule: Rule, enough: float, most_solves: int, effort: Effort
+    ) -> Timed:
+        """Branch on chords until the bound reaches the score or `enough`."""
+        parts, best, last = timed.parts, timed, self.solves + most_solves
+        widest = np.array([self._block(part).roots for part in parts])
+        nodes, count, unsettled = [(timed.bound, 0, widest)], 1, math.inf
+        while nodes and self.solves < last and not effort.is_late:
+            if nodes[0][0] >= min(enough, best.score(rule) - best.margin(rule)):
+                break
+            inherited, _, chords = heapq.heappop(nodes)
+            try:
+                found = self._solve(parts, rule, chords, is_relaxed=True)
+            except InfeasibleError:
+                continue
+            except UnprovenError:
+                unsettled = min(unsettled, inherited)
+                continue
+            if found.score(rule) < best.score(rule) - best.margin(rule):
+                with suppress(InfeasibleError, UnprovenError):
+                    best = min(best, self.best(parts, rule, found), key=lambda t: t.score(rule))
+            for half in _halves(chords, found, best):
+                heapq.heappush(nodes, (max(found.bound, inherited), count := count + 1, half))
+        return replace(best, bound=min(unsettled, best.score(rule), *(n[0] for n in nodes[:1])))
+
+    def _block(self, part: Part, scale: float | None = None) -> MachineBlock:
+        key = (*part.key, scale)
+        if key not in self._blocks:
+            if len(self._blocks) > MOST_KEPT_BLOCKS:
+                self._blocks.clear()
+            if scale is None:
+                figures = RunFigures(self.problem.on_machine(part.machine, part.rows))
+                if not figures.problem.data.can_keep_up:
+                    raise InfeasibleError("A machine is too slow for one of its products.")
+                figures.limits[Scope.FLOOR] = []  # the plant's, not the machine's
+            else:
+                figures = self._block(part).figures
+            self._blocks[key] = MachineBlock(figures, part.order, self.capacity, scale)
+        return self._blocks[key]
+
+    def _solve(
+        self, parts: Sequence[Part], rule: Rule, chords: Floats, is_relaxed: bool = False
+    ) -> Timed:
+        """Once more at the right scale, if the first answer is in doubt."""
+        blocks = [self._block(part) for part in parts]
+        caps = None if is_relaxed else rule
+        try:
+            found = self._solve_blocks(parts, blocks, rule, chords)
+            scales = np.array([timetable.length for timetable in found.plan.timetables])
+            off_scale = np.abs(np.log(scales / [block.scale for block in blocks])).max()
+            if off_scale < math.log(WELL_SCALED) and self._passes(found.plan, caps):
+                return found
+        except UnprovenError:
+            scales = np.array([block.scale for block in blocks]) * WELL_SCALED
+        scales = 2.0 ** np.round(np.log2(scales))
+        blocks = [self._block(part, scale) for part, scale in zip(parts, scales, strict=True)]
+        found = self._solve_blocks(parts, blocks, rule, chords)
+        if not self._passes(found.plan, caps):
+            raise UnprovenError(UNSETTLED)
+        return found
+
+    def _passes(self, plan: Plan, rule: Rule | None) -> bool:
+        try:
+            if self.capacity == 1:
+                checked(plan, rule)
+        except SolveError:
+            return False
+        return True
+
+    def _solve_blocks(
+        self, parts: Sequence[Part], blocks: list[MachineBlock], rule: Rule, chords: Floats
+    ) -> Timed:
+        self.progress.check()
+        self.solves += 1
+        program = _JointProgram(blocks, rule, chords, self.problem.settings.area_limit)
+        optimum = minimise(program.score, program.zero, program.rows, program.cones)
+        timetables = tuple(
+            block.timetable(optimum.point, first)
+            for block, first in zip(blocks, program.firsts, strict=True)
+        )
+        shared = np.zeros((len(SHARED), len(self.problem.machines)))
+        cycles = np.full(len(self.problem.machines), math.nan)
+        machines = [part.machine for part in parts]
+        prices = program.prices(optimum.prices)
+        shared[:, machines], cycles[machines] = prices.shared, [t.length for t in timetables]
+        roots = [block.root_of_plan(t) for block, t in zip(blocks, timetables, strict=True)]
+        return Timed(
+            tuple(parts),
+            Plan(self.problem, timetables),
+            replace(prices, shared=shared, cycles=cycles),
+            program.origin + program.unit * optimum.bound,
+            np.array(roots),
+            NO_SPACE * sum(block.space_unit for block in blocks),
+        )
+
+
+def _halves(chords: Floats, found: Timed, best: Timed) -> list[Floats]:
+    """Split the chord that understates the cost most; at the best plan, it becomes exact."""
+    low, high = chords.T
+    lengths = np.array([timetable.length for timetable in found.plan.timetables])
+    inside = np.maximum((found.roots - low) * (high - found.roots), 0)
+    worst = int(
+        (
+            inside * ((found.roots + low) * (high + found.roots)) / (low + high) ** 2 / lengths
+        ).argmax()
+    )
+    least, most = low[worst] ** 0.85 * high[worst] ** 0.15, low[worst] ** 0.15 * high[worst] ** 0.85
+    split = best.roots[worst] if least < best.roots[worst] < most else found.roots[worst]
+    halves = [chords.copy(), chords.copy()]
+    halves[0][worst, 1] = halves[1][worst, 0] = min(max(split, least), most)
+    return halves
+
+
+class _JointProgram:
+    """Variable 1 is the score, then come each machine's variables."""
+
+    def __init__(
+        self, blocks: list[MachineBlock], rule: Rule, chords: Floats, area_limit: float | None
+    ) -> None:
+        self.blocks, self.rule, self.area_limit = blocks, rule, area_limit
+        self.firsts = (2 + np.cumsum([0, *(block.size for block in blocks[:-1])])).tolist()
+        self.score = Affine.of(np.ones(1, np.int64))
+        fixed = np.sum([block.fixed for block in blocks], axis=0).tolist()
+        left = rule.after(fixed[0], fixed[1])
+        on_cost, on_space, _ = rule.matrix.T
+        wanted = (
+            bool(on_cost.any() or rule.cost_cap < math.inf),
+            bool(on_space.any() or rule.space_cap < math.inf),
+            area_limit is not None,
+        )
+        placed = [
+            block.placed(first, chord, *wanted)
+            for block, first, chord in zip(blocks, self.firsts, chords.tolist(), strict=True)
+        ]
+        cost, space, area = (
+            Affine.stacked([one.totals[k] for one in placed]).summed() for k in range(3)
+        )
+        units = np.sum([(block.cost_unit, block.space_unit) for block in blocks], axis=0)
+        self.unit = float((rule.matrix[:, :2] @ units).max()) or 1.0
+        self.origin = left.value(0, 0)
+        rows = [self.score * self.unit + self.origin - term for term in left.terms(cost, space)]
+        self._caps = np.array(
+            [rule.cost_cap, rule.space_cap, math.inf if area_limit is None else area_limit]
+        )
+        for total, cap, spent in zip((cost, space, area), self._caps, fixed, strict=True):
+            if cap < math.inf:
+                rows.append(total * -1.0 + (cap - spent))
+        self._starts = len(rows) + np.cumsum([0, *(one.rows.size for one in placed[:-1])])
+        self.rows = [*rows, *(one.rows for one in placed)]
+        self.zero = [row for one in placed for row in one.zero]
+        self.cones = [cone for one in placed for cone in one.cones]
+
+    def prices(self, duals: Floats) -> Prices:
+        duals, pieces = np.maximum(duals, 0) * self.unit, len(self.rule.pieces)
+        duals = duals / duals[:pieces].sum()  # already 1, but for the solver's rounding
+        on_cost, on_space, offset = (duals[:pieces] @ self.rule.matrix).tolist()
+        capped, on_caps = np.isfinite(self._caps), np.zeros(3)
+        on_caps[capped] = duals[pieces : pieces + capped.sum()]
+        offset -= float(on_caps[capped] @ self._caps[capped])
+        shared = [
+            [duals[start + b.shared_rows[s]] / b.scale if s in b.shared_rows else 0 for s in SHARED]
+            for b, start in zip(self.blocks, self._starts, strict=True)
+        ]
+        cost, space, area = (on_caps + np.array([on_cost, on_space, 0])).tolist()
+        return Prices(cost, space, area, offset, np.array(shared).T)
+
+
+def tie_rules(timed: Timed, rule: Rule) -> list[Rule]:
+    """Where space alone sets the score, the least cost at that space; the second has more room."""
+    plan, score, margin = timed.plan, timed.score(rule), timed.margin(rule)
+    terms = zip(rule.pieces, rule.terms(plan.total_cost, plan.space_cost), strict=True)
+    if any(on_cost > 0 and term > score - margin for (on_cost, _, _), term in terms):
+        return []
+    if plan.total_cost > rule.cost_cap * (1 - AIMED_GAP):
+        return []
+    allowed = [(score - fixed) / on_g for on_z, on_g, fixed in rule.pieces if on_g and not on_z]
+    space = max(min(allowed, default=math.inf), plan.space_cost)
+    caps = (space * (1 + room) + timed.no_space * room / AT_CAP for room in (CAP_ROOM, AT_CAP))
+    return [replace(LEAST_COST, space_cap=min(cap, rule.space_cap)) for cap in caps]

@@ -1,0 +1,126 @@
+"""Solves near a plant's plan, for the analyses."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.errors import InfeasibleError, UnprovenError
+from epq_desktop.base.progress import Progress
+from epq_desktop.model.final_check import checked
+from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, Rule
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import Problem, vary_data, vary_settings
+from epq_desktop.optimize.convex.timing import AT_CAP
+from epq_desktop.optimize.search.plant.common_search import CommonSearch
+from epq_desktop.optimize.search.plant.effort import Effort
+from epq_desktop.optimize.search.plant.one_by_one import least_area_bound
+from epq_desktop.optimize.search.plant.planner import NONE_FOUND, SAME_SPACE
+from epq_desktop.optimize.search.plant.timing import PlantTimer, Timed, parts_of, tie_rules
+
+SECONDS_PER_POINT = 1.0
+SECONDS_TO_TELL = 2.0
+PATIENCE = 4  # times its share of work, before the clock stops a search on a busy computer
+
+
+def with_held_safety_stock(problem: Problem, plan: Plan) -> Problem:
+    """The safety stocks that were chosen for `plan` become given ones."""
+    data = problem.data
+    held = np.where(data.seeks_safety_stock, plan.by_product.safety_stock, data.safety_stock)
+    return vary_data(problem, safety_stock=held)
+
+
+def _kept(timer: PlantTimer, plan: Plan, rule: Rule) -> Timed:
+    parts = parts_of(plan)
+    timed = timer.best(parts, rule)
+    for tie_rule in tie_rules(timed, rule):
+        try:
+            return replace(timer.best(parts, tie_rule), bound=timed.bound)
+        except (InfeasibleError, UnprovenError):
+            continue
+    return timed
+
+
+def retimed(
+    plan: Plan, problem: Problem, rule: Rule, progress: Progress, capacity: float = 1.0
+) -> Plan:
+    """The best plan of a changed problem that keeps the assignment and each order of runs.
+
+    Raises `InfeasibleError` or `UnprovenError`. A `capacity` above 1 lends every machine time.
+    """
+    timed = _kept(PlantTimer(with_held_safety_stock(problem, plan), progress, capacity), plan, rule)
+    cost, space = timed.plan.total_cost, timed.plan.space_cost
+    gap = rule.gap(cost, space, max(timed.bound, rule.value(0, 0)))
+    result = Plan(problem, timed.plan.timetables, plan.method, "fast", gap)
+    return checked(result, rule) if capacity == 1 else result
+
+
+def plant_curve(plan: Plan, progress: Progress) -> tuple[Floats, Floats, Floats, Floats] | None:
+    """Space cost, total cost, longest base period and saving per unit of space, by rising space.
+
+    Common cycles may change their assignment along it; other policies keep the plan's runs.
+    """
+    problem = with_held_safety_stock(plan.problem, plan)
+    search = CommonSearch(problem, progress)
+
+    def best(rule: Rule, starts: list[Timed]) -> Timed | None:
+        if problem.settings.policy == "common":
+            effort = Effort(SECONDS_PER_POINT, PATIENCE * SECONDS_PER_POINT, progress)
+            return search.best(rule, starts, effort, thorough=False).best
+        try:
+            return _kept(search.timer, plan, rule)
+        except (InfeasibleError, UnprovenError):
+            return None
+
+    def within(cap: float) -> Rule:
+        return replace(LEAST_COST, space_cap=cap)
+
+    try:
+        own = search.timer.best(parts_of(plan), LEAST_COST)
+    except (InfeasibleError, UnprovenError):
+        return None
+    cheap, small = best(LEAST_COST, [own]), best(LEAST_SPACE, [own])
+    if not (cheap and small) or small.plan.space_cost >= cheap.plan.space_cost * (1 - SAME_SPACE):
+        return None
+    count = 25 if len(problem.products) <= 200 else 9
+    caps = np.linspace(small.plan.space_cost, cheap.plan.space_cost, count)[1:-1]
+    points = [small]
+    for cap in np.sort(np.append(caps, plan.space_cost * (1 + 1e-5) + small.no_space)).tolist():
+        points += filter(None, [best(within(cap), [points[-1], own, cheap])])
+    efficient: list[Timed] = []
+    for point in sorted([*points, cheap], key=lambda timed: timed.plan.space_cost):
+        last = efficient[-1].plan if efficient else None
+        if last is None or point.plan.total_cost < last.total_cost * (1 - AT_CAP / 1000):
+            efficient.append(point)
+    space, cost, period, saving = np.array([
+        (p.plan.space_cost, p.plan.total_cost, p.plan.base_period, _saving(p)) for p in efficient
+    ]).T  # fmt: skip
+    return space, cost, period, saving
+
+
+def _saving(timed: Timed) -> float:
+    return timed.prices.space / timed.prices.cost if timed.prices.cost else 0.0
+
+
+def plant_has_plan(problem: Problem, progress: Progress | None = None) -> bool:
+    """Whether any assignment has common cycles within the limits; else `UnprovenError`."""
+    progress = progress or Progress()
+    problem = vary_settings(problem, policy="common")
+    effort = Effort(SECONDS_TO_TELL, PATIENCE * SECONDS_TO_TELL, progress)
+    try:
+        found = CommonSearch(problem, progress).best(LEAST_COST, [], effort, _stop, thorough=False)
+    except _HasPlan:
+        return True
+    effort, limit = Effort(SECONDS_TO_TELL, SECONDS_TO_TELL, progress), problem.settings.area_limit
+    if found.bound == math.inf or (limit and least_area_bound(problem, effort) > limit):
+        return False
+    raise UnprovenError(NONE_FOUND)
+
+
+class _HasPlan(Exception):
+    pass
+
+
+def _stop(_: Timed) -> None:
+    raise _HasPlan
