@@ -16,6 +16,7 @@ from epq_desktop.optimize.common_cycle import CommonPlanner
 from epq_desktop.optimize.convex.front import Fronts
 from epq_desktop.optimize.convex.program import Program
 from epq_desktop.optimize.planner import Planner
+from epq_desktop.optimize.search.orders.planner import OrderPlanner
 from epq_desktop.optimize.search.plant.planner import plant_planner
 from epq_desktop.optimize.search.safety.planner import safety_planner
 from epq_desktop.optimize.search.wheel.policy import periodic_planner
@@ -65,6 +66,8 @@ class Solver:
             return plant_planner(problem, inner, engine, progress)
         if problem.settings.policy != "common":
             return periodic_planner(problem, self.planner, engine, progress)
+        if problem.changeovers:
+            return OrderPlanner(problem, engine, progress)
         return CommonPlanner(common_program(problem), engine, progress, self.fronts)
 
     def solve(

@@ -1,0 +1,97 @@
+"""A machine's changeovers as a tour problem over groups of interchangeable products.
+
+A tour is a flow: how often each group follows each other one. It enters a group once per
+product, so 500 products in 12 families are a problem with 12 nodes, and a family may still be
+entered twice where the way round through it is shorter.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from epq_desktop.base.arrays import Flags, Floats, Ints
+from epq_desktop.inputs.changeovers import Changeovers
+
+_MOST_COMPARED = 200  # groups; comparing every pair takes their cube
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """Matrices run from group to group."""
+
+    group: Ints  # of each product
+    time: Floats
+    cost: Floats
+    allowed: Flags
+
+    @staticmethod
+    def of(rules: Changeovers) -> "Changes":
+        present, group = np.unique(rules.group, return_inverse=True)
+        pick = np.ix_(present, present)
+        changes = Changes(group, rules.time[pick], rules.cost[pick], ~rules.forbidden[pick])
+        return changes._with_twins_joined() if len(present) <= _MOST_COMPARED else changes
+
+    @cached_property
+    def visits(self) -> Ints:
+        return np.bincount(self.group)
+
+    @cached_property
+    def usable(self) -> Flags:
+        """A lone product cannot follow itself, unless there is no other."""
+        return self.allowed & ~np.diag((self.visits == 1) & (len(self.group) > 1))
+
+    def _with_twins_joined(self) -> "Changes":
+        """Groups that the matrices cannot tell apart would only multiply equal tours."""
+        figures = np.where(self.allowed, self.time + 1j * self.cost, -1)
+        size, own = len(figures), np.arange(len(figures))
+        differ = (figures[:, None] != figures) | (figures.T[:, None] != figures.T)
+        differ[own, :, own] = differ[:, own, own] = False
+        within = np.where(self.visits > 1, figures.diagonal(), np.nan)
+        leader = own.copy()
+        for a, b in np.argwhere(np.triu(~differ.any(axis=2) & (figures == figures.T), 1)).tolist():
+            agree = all(np.isnan(within[one]) or within[one] == figures[a, b] for one in (a, b))
+            if agree and leader[a] == a and leader[b] == b:
+                leader[b], within[a] = a, figures[a, b]
+        kept, renumbered = np.unique(leader, return_inverse=True)
+        if len(kept) == size:
+            return self
+        figures[own, own] = np.where(np.isnan(within), figures.diagonal(), within)
+        joined = figures[np.ix_(kept, kept)]
+        allowed = joined != -1
+        return Changes(renumbered[self.group], joined.real * allowed, joined.imag, allowed)
+
+    def flow_of(self, sequence: Ints) -> Ints:
+        flow = np.zeros(self.time.shape, np.int64)
+        np.add.at(flow, (self.group[np.roll(sequence, 1)], self.group[sequence]), 1)
+        return flow
+
+    def sequence_of(self, flow: Ints) -> Ints:
+        """An Euler circuit (Hierholzer) from the first product, each group's in table order."""
+        # Last in the list is taken first: stay within a group for as long as the flow does.
+        ahead = [
+            sorted(np.repeat(np.arange(len(row)), row).tolist(), key=lambda to, at=at: to == at)  # type: ignore[misc]
+            for at, row in enumerate(flow)
+        ]
+        path, circuit = [int(self.group[0])], []
+        while path:
+            if ahead[path[-1]]:
+                path.append(ahead[path[-1]].pop())
+            else:
+                circuit.append(path.pop())
+        sequence = np.empty(len(self.group), np.int64)
+        sequence[np.argsort(circuit[:0:-1], kind="stable")] = np.argsort(self.group, kind="stable")
+        return sequence
+
+
+def components(linked: Flags) -> Ints:
+    """For each node, the lowest node that it is linked to by any path."""
+    first, second = np.nonzero(linked)
+    label = np.arange(len(linked))
+    while (label[first] != label[second]).any():
+        lower = np.minimum(label[first], label[second])
+        np.minimum.at(label, label[first], lower)
+        np.minimum.at(label, label[second], lower)
+        while (label[label] != label).any():
+            label = label[label]
+    return label

@@ -1,0 +1,181 @@
+"""The orders that no other beats on both time and cost, found as they are asked for.
+
+What is not yet known is a list of stretches of time, each with a cost that no order in it can
+beat. Exploring one splits it, so the known orders and the stretches always cover every order.
+"""
+
+import time
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from epq_desktop.base.arrays import Ints
+from epq_desktop.base.errors import InfeasibleError, UnprovenError, list_names
+from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.changeovers import Changeovers
+from epq_desktop.optimize.search.orders.changes import Changes
+from epq_desktop.optimize.search.orders.tours import SAME_WEIGHT, common_step, lightest
+
+SAME_TIME = 1e-7  # relative, where times share no step: ten times what SCIP can tell apart
+_LEAST_SECONDS = 0.5  # for each of the first tours, without which there is no plan to show
+OUT_OF_TIME = "No order without a forbidden change was found within time_limit. Raise it."
+
+
+class Order(NamedTuple):
+    """`time` and `cost` are what the changeovers add to the products' own setups."""
+
+    sequence: Ints
+    time: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Any order that takes from `least_time` to `most_time` costs at least `least_cost`."""
+
+    least_time: float
+    most_time: float
+    least_cost: float
+    halve: bool = True  # otherwise take it from the top, which needs no luck to finish
+    stuck: bool = False  # its search was cut short, and would be again
+
+
+class ForbiddenError(InfeasibleError):
+    """`rows` of the changeover table forbid the fewest changes that would give a cycle."""
+
+    def __init__(self, changes: tuple[str, ...], rows: tuple[int, ...]) -> None:
+        super().__init__(changes, rows)
+        self.changes, self.rows = changes, rows
+
+    def __str__(self) -> str:
+        return (
+            "The forbidden changes leave no order that runs every product once. Allow the "
+            f"change{'s' * (len(self.changes) > 1)} {list_names(self.changes)}."
+        )
+
+
+class EfficientOrders:
+    def __init__(self, rules: Changeovers, deadline: float, progress: Progress) -> None:
+        """Raises `ForbiddenError` if there is no order."""
+        self.changes = changes = Changes.of(rules)
+        self.orders: list[Order] = []
+        self._step = common_step(changes.time[changes.usable])
+        as_typed = changes.flow_of(np.arange(len(changes.group)))
+        start = None if as_typed[~changes.usable].any() else as_typed
+        by_cost = changes.cost.any()
+
+        # Half the time at most, so that the quickest order can still be had.
+        halfway = (time.monotonic() + deadline) / 2 if by_cost and changes.time.any() else deadline
+        first = lightest(
+            changes, changes.cost if by_cost else changes.time, _allowing(halfway), progress,
+            start=start,
+        )  # fmt: skip
+        if first.flow is None:
+            if np.isfinite(first.bound):
+                raise UnprovenError(OUT_OF_TIME)
+            raise _forbidden(rules, _allowing(deadline), progress)
+        cheap = self._add(first.flow, as_typed)
+        least_time, least_cost = (0.0, first.bound) if by_cost else (first.bound, 0.0)
+        if (ratio := _time_per_cost(changes)) is not None:
+            least_time = ratio * least_cost
+        elif by_cost:
+            quick = lightest(changes, changes.time, _allowing(deadline), progress, start=first.flow)
+            least_time = quick.bound
+            self._add(first.flow if quick.flow is None else quick.flow, as_typed)
+        self.stretches: list[Stretch] = []
+        if least_cost < cheap.cost * (1 - SAME_WEIGHT):
+            self.stretches.append(Stretch(cheap.time, np.inf, least_cost, stuck=True))
+        rest = Stretch(least_time, self._below(cheap.time), least_cost)
+        self._keep(replace(rest, stuck=ratio is not None or not by_cost))
+
+    def _add(self, flow: Ints, as_typed: Ints | None = None) -> Order:
+        changes = self.changes
+        totals = float((flow * changes.time).sum()), float((flow * changes.cost).sum())
+        for order in self.orders:
+            if np.allclose(order[1:], totals, SAME_WEIGHT, 0):
+                return order
+        typed = flow is as_typed
+        sequence = np.arange(len(changes.group)) if typed else changes.sequence_of(flow)
+        self.orders.append(Order(sequence, *totals))
+        return self.orders[-1]
+
+    def _below(self, hours: float) -> float:
+        """The most time that is clearly less."""
+        return hours - max(self._step / 2, SAME_TIME * hours)
+
+    def _keep(self, stretch: Stretch) -> None:
+        if stretch.least_time <= stretch.most_time and stretch.most_time > 0:
+            self.stretches.append(stretch)
+
+    def explore(self, stretch: Stretch, deadline: float, progress: Progress) -> None:
+        """Find the cheapest order up to the stretch's middle or top (an epsilon constraint)."""
+        low, high, changes = stretch.least_time, stretch.most_time, self.changes
+        cap = (low + high) / 2 if stretch.halve else high
+        within = [order for order in self.orders if order.time <= cap]
+        start = min(within, key=lambda order: order.cost, default=None)
+        flow, bound = lightest(
+            changes,
+            changes.cost,
+            deadline,
+            progress,
+            cap,
+            start and changes.flow_of(start.sequence),
+        )
+        known, least_cost = len(self.orders), max(bound, stretch.least_cost)
+        order = None if flow is None else self._add(flow)
+        self.stretches.remove(stretch)
+        if cap < high:
+            self._keep(Stretch(cap, high, stretch.least_cost, halve=len(self.orders) > known))
+        if order and least_cost >= order.cost * (1 - SAME_WEIGHT):
+            self._keep(Stretch(low, self._below(min(order.time, cap)), order.cost))
+        elif np.isfinite(least_cost):
+            self._keep(Stretch(low, cap, least_cost, stuck=True))
+
+    def explore_all(self, most_tours: int, deadline: float, progress: Progress) -> list[Order]:
+        """The efficient orders, quickest first. They are all if no stretch is left."""
+        for _ in range(most_tours):
+            open_ = [stretch for stretch in self.stretches if not stretch.stuck]
+            if not open_ or time.monotonic() > deadline:
+                break
+            widest = max(open_, key=lambda stretch: stretch.most_time - stretch.least_time)
+            self.explore(widest, deadline, progress)
+        return self.efficient()
+
+    def efficient(self) -> list[Order]:
+        kept: list[Order] = []
+        for order in sorted(
+            self.orders, key=lambda order: (float(f"{order.time:.9g}"), order.cost)
+        ):
+            if not kept or order.cost < kept[-1].cost * (1 - SAME_WEIGHT):
+                kept.append(order)
+        return kept
+
+
+def _allowing(deadline: float) -> float:
+    return max(deadline, time.monotonic() + _LEAST_SECONDS)
+
+
+def _time_per_cost(changes: Changes) -> float | None:
+    """Where time and cost are proportional, one tour is the best by both."""
+    time_, cost = changes.time[changes.usable], changes.cost[changes.usable]
+    ratio = float(time_.sum() / cost.sum()) if cost.any() else None
+    return ratio if ratio is not None and np.allclose(time_, ratio * cost, SAME_WEIGHT, 0) else None
+
+
+def _forbidden(rules: Changeovers, deadline: float, progress: Progress) -> ForbiddenError:
+    counted = replace(
+        rules, time=0 * rules.time, cost=rules.forbidden * 1.0, forbidden=0 * rules.forbidden > 0
+    )
+    changes = Changes.of(counted)
+    flow = lightest(changes, changes.cost, deadline, progress).flow
+    assert flow is not None, "with every change allowed, patching finds a tour"
+    sequence = changes.sequence_of(flow)
+    pairs = zip(
+        *(side.tolist() for side in rules.pairs(np.roll(sequence, 1), sequence)), strict=True
+    )
+    needed = [pair for pair in dict.fromkeys(pairs) if rules.forbidden[pair]]
+    return ForbiddenError(
+        tuple(f"from {rules.labels[a]} to {rules.labels[b]}" for a, b in needed),
+        tuple(sorted({row for pair in needed for row in rules.rules_behind(*pair)})),
+    )

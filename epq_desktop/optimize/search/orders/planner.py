@@ -1,0 +1,156 @@
+"""Order, cycle and shortages together: branch and bound over the orders' time and cost.
+
+An order matters only through its total time and cost, and no plan gets better when either
+rises. So a stretch of unknown orders scores no better than its least time with its least cost.
+"""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from epq_desktop.base.errors import InfeasibleError, UnprovenError
+from epq_desktop.base.progress import Progress
+from epq_desktop.model.layout import Layout
+from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, CapError, Payoff, Rule
+from epq_desktop.model.plan import PROMISED_GAP, Plan
+from epq_desktop.model.problem import Problem, vary_data, vary_machines
+from epq_desktop.optimize.common_cycle import CommonPlanner
+from epq_desktop.optimize.convex.front import Fronts
+from epq_desktop.optimize.convex.program import NO_PLAN, Program
+from epq_desktop.optimize.planner import Planner
+from epq_desktop.optimize.search.orders.efficient import EfficientOrders, Order, Stretch
+
+SAME_SCORE = 1e-8  # of its size: as far as the engine proves a score
+WORTH_EXPLORING = PROMISED_GAP / 2  # leaves the other half to the engine's own gap
+STOPPED = "The search for the best order stopped at time_limit; this is the best found by then."
+UNSETTLED = "No order that meets the limits was found within time_limit. Raise it."
+
+
+class _Rated(NamedTuple):
+    plan: Plan
+    score: float
+    size: float
+
+    @property
+    def bound(self) -> float:
+        return self.score - self.plan.gap * self.size
+
+    def beats(self, other: "_Rated | None", margin: float) -> bool:
+        """By score; where that ties, by cost and then by space."""
+        if other is None:
+            return True
+        if abs(self.score - other.score) > SAME_SCORE * other.size:
+            return self.score < other.score - margin * other.size
+        ours, theirs = self.plan, other.plan
+        if abs(ours.total_cost - theirs.total_cost) > margin * theirs.total_cost:
+            return ours.total_cost < theirs.total_cost
+        return ours.space_cost < theirs.space_cost * (1 - PROMISED_GAP)
+
+
+class OrderPlanner(Planner):
+    def __init__(self, problem: Problem, engine: str, progress: Progress) -> None:
+        self.problem, self.engine, self.progress = problem, engine, progress
+        self._layout = Layout.common(len(problem.products))
+        self._planners: dict[tuple[float, float, bool], Planner | None] = {}
+        self._rated: dict[tuple[Rule, float, float, bool], _Rated | None] = {}
+        self._found: dict[Rule, Plan] = {}
+        self._deadline = time.monotonic() + problem.settings.time_limit
+
+    @cached_property
+    def orders(self) -> EfficientOrders:
+        assert self.problem.changeovers
+        self.progress.report(0, "Finding the best order")
+        return EfficientOrders(self.problem.changeovers, self._deadline, self.progress)
+
+    @cached_property
+    def payoff(self) -> Payoff:  # type: ignore[override]
+        cheap = small = self._search(LEAST_COST)
+        if cheap.space_cost > 0:
+            small = self._search(LEAST_SPACE)
+        return Payoff(cheap.total_cost, cheap.space_cost, small.space_cost, small.total_cost)
+
+    def best(self, rule: Rule, method: str = "") -> Plan:
+        try:
+            plan = self._search(rule)
+        except InfeasibleError:
+            payoff, suffix = self.payoff, "_goal" if method == "ga" else "_cap"
+            if rule.space_cap < payoff.least_space or np.isinf(rule.cost_cap):
+                raise CapError("space" + suffix, payoff.least_space) from None
+            raise CapError("cost" + suffix, payoff.least_cost) from None
+        if self.engine == "fast":
+            return plan
+        program = Program(self.problem, self._layout, sequence=plan.timetables[0].order.product)
+        again = CommonPlanner(program, self.engine, self.progress, Fronts()).best(rule, method)
+        warnings = tuple(dict.fromkeys((*again.warnings, *plan.warnings)))
+        return replace(again, gap=max(plan.gap, again.gap), warnings=warnings)
+
+    def _search(self, rule: Rule) -> Plan:
+        while rule not in self._found:
+            best = None
+            for order in self.orders.efficient():
+                if (rated := self._rate(rule, order)) and rated.beats(best, SAME_SCORE):
+                    best = rated
+            bounds = {
+                stretch: bound
+                for stretch in self.orders.stretches
+                if (bound := self._rate(rule, stretch))
+            }
+            worthwhile = [
+                s for s in bounds if not s.stuck and bounds[s].beats(best, WORTH_EXPLORING)
+            ]
+            if worthwhile and time.monotonic() < self._deadline:
+                left = (self._deadline - time.monotonic()) / self.problem.settings.time_limit
+                self.progress.report(1 - max(left, 0), "Finding the best order")
+                stretch = min(worthwhile, key=lambda stretch: bounds[stretch].score)
+                self.orders.explore(stretch, self._deadline, self.progress)
+            elif best is None:
+                raise UnprovenError(UNSETTLED) if bounds else InfeasibleError(NO_PLAN)
+            else:
+                self._found[rule] = self._with_gap(rule, best, list(bounds.values()))
+        return self._found[rule]
+
+    def _with_gap(self, rule: Rule, best: _Rated, bounds: list[_Rated]) -> Plan:
+        known = filter(None, (self._rate(rule, order) for order in self.orders.efficient()))
+        plan = best.plan
+        gap = rule.gap(plan.total_cost, plan.space_cost, min(r.bound for r in (*known, *bounds)))
+        stopped = [STOPPED] * (gap > max(plan.gap, PROMISED_GAP))
+        return replace(plan, gap=gap, warnings=(*plan.warnings, *stopped))
+
+    def _rate(self, rule: Rule, what: Order | Stretch) -> _Rated | None:
+        """None if it has no plan under the limits and the rule's caps."""
+        key = (
+            (what.time, what.cost, True)
+            if isinstance(what, Order)
+            else (what.least_time, what.least_cost, False)
+        )
+        if key not in self._planners:
+            self._planners[key] = None
+            with suppress(InfeasibleError):
+                self._planners[key] = CommonPlanner(
+                    self._program(what), "fast", self.progress.quiet(), Fronts()
+                )
+        if (rule, *key) not in self._rated:
+            self._rated[rule, *key] = None
+            with suppress(InfeasibleError):
+                if planner := self._planners[key]:
+                    plan = planner.best(rule)
+                    figures = plan.total_cost, plan.space_cost
+                    self._rated[rule, *key] = _Rated(
+                        plan, rule.value(*figures), rule.size(*figures)
+                    )
+        return self._rated[rule, *key]
+
+    def _program(self, what: Order | Stretch) -> Program:
+        if isinstance(what, Order):
+            return Program(self.problem, self._layout, sequence=what.sequence)
+        data, count = self.problem.data, len(self.problem.products)
+        relaxed = vary_data(
+            vary_machines(self.problem, changeovers=None),
+            setup_time=data.setup_time + what.least_time / count,
+            setup_cost=data.setup_cost + what.least_cost / count,
+        )
+        return Program(relaxed, self._layout)

@@ -1,0 +1,110 @@
+"""The lightest tour by time or by cost, with a bound that holds however early it stops."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.base.progress import Progress
+from epq_desktop.optimize.search.orders.assignment import Relaxed, patched, relax
+from epq_desktop.optimize.search.orders.changes import Changes
+
+SAME_WEIGHT = 1e-9  # relative; sums of the same figures in another order differ by less
+CORE_ARCS = 10  # per node, by reduced weight: the best tour nearly always lies among them
+MOST_ARCS = 60_000  # SCIP would spend any time limit on building more
+_MOST_STEPS = 100_000  # between 0 and the least figure, for a step that all figures share
+_UNROUNDED = 1e-7  # of a step: what converting the unit of a round figure leaves
+
+
+class Tour(NamedTuple):
+    flow: Ints | None
+    bound: float  # on the weight of any tour; infinite if there is none
+
+
+def common_step(figures: Floats) -> float:
+    """The largest number of which all are whole multiples, or 0.
+
+    >>> common_step(np.array([0, 0.15, 0.35])), common_step(np.array([1, np.pi, np.e]))
+    (0.05, 0.0)
+    """
+    figures = np.unique(figures[figures > 0])
+    if not len(figures):
+        return 0.0
+    ratios, counts = figures / figures[0], np.arange(1, _MOST_STEPS + 1)
+    for ratio in ratios[:: 1 + len(ratios) // 20]:
+        counts = counts[np.abs(counts * ratio - np.rint(counts * ratio)) < _UNROUNDED]
+    for count in counts[:100].tolist():
+        if np.abs(count * ratios - np.rint(count * ratios)).max() < _UNROUNDED:
+            return float(f"{figures[0] / count:.15g}")
+    return 0.0
+
+
+def lightest(
+    changes: Changes,
+    weight: Floats,
+    deadline: float,
+    progress: Progress,
+    most_time: float = np.inf,
+    start: Ints | None = None,
+) -> Tour:
+    """Of the tours that take at most `most_time`. `start` is one of those, to beat."""
+    step = common_step(weight[changes.usable])
+    unit = step or float(weight[changes.usable].mean()) if weight[changes.usable].any() else 1.0
+    scaled = np.rint(weight / unit) if step else weight / unit  # SCIP prunes more on whole numbers
+    scaled = np.where(changes.usable & (changes.time <= most_time), scaled, np.inf)
+    relaxed = relax(scaled, changes.visits)
+    if relaxed is None:
+        return Tour(None, np.inf)
+    search = _Search(changes, scaled, relaxed, most_time, 1.0 if step else 0.0)
+    for flow in (start, patched(relaxed.flow, scaled)):
+        search.consider(flow)
+    for most_arcs in (CORE_ARCS * len(weight), MOST_ARCS):
+        if not search.is_done and time.monotonic() < deadline:
+            search.branch(min(most_arcs, MOST_ARCS), deadline - time.monotonic(), progress)
+    return Tour(search.best, (search.weight if search.is_done else search.bound) * unit)
+
+
+class _Search:
+    def __init__(
+        self, changes: Changes, weights: Floats, relaxed: Relaxed, most_time: float, step: float
+    ) -> None:
+        self.changes, self.weights, self.relaxed = changes, weights, relaxed
+        self.most_time, self.step = most_time, step
+        self.best: Ints | None = None
+        self.weight, self.bound = np.inf, relaxed.bound
+
+    @property
+    def _to_beat(self) -> float:
+        """A better tour weighs no more than this."""
+        return self.weight * (1 - SAME_WEIGHT) - self.step / 2
+
+    @property
+    def is_done(self) -> bool:
+        return self.bound >= self._to_beat
+
+    def consider(self, flow: Ints | None, within_cap: bool = False) -> None:
+        if flow is not None and (within_cap or (flow * self.changes.time).sum() <= self.most_time):
+            weight = float(self.weights[flow > 0] @ flow[flow > 0])
+            if weight < self.weight * (1 - SAME_WEIGHT):
+                self.best, self.weight = flow, weight
+
+    def branch(self, most_arcs: int, seconds: float, progress: Progress) -> None:
+        """A tour that uses an arc left out weighs at least the relaxed bound plus that arc."""
+        from epq_desktop.optimize.search.orders.branch_and_cut import lightest_tour
+
+        reduced = self.relaxed.reduced
+        arcs = np.isfinite(reduced) & (self.relaxed.bound + reduced <= self._to_beat)
+        if arcs.sum() > 2 * most_arcs:
+            ranks = [reduced.argsort(axis, kind="stable").argsort(axis) for axis in (0, 1)]
+            arcs &= np.minimum(*ranks) < most_arcs // len(arcs)
+        if self.best is not None:
+            arcs |= self.best > 0
+        capped = np.isfinite(self.most_time) and self.changes.time[arcs].any()
+        time_share = self.changes.time / self.most_time if capped else None
+        flow, bound = lightest_tour(
+            self.weights, self.changes.visits, arcs, self.best, time_share, seconds, progress
+        )
+        self.consider(flow, within_cap=True)
+        outside = self.relaxed.bound + reduced[~arcs].min(initial=np.inf)
+        self.bound = max(self.bound, min(bound, outside))
