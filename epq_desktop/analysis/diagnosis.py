@@ -1,166 +1,154 @@
-"""Why there is no plan, and the smallest changes that would give one."""
+"""Which limits leave no plan, and the smallest changes that would give one."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from epq_desktop.analysis.levers import Lever, levers_for, round_onward
-from epq_desktop.base.errors import InfeasibleError, InputError, list_names
-from epq_desktop.base.figures import exact, percent
+from epq_desktop.analysis.changes import with_column_cells
+from epq_desktop.analysis.levers import Lever, is_given, levers_for, round_onward
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.errors import InputError, UnprovenError
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.document import Document, Inputs
-from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.model.cycle import Cycle
-from epq_desktop.model.objective import CapError
-from epq_desktop.model.problem import Problem, build_problem, vary_data, vary_settings
+from epq_desktop.model.limits import LIMITS, Limit, Scope
+from epq_desktop.model.problem import Problem, build_problem
 from epq_desktop.optimize.variations import has_common_plan
-from epq_desktop.presentation.tables import Series, Table
 
-_LIMITS = {
-    "min_cycle": "the shortest cycle",
-    "max_shortage": "the products' max shortage",
-    "shortage_limit": "the shortage limit",
-    "max_interval": "the products' max interval",
-    "min_lot": "the products' min lot",
-    "fixed_cycle": "the fixed cycle",
-    "budget": "the budget",
-    "max_cycle": "the longest cycle",
-    "machine": "the machine's time",
-}
+_NEARLY_FULL = 0.9  # below this load the setups are the trouble, and less demand is no cure
+_EFFORT_PRECISION = 1.001
+_LEAST_EFFORT = 1e-9
+
+Moves = tuple[tuple[Lever, float], ...]
 
 
-@dataclass(frozen=True)
-class Remedy:
-    text: str
+class Cure(NamedTuple):
+    """Inputs that were shown to have a plan."""
+
     inputs: Inputs
-    moves: tuple[tuple[Lever, float], ...] = ()
+    moves: Moves = ()
+
+
+class Load(NamedTuple):
+    """The share of a machine's time that each product bound to it needs, before setups."""
+
+    machine: str
+    products: tuple[str, ...]
+    shares: Floats
 
 
 @dataclass(frozen=True)
-class Diagnosis:
-    reasons: tuple[str, ...]
-    remedies: tuple[Remedy, ...]
-
-    def table(self) -> Table:
-        remedies = Series("remedy", "Each of these gives a plan", [r.text for r in self.remedies])
-        series = (remedies,) if self.remedies else ()
-        return Table("diagnosis", "Why there is no plan", series, " ".join(self.reasons))
-
-
-def diagnose(problem: Problem, error: InfeasibleError, progress: Progress) -> Diagnosis:
-    inputs = problem.document.inputs
-    if isinstance(error, CapError):
-        least = round_onward(getattr(problem.settings, error.setting), error.least * (1 + 1e-9))
-        text = f"Raise the {SETTINGS[error.setting].label.lower()} to {exact(least)}."
-        return Diagnosis(
-            (str(error),), (Remedy(text, inputs.with_settings({error.setting: least})),)
-        )
-    if has_common_plan(problem):  # so only a wheel's pins can be in the way
-        unpinned = Remedy("Clear the pinned frequencies.", _unpinned(inputs))
-        return Diagnosis((str(error),), (unpinned,))
-
-    progress.report(0, "Looking for the cause")
-    conflict = _conflict(problem)
-    involved = list_names([_LIMITS[key] for key in conflict])
-    reasons = [
-        str(error),
-        f"These conflict: {involved}." if len(conflict) > 1 else f"The obstacle is {involved}.",
-    ]
-    if "machine" in conflict:
-        reasons.append(_machine_load(problem))
-    search = _Search(inputs, progress)
-    levers = [
-        lever
-        for lever in levers_for(problem)
-        if lever.limit in conflict and (lever.name != "demand" or _loads(problem).sum() > 0.9)
-    ]
-    remedies = [remedy for lever in levers if (remedy := search.smallest([lever]))]
-    freed = inputs.with_settings({"fixed_cycle": None})
-    if problem.settings.fixed_cycle and search.has_plan(freed):
-        remedies.append(Remedy("Leave the cycle free.", freed))
-    helpless = [key for key in conflict if key != "fixed_cycle"]
-    helpless = [k for k in helpless if not any(m.limit == k for r in remedies for m, _ in r.moves)]
-    if all(remedy.moves and remedy.moves[0][0].name == "demand" for remedy in remedies):
-        reasons.append("No change to one limit alone is enough.")
-        remedies[:0] = filter(None, [search.fewest(levers_for(problem))])
-    elif helpless:
-        alone = list_names([_LIMITS[key] for key in helpless]).replace(" and ", " or ")
-        reasons.append(f"Changing {alone} alone is not enough.")
-    if problem.settings.policy == "wheel":
-        reasons.append("The changes below give a common cycle; a wheel may need less.")
-        if np.any(problem.data.every > 1):
-            reasons.append("They also clear the pinned frequencies.")
-            remedies = [replace(remedy, inputs=_unpinned(remedy.inputs)) for remedy in remedies]
-    return Diagnosis(tuple(reasons), tuple(remedies))
+class Conflict:
+    limits: tuple[Limit, ...]
+    cures: tuple[Cure, ...]
+    freed_cycle: Inputs | None  # if leaving the cycle free gives a plan
+    helpless: tuple[Limit, ...]  # no change to one of these alone gives a plan
+    needs_several: bool
+    is_sure: bool  # False: for some changes it could not be told whether they give a plan
 
 
-def _unpinned(inputs: Inputs) -> Inputs:
-    return inputs.with_columns(
-        replace(column, cells=(None,) * inputs.row_count)
-        if column is inputs.column("every")
-        else column
-        for column in inputs.columns
+class Feasibility:
+    """Answers "is there a common cycle?", and remembers if it ever could not tell."""
+
+    def __init__(self, progress: Progress) -> None:
+        self.progress, self.is_sure = progress, True
+
+    def of(self, problem: Problem) -> bool | None:
+        self.progress.check()
+        try:
+            return has_common_plan(problem)
+        except UnprovenError:
+            self.is_sure = False
+            return None
+
+    def is_shown_for(self, inputs: Inputs) -> bool:
+        try:
+            return bool(self.of(build_problem(Document(inputs))))
+        except InputError:
+            return False
+
+
+def cleared(inputs: Inputs, name: str) -> Inputs:
+    return inputs.with_table(
+        with_column_cells(inputs, name, dict.fromkeys(range(inputs.row_count)))
     )
 
 
-def _conflict(problem: Problem) -> list[str]:
-    """Drop each limit in turn, and keep it only if a plan then appears."""
+def with_targets_up_to(problem: Problem, most: float) -> Inputs:
+    inputs, name = problem.document.inputs, "fill_rate_target"
+    cells = column.cells if (column := inputs.column(name)) else ()
+    above = (row for row, cell in enumerate(cells) if isinstance(cell, float) and cell > most)
+    inputs = inputs.with_table(with_column_cells(inputs, name, dict.fromkeys(above, most)))
+    is_above = (problem.settings.fill_rate_target or 0) > most
+    return inputs.with_settings({name: most}) if is_above else inputs
+
+
+def machine_loads(problem: Problem) -> list[Load]:
+    """The fullest machine first."""
+    everywhere = np.ones(len(problem.products), bool)
+    allowed = np.array([everywhere if m.can_make is None else m.can_make for m in problem.machines])
+    loads = []
+    for index, machine in enumerate(problem.machines):
+        rows = np.flatnonzero(allowed[index] & (allowed.sum(axis=0) == 1))
+        own = problem.on_machine(index, rows)
+        shares = Cycle(own.data, np.ones(len(rows)), np.zeros(len(rows))).machine_time
+        loads.append(Load(machine.name, own.products, shares))
+    return sorted(loads, key=lambda load: -load.shares.sum())
+
+
+def conflict_in(problem: Problem, progress: Progress) -> Conflict:
+    """For a problem without a common cycle."""
+    feasibility, inputs = Feasibility(progress), problem.document.inputs
+    progress.report(0, "Looking for the cause")
+    limits = _irreducible(problem, feasibility)
+    search, all_levers = _Search(inputs, feasibility), levers_for(problem)
+    is_full = problem.is_plant or machine_loads(problem)[0].shares.sum() > _NEARLY_FULL
+    levers = [
+        lever
+        for lever in all_levers
+        if LIMITS[lever.limit] in limits and (lever.name != "demand" or is_full)
+    ]
+    cures: list[Cure] = []
+    for done, lever in enumerate(levers):
+        progress.report(done / len(levers), "Looking for remedies")
+        cures += filter(None, [search.smallest([lever])])
+    freed: Inputs | None = inputs.with_settings({"fixed_cycle": None})
+    if not (problem.settings.fixed_cycle and freed and feasibility.is_shown_for(freed)):
+        freed = None
+    helped = {cure.moves[0][0].limit for cure in cures}
+    helpless = [one for one in limits if one.key in {lever.limit for lever in levers} - helped]
+    needs_several = not freed and all(cure.moves[0][0].name == "demand" for cure in cures)
+    if needs_several:
+        cures[:0] = filter(None, [search.fewest(all_levers)])
+    return Conflict(
+        limits, tuple(cures), freed, tuple(helpless), needs_several, feasibility.is_sure
+    )
+
+
+def _irreducible(problem: Problem, feasibility: Feasibility) -> tuple[Limit, ...]:
+    """Drop each limit in turn, and keep it unless there is then still no plan."""
     needed = []
-    for key in _LIMITS:
-        eased = _without(problem, key)
-        if has_common_plan(eased):
-            needed.append(key)
-        else:
-            problem = eased
-    return needed[::-1]
-
-
-def _without(problem: Problem, key: str) -> Problem:
-    data, settings = problem.data, problem.settings
-    match key:
-        case "machine":
-            rate = 1e6 * data.production_rate
-            return vary_data(problem, production_rate=rate, setup_time=0 * data.setup_time)
-        case "max_shortage":
-            return vary_data(problem, max_shortage=np.ceil(data.max_shortage))
-        case "min_lot":
-            return vary_data(problem, min_lot=0 * data.min_lot)
-        case "max_interval":
-            return vary_data(problem, max_interval=data.max_interval + np.inf)
-        case "min_cycle":
-            return vary_settings(problem, min_cycle=settings.shortest_cycle / 1e4)
-        case "max_cycle" if settings.max_cycle is not None:
-            return vary_settings(problem, max_cycle=settings.longest_cycle * 1e4)
-    return vary_settings(problem, **{key: None})
-
-
-def _loads(problem: Problem) -> np.ndarray:
-    one = np.ones(len(problem.products))
-    return Cycle(problem.data, one, 0 * one).machine_time
-
-
-def _machine_load(problem: Problem) -> str:
-    loads = _loads(problem)
-    text = f"To meet all demand the machine needs {percent(loads.sum())} of its time, before setups"
-    if len(loads) <= 2:
-        return text + "."
-    top = np.argsort(-loads)[:2]
-    names = list_names([problem.products[i] for i in top])
-    return f"{text}; {names} take {percent(loads[top].sum())} of its time."
+    # What is dropped last is the likeliest to be named: what the planner gave, and the machine.
+    places = {key: place for place, key in enumerate(LIMITS)}
+    for limit in sorted(
+        LIMITS.values(),
+        key=lambda one: (one.scope is Scope.CAPACITY, not one.default, -places[one.key]),
+    ):
+        if is_given(limit, problem):
+            eased = limit.without(problem)
+            if feasibility.of(eased) is False:
+                problem = eased
+            else:
+                needed.append(limit)
+    return tuple(limit for limit in LIMITS.values() if limit in needed)
 
 
 class _Search:
-    def __init__(self, inputs: Inputs, progress: Progress) -> None:
-        self.inputs, self.progress = inputs, progress
-
-    def has_plan(self, inputs: Inputs) -> bool:
-        self.progress.check()
-        try:
-            return has_common_plan(build_problem(Document(inputs)))
-        except InputError:
-            return False
+    def __init__(self, inputs: Inputs, feasibility: Feasibility) -> None:
+        self.inputs, self.feasibility = inputs, feasibility
 
     def _moved(self, values: dict[Lever, float]) -> Inputs:
         inputs = self.inputs
@@ -170,9 +158,9 @@ class _Search:
 
     def _works(self, efforts: dict[Lever, float]) -> bool:
         values = {lever: lever.value(min(effort, lever.most)) for lever, effort in efforts.items()}
-        return self.has_plan(self._moved(values))
+        return self.feasibility.is_shown_for(self._moved(values))
 
-    def smallest(self, levers: Sequence[Lever]) -> Remedy | None:
+    def smallest(self, levers: Sequence[Lever]) -> Cure | None:
         """Ease the levers together until there is a plan, then take back what each can spare."""
         most = max(lever.most for lever in levers)
         effort = _least(lambda e: self._works(dict.fromkeys(levers, e)), most)
@@ -183,10 +171,9 @@ class _Search:
             spare = _least(lambda e, one=lever: self._works(efforts | {one: e}), efforts[lever])  # type: ignore[misc]
             efforts[lever] = spare or efforts[lever]
         values = {lever: round_onward(lever.start, lever.value(e)) for lever, e in efforts.items()}
-        text = list_names([lever.describe(value) for lever, value in values.items()])
-        return Remedy(f"{text[0].upper()}{text[1:]}.", self._moved(values), tuple(values.items()))
+        return Cure(self._moved(values), tuple(values.items()))
 
-    def fewest(self, levers: list[Lever]) -> Remedy | None:
+    def fewest(self, levers: list[Lever]) -> Cure | None:
         needed = [lever for lever in levers if lever.name != "demand"]
         for lever in needed[::-1]:
             others = [other for other in needed if other is not lever]
@@ -197,12 +184,18 @@ class _Search:
 
 def _least(works: Callable[[float], bool], most: float) -> float | None:
     """The least effort that works, to 0.1%."""
-    low, high = 1e-9, min(1.0, most)
+    low, high = _LEAST_EFFORT, min(1.0, most)
     while not works(high):
         if high >= most:
             return None
         low, high = high, min(high * 100, most)
-    while high > low * 1.001:
+    while high > low * _EFFORT_PRECISION:
         middle = math.sqrt(low * high)
         low, high = (low, middle) if works(middle) else (middle, high)
     return high
+
+
+def diagnose(problem: Problem, error: Any, progress: Progress) -> Any:
+    from epq_desktop.presentation import diagnosis
+
+    return diagnosis.diagnose(problem, error, progress)

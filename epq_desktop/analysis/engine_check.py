@@ -1,34 +1,25 @@
-"""The two engines' answers side by side."""
+"""A plan against SCIP's solution of the model as it is stated."""
+
+from typing import NamedTuple
 
 from epq_desktop.base.progress import Progress
-from epq_desktop.inputs.methods import METHODS
 from epq_desktop.model.plan import Plan
-from epq_desktop.optimize.solver import ENGINES, Solver
-from epq_desktop.optimize.variations import rule_of
-from epq_desktop.presentation.plan_tables import cycle_label, days, per_time
-from epq_desktop.presentation.tables import Series, Small, Table
+from epq_desktop.optimize.answers import SecondOpinion
+from epq_desktop.optimize.stated_model import second_opinion
 
-AGREEMENT = 1e-5
+AGREEMENT = 1e-5  # of the score: ten times the gap that each engine proves
 
 
-def engine_table(plan: Plan, progress: Progress) -> Table:
-    solutions = [
-        Solver().solve(plan.problem, [plan.method], engine, progress) for engine in ENGINES
-    ]
-    fast, scip = plans = [solution.plan(plan.method) for solution in solutions]
-    rule = rule_of(plan)
-    scores = [max(rule.terms(one.total_cost, one.space_cost)) for one in plans]
-    verdict = "The engines agree."
-    if abs(scores[0] - scores[1]) > AGREEMENT * rule.size(fast.total_cost, fast.space_cost):
-        better = "The fast engine's" if scores[0] < scores[1] else "SCIP's"
-        verdict = f"The engines differ. {better} plan scores better."
-    if plan.is_wheel:
-        verdict += " SCIP checks the period and shortages of this wheel, not its frequencies."
-    labels = [f"{cycle_label(plan)} (days)", f"Total cost ({per_time(plan)})", "Space cost"]
-    series = [Series("figure", "Figure", [*labels, "Proven gap", "Seconds"])]
-    for key, label, one, solution in zip(
-        ENGINES, ("Fast engine", "SCIP"), (fast, scip), solutions, strict=True
-    ):
-        values = [days(one), one.total_cost, one.space_cost, Small(one.gap), solution.seconds]
-        series.append(Series(key, label, values, mixed=True))
-    return Table("engines", METHODS[plan.method].label, tuple(series), verdict)
+class EngineCheck(NamedTuple):
+    """The distances are shares of the plan's score, and 0 within `AGREEMENT`."""
+
+    opinion: SecondOpinion
+    lead: float  # of SCIP's plan over this one; negative where it is behind
+    above_bound: float  # of this plan over the best score that SCIP could not rule out
+
+
+def check_engines(plan: Plan, progress: Progress) -> EngineCheck:
+    opinion, rule = second_opinion(plan, progress), plan.rule
+    own, size = (of(plan.total_cost, plan.space_cost) for of in (rule.value, rule.size))
+    apart = ((own - other) / size for other in (opinion.score, opinion.bound))
+    return EngineCheck(opinion, *(share * (abs(share) > AGREEMENT) for share in apart))

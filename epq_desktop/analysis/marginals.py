@@ -1,130 +1,156 @@
 """What each binding limit costs, and where an improvement pays.
 
-Every plan is the cheapest for its own space cost, so savings are measured at that space cost.
-They come from solving again, which stays right at the corners where prices are not unique.
+Savings come from solving again, which stays right at the corners where prices are not unique.
 """
+
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from epq_desktop.analysis.resolving import is_searched, least_cost, space_cap
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.cycle import Cycle
 from epq_desktop.model.limit_use import LimitUse, limit_uses
+from epq_desktop.model.limits import LIMITS, Scope
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.problem import vary_data, vary_settings
-from epq_desktop.optimize.variations import least_cost_within
-from epq_desktop.presentation.plan_tables import limit_label, per_time
-from epq_desktop.presentation.tables import Table, Value, message, series_from_rows
+from epq_desktop.model.problem import Problem, vary_data, vary_settings
+from epq_desktop.model.timetable import Timetable
 
-STEP = 1e-5
-MOST_IMPROVEMENTS = 45
-_IMPROVEMENTS = {
-    "setup_time": "An hour less setup",
-    "defect_rate": "A point fewer defects",
-    "scrap_rate": "A point less scrap",
-}
+STEP = 1e-5  # relative: small enough for a rate, large against the solvers' rounding
+NO_SAVING = 1e-9  # of total cost: the solvers' rounding
+_LEAST_SETUP_SHARE = 1e-2
+MOST_IMPROVEMENTS, MOST_WHEN_SEARCHED = 45, 20
 
 
-def _space_cap(plan: Plan) -> float | None:
-    if plan.method == "cost":
-        return None
-    return plan.space_cost * (1 + 1e-9) + 1e-12
+class LimitValue(NamedTuple):
+    """`saving` is per unit of the limit; of the machine's time, per whole time unit of it."""
+
+    use: LimitUse
+    saving: float | None  # None: it could not be told
 
 
-def limit_values(plan: Plan, progress: Progress) -> Table:
-    title, cap = "What the limits cost", _space_cap(plan)
-    base = least_cost_within(plan, plan.problem, cap)
-    rows: list[tuple[Value, ...]] = []
-    if base is not None:
-        for use in limit_uses(plan):
-            progress.check()
-            if use.binding and use.key != "fixed_cycle":
-                eased, amount, change = _eased(plan, use, cap)
-                saving = None if eased is None else max(base - eased, 0) / amount
-                rows.append((limit_label(use), change, saving))
-    if base is not None and cap and plan.space_cost:
-        wider = least_cost_within(plan, plan.problem, cap * (1 + STEP))
-        if wider is not None and base - wider > 1e-11 * base:
-            saving = (base - wider) / (cap * STEP)
-            rows.append(("Warehouse", "1 more of space cost", saving))
-            per_area = plan.space_cost / float(plan.longest.mean_cycle.area.sum())
-            rows.append(("Warehouse", "1 more unit of area, at its mean cost", saving * per_area))
-    if not rows:
-        return message("limit_values", title, "No limit holds this plan back.")
-    headings = {"limit": "Limit", "change": "With", "saving": f"Saving ({per_time(plan)})"}
-    note = "Rates for small changes, each with the other limits and the space cost unchanged."
-    return Table("limit_values", title, series_from_rows(headings, rows, ["saving"]), note)
+class Improvement(NamedTuple):
+    name: str  # of the field
+    product: str
+    saving: float | None  # None: it needs more space, or could not be told
 
 
-def _eased(plan: Plan, use: LimitUse, cap: float | None) -> tuple[float | None, float, str]:
-    """The least cost with the limit eased a little, by how much, and the unit of that."""
-    problem, settings = plan.problem, plan.problem.settings
-    if use.key == "machine":
-        # Small against the setups' share, which is all that extra time can change.
-        step = STEP * max(
-            float((problem.data.setup_time / plan.longest.mean_cycle.length).sum()), 1e-2
-        )
-        cost = least_cost_within(plan, problem, cap, capacity=1 + step)
-        return cost, step * settings.per("hour"), f"1 more machine hour {per_time(plan)}"
-    step = STEP * (use.limit or 1)
-    eased = use.limit - step if use.at_least else use.limit + step
+class Marginals:
+    """Savings on the plan's own runs, at its own space cost."""
+
+    def __init__(self, plan: Plan, progress: Progress) -> None:
+        self.plan, self.progress, self.cap = plan, progress, space_cap(plan)
+        self.base = least_cost(plan, plan.problem, self.cap)
+        self._time_prices: dict[str, float | None] = {}
+
+    def saving(self, problem: Problem) -> float | None:
+        self.progress.check()
+        cost = least_cost(self.plan, problem, self.cap)
+        if cost is None or self.base is None:
+            return None
+        return (self.base - cost) * (abs(self.base - cost) > NO_SAVING * self.base)
+
+    def _rate(self, cost: float | None, step: float) -> float | None:
+        return None if cost is None or self.base is None else max(self.base - cost, 0) / step
+
+    def time_price(self, timetable: Timetable) -> float | None:
+        if timetable.machine not in self._time_prices:
+            # Small against the setups' share, which is all that extra time can change.
+            setup_share = float(timetable.setup_time.sum()) / timetable.length
+            step = STEP * max(setup_share, _LEAST_SETUP_SHARE)
+            cost = least_cost(self.plan, self.plan.problem, self.cap, capacity=1 + step)
+            self._time_prices[timetable.machine] = self._rate(cost, step)
+        return self._time_prices[timetable.machine]
+
+    def binding_limits(self) -> list[LimitUse]:
+        """A limit that all machines share is listed once."""
+        uses: dict[LimitUse, LimitUse] = {}
+        for use in limit_uses(self.plan):
+            scope = LIMITS[use.key].scope
+            if use.binding and scope is not Scope.BASE_PERIOD:
+                shared = scope is Scope.RUN and not use.product
+                use = replace(use, machine="") if shared else use
+                uses.setdefault(replace(use, used=0), use)
+        return list(uses.values())
+
+    def limit_values(self) -> list[LimitValue]:
+        return [LimitValue(use, self._limit_value(use)) for use in self.binding_limits()]
+
+    def _limit_value(self, use: LimitUse) -> float | None:
+        self.progress.check()
+        plan = self.plan
+        if LIMITS[use.key].scope is Scope.CAPACITY:
+            return self.time_price(
+                next(t for t in plan.timetables if use.machine in ("", t.machine))
+            )
+        step = STEP * (use.limit or 1)
+        eased = _with_limit(plan.problem, use, use.limit + (-step if use.at_least else step))
+        return self._rate(least_cost(plan, eased, self.cap), step)
+
+    def space_value(self) -> float | None:
+        """The saving per unit of space cost; None where more space saves nothing."""
+        if self.base is None or not (self.cap and self.plan.space_cost):
+            return None
+        step = self.cap * STEP
+        rate = self._rate(least_cost(self.plan, self.plan.problem, self.cap + step), step)
+        return rate if rate and rate * step > NO_SAVING * STEP**0.5 * self.base else None
+
+    def improvements(self) -> tuple[list[Improvement], int]:
+        """The most promising, the largest saving first, and how many there are in all."""
+        plan = self.plan
+        hour = 1 / plan.problem.settings.per("hour")
+        estimates = []
+        for timetable, rows in zip(plan.timetables, plan.rows, strict=True):
+            for name, step in (("setup_time", hour), ("defect_rate", 0.01), ("scrap_rate", 0.01)):
+                old = getattr(timetable.problem.data, name)
+                new = np.maximum(old - step, 0)
+                savings = self.estimate(timetable, **{name: new})
+                for at in np.flatnonzero(new < old).tolist():
+                    estimates.append((-savings[at], name, int(rows[at]), float(new[at])))
+        most = MOST_WHEN_SEARCHED if is_searched(plan.problem) else MOST_IMPROVEMENTS
+        chosen, found = sorted(estimates)[:most], []
+        for done, (_, name, row, value) in enumerate(chosen):
+            self.progress.report(done / len(chosen), "Pricing improvements")
+            saving = self.saving(with_figures(plan.problem, row, **{name: value}))
+            found.append(Improvement(name, plan.problem.products[row], saving))
+        found.sort(key=lambda one: np.inf if one.saving is None else -one.saving)
+        return found, len(estimates)
+
+    def estimate(self, timetable: Timetable, **figures: Floats) -> Floats:
+        """Per product: the saving with the runs kept, plus the worth of the time freed."""
+        changed = replace(timetable, problem=vary_data(timetable.problem, **figures))
+        price = self.time_price(timetable) or 0.0
+
+        def worth(cycle: Cycle) -> Floats:
+            busy = cycle.machine_time + cycle.data.setup_time
+            return sum(cycle.run_costs.values(), price * busy)
+
+        return timetable.order.total(worth(timetable.cycle) - worth(changed.cycle)) / changed.length
+
+
+def with_figures(problem: Problem, row: int, **figures: float) -> Problem:
+    """An unchecked what-if on one product, on whichever machine it is made."""
+
+    def changed(values: Floats, name: str) -> Floats:
+        if name not in figures:
+            return values
+        return np.where(np.arange(len(values)) == row, figures[name], values)
+
+    machines = tuple(
+        replace(machine, routed={name: changed(v, name) for name, v in machine.routed.items()})
+        for machine in problem.machines
+    )
+    arrays = {name: changed(getattr(problem.data, name), name) for name in figures}
+    return vary_data(replace(problem, machines=machines), **arrays)
+
+
+def _with_limit(problem: Problem, use: LimitUse, bound: float) -> Problem:
     if use.product:
-        values = getattr(problem.data, use.key).copy()
-        values[problem.products.index(use.product)] = eased
-        changed = vary_data(problem, **{use.key: values})
-    else:
-        changed = vary_settings(problem, **{use.key: eased})
-    way = "less" if use.at_least else "more"
-    scale, change = {
-        "money": (1.0, f"1 {way} of budget"),
-        "share": (100.0, f"1 point {way} shortage"),
-        "time": (settings.per("day"), f"1 day {way}"),
-        "units": (1.0, f"1 unit {way}"),
-    }[use.unit]
-    return least_cost_within(plan, changed, cap), step * scale, change
-
-
-def improvements(plan: Plan, progress: Progress) -> Table:
-    problem, cap, title = plan.problem, _space_cap(plan), "Where improvement pays"
-    steps = {
-        "setup_time": 1 / problem.settings.per("hour"),
-        "defect_rate": 0.01,
-        "scrap_rate": 0.01,
-    }
-    improved = {name: np.maximum(getattr(problem.data, name) - s, 0) for name, s in steps.items()}
-    candidates = _shortlist(plan, improved, cap)
-    base = least_cost_within(plan, problem, cap)
-    if base is None or not candidates:
-        return message("improvements", title, "There are no setup times, defects or scrap to cut.")
-    rows = []
-    for done, (name, row) in enumerate(candidates):
-        progress.report(done / len(candidates), "Pricing improvements")
-        values = getattr(problem.data, name).copy()
-        values[row] = improved[name][row]
-        cost = least_cost_within(plan, vary_data(problem, **{name: values}), cap)
-        saving = None if cost is None else (base - cost) * (abs(base - cost) > 1e-9 * base)
-        rows.append((problem.products[row], _IMPROVEMENTS[name], saving))
-    rows.sort(key=lambda row: np.inf if row[2] is None else -row[2])
-    headings = {"product": "Product", "change": "With", "saving": f"Saving ({per_time(plan)})"}
-    note = "Each change alone, never below zero, with the plan adjusted at the same space cost."
-    if any(saving is None for *_, saving in rows):
-        note += " A blank means that the change needs more space."
-    if len(candidates) == MOST_IMPROVEMENTS:
-        note += f" These are the {MOST_IMPROVEMENTS} most promising."
-    return Table("improvements", title, series_from_rows(headings, rows), note)
-
-
-def _shortlist(plan: Plan, improved: dict[str, Floats], cap: float | None) -> list[tuple[str, int]]:
-    """Ranked by the saving with the plan kept, plus the worth of the machine time freed."""
-    problem, kept = plan.problem, plan.longest.mean_cycle
-    base, eased = (least_cost_within(plan, problem, cap, capacity) for capacity in (1, 1 + STEP))
-    machine_price = 0 if base is None or eased is None else (base - eased) / STEP
-    estimates = []
-    for name, values in improved.items():
-        data = problem.data.changed(**{name: values})
-        cycle = Cycle(data, kept.length, kept.share, kept.lost_sale_factor)
-        freed = (plan.by_product.busy_time - cycle.machine_time - data.setup_time) / kept.length
-        saving = kept.total_cost - cycle.total_cost + machine_price * freed
-        rows = np.flatnonzero(values < getattr(problem.data, name))
-        estimates += [(-saving[row], name, row) for row in rows.tolist()]
-    return [(name, row) for _, name, row in sorted(estimates)[:MOST_IMPROVEMENTS]]
+        return with_figures(problem, problem.products.index(use.product), **{use.key: bound})
+    if not use.machine:
+        return vary_settings(problem, **{use.key: bound})
+    own: dict[str, Any] = {use.key: bound}
+    machines = (replace(m, **own) if m.name == use.machine else m for m in problem.machines)
+    return replace(problem, machines=tuple(machines))

@@ -1,114 +1,135 @@
-"""Cycles of whole days or weeks, and the plan against today's practice."""
+"""Cycles of whole days or weeks."""
 
 import math
-from dataclasses import replace
+import time
 from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.base.errors import list_names
-from epq_desktop.base.figures import figure
+from epq_desktop.analysis.resolving import (
+    SEARCH_SECONDS,
+    Attempt,
+    at_same_space,
+    is_searched,
+    retimed,
+    solved_afresh,
+)
 from epq_desktop.base.progress import Progress
-from epq_desktop.inputs.cells import Cell, Percent
-from epq_desktop.model.cycle import COST_TERMS
-from epq_desktop.model.limit_use import broken_limits
+from epq_desktop.inputs.cells import Cell
 from epq_desktop.model.objective import LEAST_COST
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import vary_settings
-from epq_desktop.model.run_order import RunOrder
-from epq_desktop.model.timetable import Timetable
-from epq_desktop.optimize.variations import replan, rule_of
-from epq_desktop.presentation.plan_tables import cycle_label, per_time
-from epq_desktop.presentation.tables import Table, message, series_from_rows, whole_rows
+
+WHOLE = 1e-6  # a count this near a whole number is one; the solvers' own rounding
+
+
+class Rhythm(NamedTuple):
+    number: int
+    unit: str
+
+    @property
+    def text(self) -> str:
+        """As `fixed_cycle` takes it."""
+        return f"{self.number} {self.unit}{'s' * (self.number > 1)}"
+
+    def length(self, plan: Plan) -> float:
+        return self.number / plan.problem.settings.per(self.unit)
 
 
 class PracticalCycle(NamedTuple):
     label: str
     plan: Plan
     settings: dict[str, Cell]  # these reproduce the plan
+    is_sure: bool = True  # False if its search was cut short, so that choosing it may do better
 
 
-def practical_cycles(plan: Plan, progress: Progress) -> list[PracticalCycle]:
+class PracticalCycles(list[PracticalCycle]):
+    """By rising length. `unsettled` has the rhythms of which it could not be told."""
+
+    unsettled: tuple[str, ...] = ()
+
+
+def typical_period(plan: Plan) -> float:
+    """`fixed_cycle` holds for every machine, so in a plant the costliest count most."""
+    periods = [timetable.base_period for timetable in plan.timetables]
+    weights = np.array([one.costs["setup"] + one.costs["holding"] for one in plan.timetables])
+    if len(periods) == 1 or not weights.any():
+        return max(periods)
+    return math.exp(np.average(np.log(periods), weights=weights))
+
+
+def is_whole(plan: Plan, unit: str) -> bool:
+    counts = [one.base_period * plan.problem.settings.per(unit) for one in plan.timetables]
+    return all(abs(count - round(count)) <= WHOLE * count for count in counts)
+
+
+def _around(plan: Plan, unit: str, each_side: int) -> list[Rhythm]:
+    """The nearest first. A count of days that makes whole weeks is given in weeks."""
+    settings = plan.problem.settings
+    own = typical_period(plan) * settings.per(unit)
+    below = math.floor(own * (1 + WHOLE))
+    counts = range(max(below - each_side + 1, 1), below + each_side + 1)
+    rhythms = []
+    for count in sorted(counts, key=lambda count: abs(math.log(count / own))):
+        weeks = count / settings.calendar.ratio("week", unit)
+        rhythms.append(Rhythm(int(weeks), "week") if weeks.is_integer() else Rhythm(count, unit))
+    return rhythms
+
+
+def _at(
+    plan: Plan, rhythm: Rhythm, progress: Progress, seconds: float
+) -> tuple[Attempt, dict[str, Cell]]:
+    """What choosing the rhythm gives, and the settings that choose it."""
+    progress.check()
+    fixed = vary_settings(plan.problem, fixed_cycle=rhythm.length(plan))
+    settings: dict[str, Cell] = {"fixed_cycle": rhythm.text}
+    if is_searched(fixed):
+        return solved_afresh(fixed, plan.method, progress, seconds), settings
+    # Scored as the plan was. The method itself would weigh the shortages afresh.
+    rule = plan.rule
+    attempt = retimed(plan, fixed, rule, progress)
+    if attempt.plan and rule != LEAST_COST and fixed.data.max_shortage.any():
+        settings |= at_same_space(attempt.plan)
+    return attempt, settings
+
+
+def practical_cycles(
+    plan: Plan, progress: Progress, seconds: float = SEARCH_SECONDS
+) -> PracticalCycles:
     """The feasible ones among the two nearest whole days and weeks on either side.
 
-    Feasible cycles form one interval around the plan's, so none further out is missed. Each
-    is scored as the plan was, which keeps the same balance of cost and space.
+    No search starts after twice `seconds`, so the nearest are tried first.
     """
-    problem = plan.problem
-    rule = rule_of(plan)
-    found: dict[float, PracticalCycle] = {}
-    for unit in ("day", "week"):
-        per_time_unit = problem.settings.per(unit)
-        below = math.floor(plan.base_period * per_time_unit + 1e-9)
-        for count in range(max(below - 1, 1), below + 3):
-            progress.check()
-            fixed = vary_settings(problem, fixed_cycle=count / per_time_unit)
-            if whole := replan(plan, fixed, rule, progress):
-                label = f"{count} {unit}{'s' * (count > 1)}"
-                settings: dict[str, Cell] = {"fixed_cycle": label}
-                if rule != LEAST_COST and whole.longest.mean_cycle.shortage.any():
-                    settings |= {"method": "bom", "space_cap": whole.space_cost * (1 + 1e-9)}
-                found[float(f"{count / per_time_unit:.9g}")] = PracticalCycle(
-                    label, whole, settings
-                )
-    return [found[length] for length in sorted(found)]
+    weeks, days = _around(plan, "week", 2), _around(plan, "day", 2)
+    rhythms = list(dict.fromkeys([*weeks[:1], *days[:1], *weeks[1:], *days[1:]]))
+    deadline = time.monotonic() + 2 * seconds if is_searched(plan.problem) else math.inf
+    found, unsettled = {}, []
+    for done, rhythm in enumerate(rhythms):
+        progress.report(done / len(rhythms), "Trying whole days and weeks")
+        attempt, settings = Attempt(None, is_sure=False), dict[str, Cell]()
+        if time.monotonic() < deadline:
+            attempt, settings = _at(plan, rhythm, progress, seconds)
+        if attempt.plan:
+            found[rhythm] = PracticalCycle(rhythm.text, attempt.plan, settings, attempt.is_sure)
+        elif not attempt.is_sure:
+            unsettled.append(rhythm)
+
+    def by_length(rhythm: Rhythm) -> float:
+        return rhythm.length(plan)
+
+    cycles = PracticalCycles(found[rhythm] for rhythm in sorted(found, key=by_length))
+    cycles.unsettled = tuple(rhythm.text for rhythm in sorted(unsettled, key=by_length))
+    return cycles
 
 
-def practical_table(plan: Plan, cycles: list[PracticalCycle]) -> Table:
-    title = "Whole days and weeks"
-    if not cycles:
-        return message("practical", title, "No cycle of whole days or weeks meets the limits.")
-    rows = [
-        (
-            label,
-            whole.total_cost,
-            whole.total_cost - plan.total_cost,
-            Percent(whole.total_cost / (plan.total_cost or 1) - 1),
-            whole.space_cost - plan.space_cost,
-        )
-        for label, whole, _ in cycles
-    ]
-    headings = {
-        "cycle": cycle_label(plan),
-        "total_cost": f"Total cost ({per_time(plan)})",
-        "extra_cost": f"Extra cost ({per_time(plan)})",
-        "extra_share": "Extra cost",
-        "extra_space_cost": "Extra space cost",
-    }
-    note = "The nearest feasible choices, in working time. Negative extras are savings."
-    return Table("practical", title, series_from_rows(headings, rows), note)
-
-
-def todays_table(plan: Plan, progress: Progress) -> Table:
-    problem, title = plan.problem, "Against today's practice"
-    cycle = problem.settings.current_cycle
-    if cycle is None:
-        return message("today", title, "Set current_cycle to see the saving.")
-    free = vary_settings(problem, fixed_cycle=None)
-    order = RunOrder.common(np.arange(len(problem.products)))
-    kept = replace(
-        plan,
-        problem=free,
-        timetables=(Timetable.of_even_runs(free, order, cycle, plan.shortage_shares),),
-    )
-    today = replan(kept, vary_settings(problem, fixed_cycle=cycle), LEAST_COST, progress)
-    length = figure(cycle * problem.settings.per("day"))
-    note = f"Today every product runs every {length} working days, "
-    if today is None:
-        today = kept
-        note += (
-            "priced with the plan's shortage shares. That breaks: "
-            f"{list_names(broken_limits(kept))}."
-        )
-    else:
-        note += "priced with its cheapest shortages, so the true saving is at least this."
-    pairs = [(COST_TERMS[term], cost, plan.costs[term]) for term, cost in today.costs.items()]
-    pairs += [
-        ("Total cost", today.total_cost, plan.total_cost),
-        ("Space cost", today.space_cost, plan.space_cost),
-    ]
-    unit = per_time(plan)
-    headings = {"term": "Cost of", "today": f"Today ({unit})", "plan": f"Plan ({unit})"}
-    rows = [(label, old, new, old - new) for label, old, new in pairs]
-    series = series_from_rows(headings | {"saving": f"Saving ({unit})"}, rows)
-    return Table("today", title, series, note, whole_rows([len(COST_TERMS)], len(series)))
+def nearest_cycle(
+    plan: Plan, unit: str, progress: Progress, seconds: float = SEARCH_SECONDS
+) -> PracticalCycle | None:
+    """The nearer feasible one of the whole counts on either side; None if the plan's is whole."""
+    if is_whole(plan, unit):
+        return None
+    for rhythm in _around(plan, unit, 1):
+        attempt, settings = _at(plan, rhythm, progress, seconds)
+        if attempt.plan:
+            return PracticalCycle(rhythm.text, attempt.plan, settings, attempt.is_sure)
+    return None

@@ -1,20 +1,46 @@
-"""Named variants of the inputs, side by side."""
+"""Named variants of the inputs: their plans, and how they differ."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from epq_desktop.base.errors import EpqError, InfeasibleError, InputError, refusal
-from epq_desktop.base.figures import exact
+from epq_desktop.base.errors import EpqError, refusal
 from epq_desktop.base.progress import Progress
-from epq_desktop.inputs.cells import Cell, Percent, cell_text
-from epq_desktop.inputs.document import Column, Document, Inputs
-from epq_desktop.inputs.fields import FIELDS, Kind
+from epq_desktop.inputs.cells import Cell, cell_text
+from epq_desktop.inputs.document import Column, Document, Inputs, TypedTable
 from epq_desktop.inputs.setting_table import SETTINGS
-from epq_desktop.inputs.settings import read_settings
+from epq_desktop.inputs.tables import PRODUCTS, TABLES
+from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import build_problem
 from epq_desktop.optimize.solver import Solver
-from epq_desktop.presentation.tables import Series, Table, Value, message
 
-MOST_DIFFERENCES = 200
+# The columns that tell one row of a table from another. Other tables are compared as a whole.
+ROW_NAMES = {
+    PRODUCTS: ("product",),
+    "machines": ("machine",),
+    "routings": ("product", "machine"),
+    "changeovers": ("attribute", "from", "to", "machine"),
+    "downtime": ("from", "to", "machine"),
+}
+Row = tuple[str, ...]
+
+
+class Entry(NamedTuple):
+    cell: Cell
+    column: Column | None = None
+
+
+class Difference(NamedTuple):
+    """With an entry per variant. Without `label`, the entries say whether the row is there.
+
+    A setting has no table. A table that is compared as a whole has no row, and its entries
+    count its rows.
+    """
+
+    table: str
+    row: Row
+    label: str
+    entries: list[Entry]
+    differs: list[bool]  # from the first variant
 
 
 def scenario_inputs(document: Document, name: str) -> Inputs:
@@ -22,95 +48,78 @@ def scenario_inputs(document: Document, name: str) -> Inputs:
         if scenario.name == name:
             return scenario.inputs
     known = ", ".join(scenario.name for scenario in document.scenarios) or "none"
-    raise refusal("--scenario", f"There is no scenario “{name}”.", f"This file has: {known}.")
+    raise refusal("Scenario", f"There is no scenario “{name}”.", f"This file has: {known}.")
 
 
-def scenario_table(document: Document, progress: Progress) -> Table:
-    title = "Scenarios side by side"
-    if not document.scenarios:
-        return message("scenarios", title, "There are no scenarios yet.")
-    variants = [document.inputs, *(scenario.inputs for scenario in document.scenarios)]
-    unit = read_settings(document.inputs.settings)[0].time_unit
-    labels = ["Result", "Cycle or base period (days)", f"Total cost (per {unit})", "Space cost"]
-    labels += ["Machine load", "Fill rate"]
-    columns = []
-    for done, inputs in enumerate(variants):
-        progress.report(done / len(variants), "Solving the scenarios")
-        columns.append([*_results(inputs, unit, progress.quiet()), *[None] * 5][: len(labels)])
-    marked = set()
-    differences = _differences(variants)
-    for label, texts in differences[:MOST_DIFFERENCES]:
-        marked |= {(len(labels), i + 1) for i, text in enumerate(texts) if text != texts[0]}
-        labels.append(label)
-        for column, text in zip(columns, texts, strict=True):
-            column.append(text)
-    names = ["Current", *(scenario.name for scenario in document.scenarios)]
-    series = [Series("figure", "Figure or input", labels)] + [
-        Series(f"scenario_{i}" if i else "current", name, column, mixed=True)
-        for i, (name, column) in enumerate(zip(names, columns, strict=True))
-    ]
-    note = "Highlighted inputs differ from the current ones."
-    if len(differences) > MOST_DIFFERENCES:
-        note += f" The first {MOST_DIFFERENCES} of {len(differences):,} differences are shown."
-    return Table("scenarios", title, tuple(series), note, frozenset(marked))
-
-
-def _results(inputs: Inputs, unit: str, progress: Progress) -> list[Value]:
+def plan_or_error(inputs: Inputs, progress: Progress) -> Plan | EpqError:
     try:
         problem = build_problem(Document(inputs))
-        plan = Solver().solve(problem, [problem.settings.method], "fast", progress).plan()
-    except InputError:
-        return ["Has bad input"]
-    except InfeasibleError:
-        return ["No plan"]
-    except EpqError:
-        return ["Not solved"]
-    settings = problem.settings
-    return [
-        "Solved",
-        plan.base_period * settings.per("day"),
-        plan.total_cost / settings.per(unit),
-        plan.space_cost,
-        Percent(plan.machine_load),
-        Percent(plan.fill_rate),
-    ]
+        return Solver().solve(problem, [problem.settings.method], "fast", progress).plan()
+    except EpqError as error:
+        return error
 
 
-def _shown(cell: Cell, column: Column | None = None) -> str:
-    if not isinstance(cell, float):
-        return cell_text(cell)
-    if column and FIELDS[column.name].kind is Kind.SHARE:
-        return exact(cell * 100) + "%"
-    if column and column.unit:
-        is_time = FIELDS[column.name].kind is Kind.TIME
-        return exact(cell) + (f" {column.unit}s" if is_time else f" per {column.unit}")
-    return exact(cell)
+def _from_first(values: Sequence[object]) -> list[bool]:
+    return [value != values[0] for value in values]
 
 
-def _differences(variants: Sequence[Inputs]) -> list[tuple[str, list[str]]]:
-    """Products are matched by name, so sorting the table makes no difference."""
-    found = []
+def differences(variants: Sequence[Inputs]) -> Iterator[Difference]:
+    """Rows are matched by name, so sorting a table makes no difference."""
     for name, setting in SETTINGS.items():
-        texts = [_shown(inputs.settings.get(name)) or setting.default for inputs in variants]
-        if len(set(texts)) > 1:
-            found.append((setting.label, texts))
-    rows = [{name: row for row, name in enumerate(inputs.names)} for inputs in variants]
-    columns = {name: [inputs.column(name) for inputs in variants] for name in list(FIELDS)[1:]}
-    for product in dict.fromkeys(name for inputs in variants for name in inputs.names):
-        present = [product in by_name for by_name in rows]
+        cells = [inputs.settings.get(name) for inputs in variants]
+        if any(differs := _from_first([cell_text(cell) or setting.default for cell in cells])):
+            entries = [Entry(setting.default if cell is None else cell) for cell in cells]
+            yield Difference("", (), setting.label, entries, differs)
+    # Rules can name any of the planner's own columns.
+    with_own = any(inputs.table("changeovers").row_count for inputs in variants)
+    for name, kind in TABLES.items():
+        tables = [inputs.table(name) for inputs in variants]
+        if not any(_from_first([table.columns for table in tables])):
+            continue
+        if name in ROW_NAMES:
+            yield from _by_row(tables, with_own and name == PRODUCTS)
+        elif any(differs := _from_first(list(map(_unordered, tables)))):
+            counts = [Entry(float(table.row_count)) for table in tables]
+            yield Difference(name, (), kind.label, counts, differs)
+
+
+def _unordered(table: TypedTable) -> list[int]:
+    return sorted(map(hash, zip(*(c.cells for c in table.columns if not c.own), strict=True)))
+
+
+def _rows(table: TypedTable) -> dict[Row, int]:
+    if isinstance(table, Inputs):
+        return {(name,): row for row, name in enumerate(table.names)}
+    columns = (table.column(name) for name in ROW_NAMES[table.name])
+    cells = [column.cells if column else (None,) * table.row_count for column in columns]
+    return {tuple(map(cell_text, names)): row for row, names in enumerate(zip(*cells, strict=True))}
+
+
+def _by_row(tables: Sequence[TypedTable], with_own: bool) -> Iterator[Difference]:
+    name, rows = tables[0].name, list(map(_rows, tables))
+    columns = [
+        {
+            c.label: c
+            for c in table.columns
+            if (with_own if c.own else c.name not in ROW_NAMES[name])
+        }
+        for table in tables
+    ]
+    labels = dict.fromkeys(label for by_label in columns for label in by_label)
+    for row in dict.fromkeys(row for by_name in rows for row in by_name):
+        present = [row in by_name for by_name in rows]
         if not all(present):
-            found.append((product, ["made" if there else "not made" for there in present]))
-        for name, versions in columns.items():
-            cells = [
-                (column.cells[by_name[product]], column) if column and there else (None, None)
-                for column, by_name, there in zip(versions, rows, present, strict=True)
+            yield Difference(name, row, "", list(map(Entry, present)), _from_first(present))
+        for label in labels:
+            entries = [
+                Entry(own[label].cells[at[row]], own[label])
+                if there and label in own
+                else Entry(None)
+                for own, at, there in zip(columns, rows, present, strict=True)
             ]
-            distinct = {
-                (cell, column.unit) if column and cell is not None else None
-                for (cell, column), there in zip(cells, present, strict=True)
-                if there
-            }
-            if len(distinct) > 1:
-                texts = [_shown(*cell) or "blank" for cell in cells]
-                found.append((f"{FIELDS[name].label} of {product}", texts))
-    return found
+            values = [
+                (cell, column.unit, column.unit_text) if column and cell is not None else None
+                for cell, column in entries
+            ]
+            if len({value for value, there in zip(values, present, strict=True) if there}) > 1:
+                yield Difference(name, row, label, entries, _from_first(values))

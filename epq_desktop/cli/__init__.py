@@ -17,8 +17,9 @@ FAILED, BAD_INPUT, NO_PLAN, INTERRUPTED = 1, 2, 3, 130
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="epq",
-        description="Plan products that share one machine.",
-        epilog="Exit codes: 0 done, 1 the solver failed, 2 bad input or usage, 3 no feasible plan.",
+        description="Plan products that share machines.",
+        epilog="Exit codes: 0 done, 1 the solver failed or could not tell, "
+        "2 bad input or usage, 3 no feasible plan.",
     )
     parser.add_argument("--version", action="version", version=f"EPQ Desktop {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

@@ -5,10 +5,14 @@ from typing import Any
 
 from epq_desktop.analysis import sensitivity
 from epq_desktop.base.errors import refusal
-from epq_desktop.base.progress import Progress
 from epq_desktop.cli.output import print_json, print_tables
-from epq_desktop.cli.problem_options import add_problem_options, say_warnings, solve_chosen_method
+from epq_desktop.cli.problem_options import add_problem_options
+from epq_desktop.cli.solving import notes_of, progress_for, say_notes, solve_chosen_method
+from epq_desktop.inputs.setting_table import SETTINGS
+from epq_desktop.model.problem import Problem
+from epq_desktop.presentation.advice import verdict
 from epq_desktop.presentation.parts import PARTS, SWEEP_SPAN
+from epq_desktop.presentation.sensitivity_tables import sweep_table
 
 
 def register(commands: Any) -> None:
@@ -25,20 +29,30 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=run)
 
 
+def _named_input(problem: Problem, name: str, product: str | None) -> sensitivity.Input:
+    known = [one.name for one in sensitivity.inputs_of(problem)]
+    if name not in known:
+        raise refusal("--sweep", f"“{name}” is not an input here.", f"Use {', '.join(known)}.")
+    if product is not None and (product not in problem.products or name in SETTINGS):
+        raise refusal("--product", f"There is no {name} of “{product}”.", "Check the spelling.")
+    return sensitivity.Input(name, None if product is None else problem.products.index(product))
+
+
 def run(options: argparse.Namespace) -> None:
     if options.product and not options.sweep:
         raise refusal("--product", "It applies only to a sweep.", "Add --sweep NAME.")
-    solution, progress = solve_chosen_method(options), Progress()
+    solution = solve_chosen_method(options)
     plan, tables = solution.plan(), []
-    for part in options.part or ([] if options.sweep else PARTS):
-        tables += PARTS[part].tables(plan, progress)
-    if options.sweep:
-        varied = sensitivity.named_input(plan.problem, options.sweep, options.product)
-        tables.append(
-            sensitivity.sweep_table(plan, sensitivity.sweep(plan, varied, SWEEP_SPAN, progress))
-        )
+    varied = options.sweep and _named_input(plan.problem, options.sweep, options.product)
+    with progress_for(options) as progress:
+        judged = verdict(plan, progress)
+        for part in options.part or ([] if varied else PARTS):
+            tables += PARTS[part].tables(plan, progress)
+        if varied:
+            tables.append(sweep_table(plan, sensitivity.sweep(plan, varied, SWEEP_SPAN, progress)))
     if options.json:
-        print_json({"warnings": solution.warnings, "tables": [table.to_dict() for table in tables]})
+        warnings = [*notes_of(solution), *filter(None, [judged.warning])]
+        print_json({"warnings": warnings, "tables": [table.to_dict() for table in tables]})
     else:
-        say_warnings(solution)
+        say_notes(notes_of(solution), judged)
         print_tables(tables)

@@ -1,24 +1,24 @@
 """`epq solve`."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
+from epq_desktop.analysis.controllable import controllable_cost
 from epq_desktop.base.errors import refusal
-from epq_desktop.base.progress import Progress
 from epq_desktop.cli.output import print_json, print_tables, say
-from epq_desktop.cli.problem_options import (
-    add_problem_options,
-    read_problem,
-    say_warnings,
-    solve_or_explain,
-)
+from epq_desktop.cli.problem_options import add_problem_options, read_problem
+from epq_desktop.cli.solving import notes_of, progress_for, say_notes, set_options, solve_or_explain
 from epq_desktop.files.writing.saving import check_workbook_name, save_solution
 from epq_desktop.inputs.methods import ALL_METHODS
+from epq_desktop.presentation.advice import advice_lines, as_tables, verdict
 from epq_desktop.presentation.method_tables import method_table
 from epq_desktop.presentation.plan_tables import cost_table, limit_table, product_table
 from epq_desktop.presentation.run_tables import detail_tables
 from epq_desktop.presentation.summary import summary_table
+
+_QUICK_SOLVE_SECONDS = 3.0  # pricing the nearest rhythm can take as long again
 
 
 def register(commands: Any) -> None:
@@ -44,24 +44,38 @@ def run(options: argparse.Namespace) -> None:
         )
     chosen = problem.settings.method
     solution = solve_or_explain(
-        problem, ALL_METHODS if options.method == "all" else [chosen], options.engine
+        problem, ALL_METHODS if options.method == "all" else [chosen], options
     )
     plan = solution.plans.get(chosen) or next(iter(solution.plans.values()))
-    warnings, written = solution.warnings, None
-    if options.output:
-        written, why_elsewhere = save_solution(options.output, plan, solution, Progress())
-        warnings += filter(None, [why_elsewhere])
+    notes, written, why_elsewhere = notes_of(solution), None, None
+    with progress_for(options) as progress:
+        judged = verdict(plan, progress)
+        if options.output:
+            written, why_elsewhere = save_solution(options.output, plan, solution, progress)
+    if written:
         say(why_elsewhere or f"Saved {written}.")
     if options.json:
-        plans = [plan.to_dict() for plan in solution.plans.values()]
-        output = written and str(written)
+        advice = {
+            "controllable_cost": controllable_cost(plan),
+            "trade": judged.trade,
+            "least_sum": judged.least_sum and dict(judged.least_sum.settings),
+        }
         print_json(
-            {"seconds": solution.seconds, "warnings": warnings, "output": output, "plans": plans}
+            {
+                "seconds": solution.seconds,
+                "warnings": [*notes, *filter(None, [judged.warning, why_elsewhere])],
+                "output": written and str(written),
+                "advice": advice,
+                "plans": [plan.to_dict() for plan in solution.plans.values()],
+            }
         )
         return
-    say_warnings(solution)
-    tables = [summary_table(plan), product_table(plan), cost_table(plan), limit_table(plan)]
-    tables += detail_tables(plan)
+    with progress_for(options) as progress:
+        with_rhythm = solution.seconds / len(solution.plans) <= _QUICK_SOLVE_SECONDS
+        lines = advice_lines(plan, progress, with_rhythm, judged, set_options)
+    say_notes(notes, None if sys.stdout.isatty() else judged)  # on a screen it is in the advice
+    tables = [summary_table(plan), *as_tables(lines), product_table(plan)]
+    tables += [cost_table(plan), limit_table(plan), *detail_tables(plan)]
     if options.method == "all":
         tables.append(method_table(solution))
     print_tables(tables)

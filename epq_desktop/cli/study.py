@@ -9,6 +9,7 @@ from epq_desktop.base.errors import refusal
 from epq_desktop.base.progress import Progress
 from epq_desktop.cli.output import print_json, print_tables, say
 from epq_desktop.cli.problem_options import add_engine_option
+from epq_desktop.cli.solving import progress_for
 from epq_desktop.files.study_files import file_source, save_study
 from epq_desktop.files.writing.saving import check_workbook_name
 from epq_desktop.presentation import study_tables
@@ -68,12 +69,12 @@ def run(options: argparse.Namespace) -> None:
     checked_weights(options.weights)
     if options.output:
         check_workbook_name(options.output)
-    progress = Progress()
-    runs = run_study(_source(options), options.engine, progress)
-    found = findings.analyse(runs, not options.one_way, options.weights, progress)
+    with progress_for(options) as progress:
+        runs = run_study(_source(options), options.engine, progress)
+        found = findings.analyse(runs, not options.one_way, options.weights, progress)
     say(*(f"Note: {note}" for note in runs.notes))
     if options.output:
-        saved = save_study(options.output, found, progress)
+        saved = save_study(options.output, found, Progress())
         say(saved.why_elsewhere or f"Saved {saved.path}.")
     if options.json:
         print_json(study_tables.study_json(found))

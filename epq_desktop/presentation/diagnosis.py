@@ -1,5 +1,170 @@
-"""Why there is no plan, in words."""
+"""Why there is no plan, and what would give one, in words."""
 
-from epq_desktop.analysis.diagnosis import Diagnosis as Diagnosis
-from epq_desktop.analysis.diagnosis import Remedy as Remedy
-from epq_desktop.analysis.diagnosis import diagnose as diagnose
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from epq_desktop.analysis.diagnosis import (
+    Conflict,
+    Feasibility,
+    Moves,
+    cleared,
+    conflict_in,
+    machine_loads,
+    with_targets_up_to,
+)
+from epq_desktop.analysis.levers import Lever, round_onward
+from epq_desktop.analysis.trade import SAME
+from epq_desktop.base.errors import InfeasibleError, list_names
+from epq_desktop.base.figures import exact, percent
+from epq_desktop.base.progress import Progress
+from epq_desktop.base.wording import joined
+from epq_desktop.inputs.document import Inputs
+from epq_desktop.inputs.fields import FIELDS
+from epq_desktop.inputs.setting_table import SETTINGS
+from epq_desktop.model.limits import LIMITS, Limit, Scope
+from epq_desktop.model.objective import CapError
+from epq_desktop.model.problem import Problem
+from epq_desktop.model.simulated import TargetError
+from epq_desktop.presentation.tables import Series, Table
+from epq_desktop.presentation.units import units_of
+
+
+@dataclass(frozen=True)
+class Remedy:
+    text: str
+    inputs: Inputs
+    moves: Moves = ()
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    reasons: tuple[str, ...]
+    remedies: tuple[Remedy, ...]
+
+    def table(self) -> Table:
+        remedies = Series("remedy", "Each of these gives a plan", [r.text for r in self.remedies])
+        series = (remedies,) if self.remedies else ()
+        return Table("diagnosis", "Why there is no plan", series, joined(self.reasons))
+
+
+def describe(lever: Lever, value: float, problem: Problem) -> str:
+    """The move, to stand within a sentence."""
+    verb = "raise" if lever.raises else "lower"
+    if lever.name in SETTINGS:
+        units = units_of(problem)
+        unit = {"time": "days", "money": units.money, "area": units.area}
+        subject = f"the {SETTINGS[lever.name].label.lower()}"
+        subject += f" of {lever.machine}" if lever.machine else ""
+        span = f"from {exact(lever.start, 6)} to {exact(value)}"
+        return f"{verb} {subject} {span} {unit.get(LIMITS[lever.limit].unit, '')}".rstrip()
+    label, change = FIELDS[lever.name].label.lower(), exact(abs(value - 1) * 100, 8)
+    if lever.product is not None:
+        return f"{verb} the {label} of {lever.product} by {change}%"
+    if lever.name == "setup_time" and any(machine.changeovers for machine in problem.machines):
+        return f"{verb} every setup and changeover time by {change}%"
+    return f"{verb} every product's {label} by {change}%"
+
+
+def sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def diagnose(problem: Problem, error: InfeasibleError, progress: Progress) -> Diagnosis:
+    inputs = problem.document.inputs
+    if isinstance(error, CapError):
+        return _of_cap(problem, error)
+    if isinstance(error, TargetError):
+        return _of_target(problem, error)
+    is_pinned = problem.settings.policy != "common" and bool(np.any(problem.data.every > 1))
+    match Feasibility(progress).of(problem):
+        case None:
+            doubt = "The solver could not tell which limit is in the way."
+            return Diagnosis((str(error), doubt), ())
+        case True:
+            unpinned = Remedy("Clear the pinned frequencies.", cleared(inputs, "every"))
+            return Diagnosis((str(error),), (unpinned,) * is_pinned)
+
+    conflict = conflict_in(problem, progress)
+    reasons = [str(error), *_reasons(problem, conflict)]
+    remedies = [
+        Remedy(sentence(list_names([describe(*move, problem) for move in moves])), changed, moves)
+        for changed, moves in conflict.cures
+    ]
+    if conflict.freed_cycle:
+        remedies.append(Remedy("Leave the cycle free.", conflict.freed_cycle))
+    if remedies and problem.data.seeks_safety_stock.any():
+        reasons.append("The changes below leave no room for safety stock, which may need more.")
+    if remedies and problem.settings.policy != "common":
+        reasons.append("The changes below give a common cycle; a wheel may need less.")
+        if is_pinned:
+            reasons.append("They also clear the pinned frequencies.")
+            remedies = [replace(one, inputs=cleared(one.inputs, "every")) for one in remedies]
+    return Diagnosis(tuple(reasons), tuple(remedies))
+
+
+def _of_cap(problem: Problem, error: CapError) -> Diagnosis:
+    given = getattr(problem.settings, error.setting)
+    if given is None or given >= error.least:  # the method's own cap, or a search's best
+        return Diagnosis((str(error),), ())
+    least = round_onward(given, error.least * (1 + SAME))
+    text = f"Raise the {SETTINGS[error.setting].label.lower()} to {exact(least)}."
+    raised = problem.document.inputs.with_settings({error.setting: least})
+    return Diagnosis((str(error),), (Remedy(text, raised),))
+
+
+def _of_target(problem: Problem, error: TargetError) -> Diagnosis:
+    if error.best is None:
+        return Diagnosis((str(error),), ())
+    text = f"Lower every fill rate target above {exact(100 * error.best)}% to that."
+    if problem.document.inputs.column("fill_rate_target") is None:
+        text = f"Lower the fill rate target to {exact(100 * error.best)}%."
+    return Diagnosis((str(error),), (Remedy(text, with_targets_up_to(problem, error.best)),))
+
+
+def _phrases(problem: Problem, limits: tuple[Limit, ...]) -> list[str]:
+    several = problem.is_plant
+    return [
+        one.phrase.replace("machine's", "machines'") if several else one.phrase for one in limits
+    ]
+
+
+def _reasons(problem: Problem, conflict: Conflict) -> list[str]:
+    reasons, phrases = [], _phrases(problem, conflict.limits)
+    if not conflict.is_sure:
+        reasons.append(f"The cause lies among these: {list_names(phrases)}." * bool(phrases))
+    elif len(phrases) > 1:
+        reasons.append(f"These conflict: {list_names(phrases)}.")
+    elif phrases:
+        reasons.append(f"The obstacle is {phrases[0]}.")
+    if any(limit.scope is Scope.CAPACITY for limit in conflict.limits):
+        reasons.append(_machine_load(problem))
+    held = problem.data.held_safety_stock
+    if counted := [one.phrase for one in conflict.limits if one.per_safety_unit and held.any()]:
+        reasons.append(f"The safety stock counts against {list_names(counted)}.")
+    if not conflict.is_sure:
+        reasons.append(
+            "For some changes the solver could not tell whether they give a plan, so smaller "
+            "ones may do."
+        )
+    elif conflict.needs_several:
+        reasons.append("No change to one limit alone is enough.")
+    elif conflict.helpless:
+        alone = " or ".join(_phrases(problem, conflict.helpless))
+        reasons.append(f"Changing {alone} alone is not enough.")
+    return list(filter(None, reasons))
+
+
+def _machine_load(problem: Problem) -> str:
+    machine, products, shares = machine_loads(problem)[0]
+    if not products:
+        return ""
+    text = "To meet all demand the machine"
+    if problem.is_plant:
+        text = f"For the products that only it may make, {machine}"
+    text += f" needs {percent(shares.sum())} of its time, before setups"
+    if len(shares) <= 2:
+        return text + "."
+    top = np.argsort(-shares)[:2]
+    names = list_names([products[i] for i in top])
+    return f"{text}; {names} take {percent(shares[top].sum())} of its time."

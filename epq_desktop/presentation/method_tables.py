@@ -25,6 +25,11 @@ from epq_desktop.presentation.units import heading, units_of
 _JUST_RIGHT = 5e-6
 
 
+def shown_gap(plan: Plan) -> Small | None:
+    """A simulated plan's gap is against plans without safety stock, so it says nothing."""
+    return Small(plan.gap) if math.isfinite(plan.gap) and not plan.simulated else None
+
+
 def method_table(solution: Solution, selected: str | None = None) -> Table:
     plans, units = list(solution.plans.values()), units_of(solution.problem)
     rows = [
@@ -35,7 +40,7 @@ def method_table(solution: Solution, selected: str | None = None) -> Table:
             plan.space_cost,
             Percent(plan.machine_load),
             Percent(plan.fill_rate),
-            Small(plan.gap) if math.isfinite(plan.gap) else None,
+            shown_gap(plan),
         )
         for plan in plans
     ]

@@ -3,14 +3,21 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from epq_desktop.analysis import marginals, practice, sensitivity
-from epq_desktop.analysis.scenarios import scenario_table
+from epq_desktop.analysis import sensitivity
+from epq_desktop.analysis.practice import practical_cycles
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.plan import Plan
 from epq_desktop.optimize.variations import trade_off
+from epq_desktop.presentation.advice import next_step_table, next_steps
 from epq_desktop.presentation.method_tables import trade_off_table
+from epq_desktop.presentation.practice_tables import practical_table, todays_table
+from epq_desktop.presentation.sales_tables import sales_table
+from epq_desktop.presentation.savings_tables import savings_tables
+from epq_desktop.presentation.scenario_table import scenario_table
+from epq_desktop.presentation.schedule_tables import parameter_tables, schedule_tables
+from epq_desktop.presentation.sensitivity_tables import sweep_table, tornado_table
+from epq_desktop.presentation.simulation_tables import simulation_tables
 from epq_desktop.presentation.tables import Table
-from epq_desktop.schedule.dated_runs import schedule_tables
 
 TORNADO_SPAN, SWEEP_SPAN = 0.1, 0.3
 
@@ -19,19 +26,15 @@ class Part(NamedTuple):
     sheet: str
     tables: Callable[[Plan, Progress], list[Table]]
     solves_often: bool = True
+    applies: Callable[[Plan], object] = lambda _: True  # otherwise a workbook has no such sheet
 
 
 def _trade_off(plan: Plan, progress: Progress) -> list[Table]:
     return [trade_off_table(plan, trade_off(plan, progress))]
 
 
-def _savings(plan: Plan, progress: Progress) -> list[Table]:
-    return [marginals.limit_values(plan, progress), marginals.improvements(plan, progress)]
-
-
 def _cycles(plan: Plan, progress: Progress) -> list[Table]:
-    practical = practice.practical_table(plan, practice.practical_cycles(plan, progress))
-    return [practical, practice.todays_table(plan, progress)]
+    return [practical_table(plan, practical_cycles(plan, progress)), todays_table(plan, progress)]
 
 
 def _sensitivity(plan: Plan, progress: Progress) -> list[Table]:
@@ -39,16 +42,35 @@ def _sensitivity(plan: Plan, progress: Progress) -> list[Table]:
     bars = sensitivity.tornado(plan, TORNADO_SPAN, progress)
     inputs = {one.label(plan.problem): one for one in sensitivity.inputs_of(plan.problem)}
     sweep = sensitivity.sweep(plan, inputs[bars[0][0]], SWEEP_SPAN, progress)
-    return [sensitivity.tornado_table(plan, bars), sensitivity.sweep_table(plan, sweep)]
+    return [tornado_table(plan, bars), sweep_table(plan, sweep)]
+
+
+def _scenarios(plan: Plan, progress: Progress) -> list[Table]:
+    return [scenario_table(plan.problem.document, progress, plan)]
+
+
+def _next_steps(plan: Plan, progress: Progress) -> list[Table]:
+    return [next_step_table(plan, next_steps(plan, progress))]
 
 
 PARTS = {
     "trade-off": Part("Trade-off", _trade_off, solves_often=False),
-    "schedule": Part("Schedule", lambda plan, _: schedule_tables(plan), solves_often=False),
-    "savings": Part("Savings", _savings),
+    "schedule": Part("Schedule", schedule_tables, solves_often=False),
+    "parameters": Part("ERP parameters", parameter_tables, solves_often=False),
+    "savings": Part("Savings", savings_tables),
     "cycles": Part("Cycles", _cycles),
     "sensitivity": Part("Sensitivity", _sensitivity),
     "scenarios": Part(
-        "Comparison", lambda plan, progress: [scenario_table(plan.problem.document, progress)]
+        "Comparison", _scenarios, applies=lambda plan: plan.problem.document.scenarios
     ),
+    "simulation": Part(
+        "Simulation", simulation_tables, applies=lambda plan: plan.problem.data.has_spread.any()
+    ),
+    "sales": Part(
+        "Sales history",
+        lambda plan, _: [sales_table(plan.problem)],
+        solves_often=False,
+        applies=lambda plan: plan.problem.document.inputs.table("sales").row_count,
+    ),
+    "next-steps": Part("Next steps", _next_steps),
 }

@@ -1,4 +1,4 @@
-"""A study's statistics and ranking, as the counterparts of the paper's tables."""
+"""A study's findings, as the counterparts of the paper's tables."""
 
 from collections.abc import Iterable
 from itertools import combinations, groupby

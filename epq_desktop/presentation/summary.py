@@ -11,6 +11,7 @@ from epq_desktop.inputs.methods import METHODS
 from epq_desktop.model.plan import PROMISED_GAP, Plan
 from epq_desktop.model.stock import shared_peak_area
 from epq_desktop.model.timetable import Timetable
+from epq_desktop.presentation.simulation_tables import what_was_simulated
 from epq_desktop.presentation.tables import Table, Value, series_from_rows
 from epq_desktop.presentation.units import units_of
 
@@ -107,7 +108,7 @@ def proof(plan: Plan) -> str:
     policy = POLICY_NAMES[plan.problem.settings.policy]
     scope = f"this method ({METHODS[plan.method].label}) and policy ({policy})"
     if plan.simulated:
-        return f"Best plan found for {scope}; its safety stocks and fill rates are simulated."
+        return f"Best plan found for {scope}. {what_was_simulated(plan)}"
     if plan.gap <= PROMISED_GAP:
         return f"Proven optimal for {scope}."
     found = f"Best plan found for {scope}."

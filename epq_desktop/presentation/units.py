@@ -41,9 +41,8 @@ class Units:
 
 def units_of(problem: Problem) -> Units:
     settings = problem.settings
-    return Units(
-        settings.currency or "", settings.area_unit or "area units", "units", settings.time_unit
-    )
+    area, quantity = settings.area_unit or "area units", settings.quantity_unit or "units"
+    return Units(settings.currency or "", area, quantity, settings.time_unit)
 
 
 def heading(label: str, unit: str) -> str:

@@ -1,34 +1,14 @@
-"""A study's statistics and ranking, as the counterparts of the paper's tables."""
+"""A study's statistics and ranking."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, groupby
 from typing import Any
 
-import numpy as np
-
-from epq_desktop.base.arrays import Floats
-from epq_desktop.base.errors import list_names
-from epq_desktop.base.figures import figure, percent
 from epq_desktop.base.progress import Progress
-from epq_desktop.inputs.cells import Percent
-from epq_desktop.inputs.methods import METHODS, SEVEN_METHODS
-from epq_desktop.presentation.tables import (
-    Chart,
-    Series,
-    Small,
-    Table,
-    Value,
-    message,
-    series_from_rows,
-    whole_rows,
-)
+from epq_desktop.inputs.methods import SEVEN_METHODS
 from epq_desktop.study.runs import MEASURES, Runs
-from epq_desktop.study.topsis import Ranking, closeness_by_weight, topsis
-from epq_desktop.study.tukey import ALPHA, Comparison, compare
-
-LABELS = [METHODS[key].label for key in SEVEN_METHODS]
-_METHOD = Series("method", "Method", LABELS)
+from epq_desktop.study.topsis import Ranking, topsis
+from epq_desktop.study.tukey import Comparison, compare
 
 
 @dataclass(frozen=True)
@@ -45,54 +25,6 @@ class Findings:
     def winner(self) -> str:
         return SEVEN_METHODS[int(self.ranking.ranks.argmin())]
 
-    def label(self, measure: str) -> str:
-        return MEASURES[measure] + f" (per {self.runs.time_unit})" * (measure == "total_cost")
-
-    @property
-    def conclusion(self) -> str:
-        ranks, means = self.ranking.ranks, self.runs.means
-        first = [LABELS[i] for i in np.flatnonzero(ranks == 1)]
-        count = len(self.runs.problems)
-        scope = f"Over {count} problem{'s' * (count > 1)} and with these weights"
-        if len(first) > 1:
-            return f"{scope}, {list_names(first)} tie for first place."
-        best, second = np.argsort(ranks, kind="stable")[:2]
-        cost, space = (
-            f"{percent(own / least - 1, 0)} above the best method's"
-            if own > least > 0
-            else "the lowest"
-            if own <= least
-            else "above zero"
-            for own, least in zip(means[best, :2], means.min(axis=0), strict=False)
-        )
-        return (
-            f"{scope}, {first[0]} is the best compromise, ahead of {LABELS[second]}: its mean "
-            f"total cost is {cost}, and its mean space cost {space}."
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        rows = zip(
-            SEVEN_METHODS,
-            self.runs.means.tolist(),
-            self.ranking.closeness.tolist(),
-            self.ranking.ranks.tolist(),
-            strict=True,
-        )
-        return {
-            "problems": len(self.runs.problems),
-            "redraws": self.runs.redraws,
-            "conclusion": self.conclusion,
-            "methods": [
-                {
-                    "method": key,
-                    **dict(zip(MEASURES, means, strict=True)),
-                    "closeness": closeness,
-                    "rank": rank,
-                }
-                for key, means, closeness, rank in rows
-            ],
-        }
-
 
 def analyse(runs: Runs, blocked: bool, weights: Sequence[float], progress: Progress) -> Findings:
     comparisons = {}
@@ -102,191 +34,7 @@ def analyse(runs: Runs, blocked: bool, weights: Sequence[float], progress: Progr
     return Findings(runs, blocked, comparisons, topsis(runs.means, weights))
 
 
-def _by_measure(findings: Findings, matrix: Floats, digits: int | None = None) -> list[Series]:
-    return [
-        Series(
-            measure,
-            findings.label(measure) if digits is None else MEASURES[measure].removesuffix(" (s)"),
-            column,
-            digits=digits,
-        )
-        for measure, column in zip(MEASURES, matrix.T.tolist(), strict=True)
-    ]
+def study_sheets(findings: Findings) -> Any:
+    from epq_desktop.presentation import study_tables
 
-
-def ranking_table(findings: Findings) -> Table:
-    ranking = findings.ranking
-    order = np.argsort(ranking.ranks, kind="stable")
-    series = (
-        Series("method", "Method", [LABELS[i] for i in order]),
-        Series("rank", "Rank", ranking.ranks[order].tolist()),
-        Series("closeness", "Closeness", ranking.closeness[order].tolist(), digits=4),
-        *_by_measure(findings, findings.runs.means[order]),
-    )
-    note = f"{findings.conclusion} Infeasible draws replaced: {findings.runs.redraws}."
-    first = whole_rows(range(int((ranking.ranks == 1).sum())), len(series))
-    chart = Chart("bar", "method", ("closeness",), "Closeness to the ideal")
-    return Table("ranking", "Closeness and ranking (Table 13)", series, note, first, chart)
-
-
-def topsis_tables(findings: Findings) -> list[Table]:
-    ranking = findings.ranking
-    weights = "Weights: " + "; ".join(figure(weight, 2) for weight in ranking.weights) + "."
-    ideals = Series("solution", "Solution", ["Positive ideal", "Negative ideal"])
-    distances = (
-        Series("from_best", "From the positive ideal", ranking.from_best.tolist(), digits=6),
-        Series("from_worst", "From the negative ideal", ranking.from_worst.tolist(), digits=6),
-    )
-    ends = np.array([ranking.best, ranking.worst])
-    return [
-        Table(
-            "means",
-            "Decision matrix (Table 8)",
-            (_METHOD, *_by_measure(findings, findings.runs.means)),
-            weights,
-        ),
-        Table(
-            "normalised",
-            "Normalised (Table 9)",
-            (_METHOD, *_by_measure(findings, ranking.normalised, 6)),
-        ),
-        Table(
-            "weighted",
-            "Weighted (Table 10)",
-            (_METHOD, *_by_measure(findings, ranking.weighted, 6)),
-        ),
-        Table("ideals", "Ideal solutions (Table 11)", (ideals, *_by_measure(findings, ends, 6))),
-        Table("separation", "Separation measures (Table 12)", (_METHOD, *distances)),
-    ]
-
-
-def winners_table(findings: Findings) -> Table:
-    rows: list[tuple[Value, ...]] = []
-    for criterion, label in enumerate(MEASURES.values()):
-        steps, closeness = closeness_by_weight(
-            findings.runs.means, findings.ranking.weights.tolist(), criterion
-        )
-        for winner, stretch in groupby(
-            zip(closeness.argmax(axis=1), steps.tolist(), strict=True), lambda pair: pair[0]
-        ):
-            weights = [weight for _, weight in stretch]
-            rows.append(
-                (
-                    label.removesuffix(" (s)"),
-                    Percent(weights[0]),
-                    Percent(weights[-1]),
-                    LABELS[winner],
-                )
-            )
-    headings = {"measure": "Weight on", "from": "From", "to": "To", "winner": "Winner"}
-    note = "As one weight moves, the other two keep their ratio."
-    return Table("winners", "How the winner changes", series_from_rows(headings, rows), note)
-
-
-def differences_table(findings: Findings) -> Table:
-    pairs, means = list(combinations(range(len(LABELS)), 2)), findings.runs.means
-    names = Series("pair", "Methods", [f"{LABELS[a]} and {LABELS[b]}" for a, b in pairs])
-    apart = np.array([np.abs(means[a] - means[b]) for a, b in pairs])
-    return Table(
-        "differences",
-        "Differences between the means (Table 3)",
-        (names, *_by_measure(findings, apart)),
-    )
-
-
-def group_table(findings: Findings, measure: str) -> Table:
-    comparison = findings.comparisons[measure]
-    rows = [
-        (LABELS[i], float(comparison.means[i]), comparison.letters[i])
-        for i in np.argsort(comparison.means)
-    ]
-    label = findings.label(measure)
-    note = (
-        f"Means more than {figure(comparison.threshold)} apart differ at the {percent(ALPHA, 0)} "
-        f"level ({'blocked by problem' if findings.blocked else 'one-way'}). Methods that "
-        "share a letter do not."
-    )
-    series = series_from_rows({"method": "Method", "mean": label, "group": "Group"}, rows)
-    title = f"{MEASURES[measure]}: Tukey groups (Table {5 + list(MEASURES).index(measure)})"
-    return Table(
-        f"groups_{measure}", title, series, note, chart=Chart("bar", "method", ("mean",), label)
-    )
-
-
-def tukey_tables(findings: Findings, measure: str) -> list[Table]:
-    if measure not in findings.comparisons:
-        return [
-            message(f"groups_{measure}", MEASURES[measure], "The tests need at least two problems.")
-        ]
-    comparison = findings.comparisons[measure]
-    anova: Iterable[tuple[Value, ...]] = (
-        (
-            v.source,
-            v.squares,
-            v.freedom,
-            v.squares / v.freedom,
-            v.ratio,
-            None if v.p is None else Small(v.p),
-        )
-        for v in comparison.anova
-    )
-    anova_headings = {
-        "source": "Source",
-        "squares": "Sum of squares",
-        "freedom": "Degrees of freedom",
-    }
-    anova_headings |= {"mean_square": "Mean square", "f": "F", "p": "p"}
-    pairs = [
-        (f"{LABELS[a]} − {LABELS[b]}", by, low, high, Small(p))
-        for a, b, by, low, high, p in comparison.pairs
-    ]
-    pair_headings = {
-        "pair": "Methods",
-        "difference": "Difference",
-        "low": "95% from",
-        "high": "95% to",
-        "p": "Adjusted p",
-    }
-    differing = whole_rows((row for row, pair in enumerate(comparison.pairs) if pair.p < ALPHA), 5)
-    return [
-        group_table(findings, measure),
-        Table(
-            f"anova_{measure}",
-            "Analysis of variance",
-            series_from_rows(anova_headings, anova, ["squares", "mean_square"]),
-        ),
-        Table(
-            f"pairs_{measure}",
-            "Tukey's pairwise test",
-            series_from_rows(pair_headings, pairs),
-            "Highlighted pairs differ.",
-            differing,
-        ),
-    ]
-
-
-def runs_table(findings: Findings) -> Table:
-    runs = findings.runs
-    series = (
-        Series("problem", "Problem", [name for name in runs.problems for _ in LABELS]),
-        Series("method", "Method", LABELS * len(runs.problems)),
-        *_by_measure(findings, runs.results.reshape(len(MEASURES), -1).T),
-    )
-    return Table("runs", "Every run", series)
-
-
-def study_sheets(findings: Findings) -> dict[str, list[Table]]:
-    return {
-        "Ranking": [
-            ranking_table(findings),
-            *(message("note", "Note", n) for n in findings.runs.notes),
-        ],
-        "Differences": [differences_table(findings)],
-        **{
-            label.removesuffix(" (s)"): tukey_tables(findings, measure)
-            for measure, label in MEASURES.items()
-        },
-        "TOPSIS": topsis_tables(findings),
-        "Weights": [winners_table(findings)],
-        "Runs": [runs_table(findings)],
-    }
+    return study_tables.study_sheets(findings)

@@ -1,10 +1,10 @@
 import pytest
 
 from epq_desktop import InfeasibleError, solve
-from epq_desktop.analysis.diagnosis import diagnose
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.document import Document
 from epq_desktop.model.problem import build_problem
+from epq_desktop.presentation.diagnosis import diagnose
 from tests.problems import case, problem_from
 
 TWO = {

@@ -1,3 +1,4 @@
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -5,14 +6,17 @@ import pytest
 from pytest import approx
 
 from epq_desktop import load, solve
-from epq_desktop.analysis import marginals, practice, sensitivity
-from epq_desktop.analysis.scenarios import scenario_table
-from epq_desktop.analysis.wheel_hint import wheel_hint
+from epq_desktop.analysis import practice, sensitivity
+from epq_desktop.analysis.marginals import Marginals
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.document import Document, Scenario
 from epq_desktop.model.problem import vary_data
 from epq_desktop.optimize.variations import trade_off
-from epq_desktop.presentation.plan_tables import next_unit_of_space
+from epq_desktop.presentation.advice import next_steps
+from epq_desktop.presentation.method_tables import next_unit_of_space
+from epq_desktop.presentation.practice_tables import todays_table
+from epq_desktop.presentation.savings_tables import improvement_table, limit_value_table
+from epq_desktop.presentation.scenario_table import scenario_table
 from tests.problems import bomberger, case, problem_from
 from tests.support import EXAMPLE
 
@@ -21,7 +25,7 @@ ONE = {"demand": 1000, "production_rate": 5000, "setup_cost": 50, "holding_cost"
 
 
 def savings(plan):
-    table = marginals.limit_values(plan, Progress())
+    table = limit_value_table(Marginals(plan, Progress()))
     return {row["limit"] + ": " + row["change"]: row["saving"] for row in table.to_dict()["rows"]}
 
 
@@ -74,7 +78,7 @@ def test_the_value_of_space_agrees_with_a_wider_cap():
 def test_improvements_are_ranked_and_agree_with_solving_again():
     problem = case("tight-machine")
     plan = solve(problem, "cost")
-    rows = marginals.improvements(plan, Progress()).to_dict()["rows"]
+    rows = improvement_table(Marginals(plan, Progress())).to_dict()["rows"]
     assert [row["saving"] for row in rows] == sorted((row["saving"] for row in rows), reverse=True)
     [reported] = [
         r["saving"] for r in rows if (r["product"], r["change"]) == ("P2", "An hour less setup")
@@ -124,7 +128,7 @@ def test_using_a_practical_cycle_gives_the_plan_that_was_listed():
 
 
 def test_the_saving_against_today_term_by_term():
-    table = practice.todays_table(solve(problem_from(ONE, current_cycle=0.5)), Progress())
+    table = todays_table(solve(problem_from(ONE, current_cycle=0.5)), Progress())
     found = dict(zip(table["term"].values, table["saving"].values, strict=True))
     assert (found["Setups"], found["Holding stock"], found["Total cost"]) == approx(
         (-100, 200, 100)
@@ -134,9 +138,7 @@ def test_the_saving_against_today_term_by_term():
 def test_a_practice_that_breaks_a_limit_says_so():
     assert (
         "Budget"
-        in practice.todays_table(
-            solve(problem_from(ONE, current_cycle=0.5, budget=900)), Progress()
-        ).note
+        in todays_table(solve(problem_from(ONE, current_cycle=0.5, budget=900)), Progress()).note
     )
 
 
@@ -159,5 +161,10 @@ def test_scenarios_highlight_what_differs_whatever_the_row_order():
 
 
 def test_the_wheel_hint_speaks_only_when_it_pays():
-    assert "save 9.09 per day (22.1%)" in wheel_hint(solve(bomberger()), Progress())
-    assert wheel_hint(solve(problem_from(ONE | {"demand": [1000, 1000]})), Progress()) == ""
+    def hints(problem):
+        steps = next_steps(solve(problem), Progress(), math.inf)
+        return [step.text for step in steps if "policy" in step.settings]
+
+    [hint] = hints(bomberger())
+    assert "save 9.09 per day (22.1%)" in hint
+    assert hints(problem_from(ONE | {"demand": [1000, 1000]})) == []

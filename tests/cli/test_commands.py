@@ -47,7 +47,7 @@ def test_the_json_contract(epq):
             "area",
             "fill_rate",
         } <= set(plan["products"][0])
-        assert list(plan["runs"][0]) == [
+        assert list(plan["runs"][0])[:5] == [
             "product",
             "setup_start",
             "production_start",
@@ -131,7 +131,9 @@ def test_every_analysis_is_available(epq):
         "sweep",
         "scenarios",
     ]
-    assert [table["key"] for table in tables if table["rows"]] == keys
+    filled = [table["key"] for table in tables if table["rows"]]
+    assert [key for key in filled if key in keys] == keys
+    assert {"parameters", "simulation", "next_steps"} <= set(filled)
     assert (
         "Sweep: Demand of NA" in epq("analyse", CLEAN, "--sweep", "demand", "--product", "NA").out
     )

@@ -1,0 +1,249 @@
+"""What a planner should know of a plan, and what they could do next."""
+
+from collections.abc import Callable, Iterator, Mapping
+from types import MappingProxyType
+from typing import NamedTuple
+
+from epq_desktop.analysis import opportunities
+from epq_desktop.analysis.changeover_savings import shortenings
+from epq_desktop.analysis.marginals import Marginals
+from epq_desktop.analysis.practice import PracticalCycle, nearest_cycle, typical_period
+from epq_desktop.analysis.resolving import (
+    SEARCH_SECONDS,
+    at_same_space,
+    is_searched,
+    solved_afresh,
+)
+from epq_desktop.analysis.today import todays_practice
+from epq_desktop.analysis.trade import LEAST_SUM_SETTINGS, SAME, Trade, trade_of
+from epq_desktop.base.figures import figure
+from epq_desktop.base.progress import Progress
+from epq_desktop.base.wording import joined
+from epq_desktop.inputs.cells import Cell
+from epq_desktop.inputs.document import Inputs
+from epq_desktop.model.plan import Plan
+from epq_desktop.model.problem import vary_settings
+from epq_desktop.presentation import simulation_tables
+from epq_desktop.presentation.comparison import effect, settings_text, with_share
+from epq_desktop.presentation.diagnosis import describe, sentence
+from epq_desktop.presentation.practice_tables import misfit, saving_against
+from epq_desktop.presentation.savings_tables import change_name, order_sentence
+from epq_desktop.presentation.summary import POLICY_NAMES
+from epq_desktop.presentation.tables import Table, message, series_from_rows
+from epq_desktop.presentation.units import heading, units_of
+from epq_desktop.schedule.simulation.outcome import simulate
+
+_CHANGEOVERS_TRIED = 3
+
+
+class Step(NamedTuple):
+    """A change to offer. `action` labels its button, and applying it means taking `inputs`."""
+
+    text: str
+    action: str
+    inputs: Inputs
+    worth: float  # the fall in total cost, plus that in space cost if the method counts it
+    settings: Mapping[str, Cell] = MappingProxyType({})  # empty if it changes a table
+
+
+class Verdict(NamedTuple):
+    trade: str  # empty where space costs nothing
+    is_bad: bool = False
+    least_sum: Step | None = None
+
+    @property
+    def warning(self) -> str:
+        """Empty unless the trade is plainly bad."""
+        if self.least_sum is None:
+            return ""
+        how = "To get it, set " + settings_text(self.least_sum.settings) + "."
+        return joined([self.trade, self.least_sum.text, how])
+
+
+def _inputs(plan: Plan) -> Inputs:
+    """Those that give this plan: it may have been asked for by another method than theirs."""
+    inputs = plan.problem.document.inputs
+    is_own = plan.method == plan.problem.settings.method
+    return inputs if is_own else inputs.with_settings({"method": plan.method})
+
+
+def _setting_step(
+    plan: Plan, text: str, action: str, worth: float, settings: Mapping[str, Cell]
+) -> Step:
+    return Step(text, action, _inputs(plan).with_settings(settings), worth, settings)
+
+
+def _trade_sentence(plan: Plan, trade: Trade) -> str:
+    units, other = units_of(plan.problem), trade.other
+    cost, space = abs(plan.total_cost - other.total), abs(plan.space_cost - other.space)
+    of_runs = " with the same runs" if trade.same_runs else ""
+    if not trade.is_cheapest:
+        return (
+            f"This plan pays {units.rate(cost)} more than the least-cost plan{of_runs} to save "
+            f"{units.amount(space)} of space cost{': a poor trade' * trade.is_bad}."
+        )
+    if space <= SAME * plan.space_cost:
+        return f"Nothing is traded: no plan{of_runs} costs less or takes less space."
+    return (
+        f"This plan pays nothing to save space; the least-space plan{of_runs} would pay "
+        f"{units.rate(cost)} more to save {units.amount(space)} of space cost."
+    )
+
+
+def verdict(plan: Plan, progress: Progress) -> Verdict:
+    """The trade in one sentence. It keeps the plan's runs, so it is quick for every plan."""
+    if (trade := trade_of(plan, progress)) is None:
+        return Verdict("")
+    text = _trade_sentence(plan, trade)
+    if trade.least_sum is None:
+        return Verdict(text)
+    change = effect(plan, *trade.least_sum, is_sure=not is_searched(plan.problem))
+    offer = f"The plan with the least sum of the two costs would {change}."
+    worth = plan.total_cost + plan.space_cost - sum(trade.least_sum)
+    step = _setting_step(plan, offer, "Use the least sum", worth, LEAST_SUM_SETTINGS)
+    return Verdict(text, True, step)
+
+
+def _rhythm_step(plan: Plan, cycle: PracticalCycle | None) -> Step | None:
+    if cycle is None:
+        return None
+    other, length = cycle.plan, cycle.label.replace("day", "working day")
+    what = "A cycle" if plan.problem.settings.policy == "common" else "A base period"
+    where = " on every machine" * plan.problem.is_plant
+    change = effect(plan, other.total_cost, other.space_cost, cycle.is_sure)
+    text, worth = f"{what} of {length}{where} would {change}.", opportunities.worth(plan, other)
+    return _setting_step(plan, text, f"Use {cycle.label}", worth, cycle.settings)
+
+
+def nearest_rhythm(plan: Plan, progress: Progress, seconds: float = SEARCH_SECONDS) -> Step | None:
+    """Whole days, or whole hours for a cycle of less than a day. None if the cycle is fixed."""
+    settings = plan.problem.settings
+    if settings.fixed_cycle is not None:
+        return None
+    unit = "day" if typical_period(plan) * settings.per("day") >= 1 else "hour"
+    return _rhythm_step(plan, nearest_cycle(plan, unit, progress, seconds))
+
+
+def _policy_step(plan: Plan, progress: Progress, seconds: float) -> Step | None:
+    other, is_sure = opportunities.better_policy(plan, progress, seconds)
+    if other is None:
+        return None
+    policy = other.problem.settings.policy
+    change = effect(plan, other.total_cost, other.space_cost, is_sure)
+    text = f"A {POLICY_NAMES[policy]} would {change}."
+    worth = opportunities.worth(plan, other)
+    return _setting_step(plan, text, f"Use a {POLICY_NAMES[policy]}", worth, {"policy": policy})
+
+
+def _cycle_step(plan: Plan, progress: Progress, seconds: float) -> Step | None:
+    """Whole weeks for a free cycle, and freedom for a fixed one."""
+    settings = plan.problem.settings
+    if settings.fixed_cycle is None:
+        # Stretching a cycle of hours or a day or two to a week is no rhythm but another plan.
+        is_near = typical_period(plan) * settings.per("week") >= 0.5
+        return _rhythm_step(
+            plan, nearest_cycle(plan, "week", progress, seconds) if is_near else None
+        )
+    free = vary_settings(plan.problem, fixed_cycle=None)
+    other, is_sure = solved_afresh(free, plan.method, progress, seconds)
+    if other is None or not opportunities.is_worth_saying(plan, opportunities.worth(plan, other)):
+        return None
+    length = figure(typical_period(other) * settings.per("day"))
+    text = (
+        f"Leaving the cycle free, at about {length} working days, would "
+        f"{effect(plan, other.total_cost, other.space_cost, is_sure)}."
+    )
+    worth = opportunities.worth(plan, other)
+    return _setting_step(plan, text, "Leave the cycle free", worth, {"fixed_cycle": None})
+
+
+def _table_steps(plan: Plan, progress: Progress) -> Iterator[Step]:
+    """A limit to ease and a changeover to shorten, both at the plan's own space cost."""
+    marginals, same_space = Marginals(plan, progress), at_same_space(plan)
+    inputs = _inputs(plan).with_settings(same_space)
+
+    def saves(saving: float) -> str:
+        about = "about " * is_searched(plan.problem)
+        where = " at the same space cost" if same_space else ""
+        return f"to save {about}{with_share(plan, saving)}{where}"
+
+    easement = opportunities.best_easement(marginals)
+    if easement and opportunities.is_worth_saying(plan, easement.saving):
+        lever, value, saving = easement
+        text = sentence(f"{describe(lever, value, plan.problem)}, {saves(saving)}")
+        settings = lever.settings(value) and lever.settings(value) | same_space
+        yield Step(text, "Ease the limit", lever.apply(inputs, value), saving, settings)
+    for best in shortenings(marginals, _CHANGEOVERS_TRIED, with_setups=True)[:1]:
+        if best.saving and opportunities.is_worth_saying(plan, best.saving):
+            what = " and ".join(name for name in ("time", "cost") if getattr(best, name))
+            subject = f"the setup {what} of {best.product}"
+            if best.product is None:
+                subject = f"the {what} of the change from {change_name(plan, best)}"
+            text = f"Halve {subject}, {saves(best.saving)}."
+            yield Step(text, "Halve the changeover", best.apply(inputs), best.saving)
+
+
+def next_steps(plan: Plan, progress: Progress, seconds: float = SEARCH_SECONDS) -> list[Step]:
+    """At most one of each kind, the most valuable first. `seconds` bounds each search."""
+    steps = [verdict(plan, progress).least_sum]
+    progress.report(0, "Trying other policies")
+    steps.append(_policy_step(plan, progress, seconds))
+    progress.report(0.5, "Trying other cycles")
+    steps.append(_cycle_step(plan, progress, seconds))
+    progress.report(0.75, "Trying limits and changeovers")
+    steps += _table_steps(plan, progress.quiet())
+    return sorted(filter(None, steps), key=lambda step: -step.worth)
+
+
+def next_step_table(plan: Plan, steps: list[Step]) -> Table:
+    title = "Next steps"
+    if not steps:
+        none = "No other policy, limit or changeover would save 1% of the controllable cost."
+        return message("next_steps", title, none)
+    rows = [(step.text, step.worth, settings_text(step.settings) or None) for step in steps]
+    worth = heading("Worth", units_of(plan.problem).per_time)
+    series = series_from_rows({"step": "Step", "worth": worth, "settings": "Settings"}, rows)
+    note = "Each step alone; their savings do not add up."
+    if at_same_space(plan):
+        note += " Worth is the fall in total cost plus that in space cost."
+    return Table("next_steps", title, series, note)
+
+
+def against_today(plan: Plan, progress: Progress) -> str:
+    """Empty unless today's practice is given."""
+    today = todays_practice(plan, progress)
+    return joined([saving_against(plan, today), misfit(plan, today)]) if today else ""
+
+
+def advice_lines(
+    plan: Plan,
+    progress: Progress,
+    with_rhythm: bool = True,
+    judged: Verdict | None = None,
+    spelled: Callable[[Mapping[str, Cell]], str] = settings_text,
+) -> list[str]:
+    """What belongs under the headline on paper. The rhythm may take a search."""
+    judged = judged or verdict(plan, progress)
+    rhythm = nearest_rhythm(plan, progress) if with_rhythm else None
+    least_sum, whole = (
+        step and step.text + "\nTo get it: " + spelled(step.settings)
+        for step in (judged.least_sum, rhythm)
+    )
+    lines = [judged.trade, least_sum, whole, against_today(plan, progress)]
+    lines += [order_sentence(plan, progress), under_varying_demand(plan, progress)]
+    return list(filter(None, lines))
+
+
+def under_varying_demand(plan: Plan, progress: Progress) -> str:
+    """Empty unless demand varies and the plan was made as if it did not."""
+    if plan.simulated or not plan.problem.data.has_spread.any():
+        return ""
+    return simulation_tables.verdict(simulate(plan, progress))
+
+
+def advice_tables(plan: Plan, progress: Progress, with_rhythm: bool = True) -> list[Table]:
+    return as_tables(advice_lines(plan, progress, with_rhythm))
+
+
+def as_tables(lines: list[str]) -> list[Table]:
+    return [message("advice", "Advice", joined(lines, "\n"))] if lines else []

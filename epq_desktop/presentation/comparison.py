@@ -1,0 +1,66 @@
+"""Words for how another plan differs from this one."""
+
+from collections.abc import Mapping
+
+from epq_desktop.analysis.controllable import controllable_cost
+from epq_desktop.analysis.trade import SAME
+from epq_desktop.base.errors import list_names
+from epq_desktop.base.figures import percent
+from epq_desktop.base.wording import joined, named
+from epq_desktop.inputs.cells import Cell, cell_text
+from epq_desktop.model.plan import Plan
+from epq_desktop.presentation.run_tables import has_changeovers
+from epq_desktop.presentation.units import units_of
+
+
+def what_is_kept(plan: Plan) -> str:
+    """The choices that an analysis does not make again; empty for a plain common cycle."""
+    choices = {
+        "machines": plan.problem.is_plant,
+        "frequencies": plan.problem.settings.policy != "common",
+        "order": has_changeovers(plan),
+        "safety stocks": plan.simulated is not None,
+    }
+    return list_names([name for name, is_made in choices.items() if is_made])
+
+
+def with_share(plan: Plan, amount: float) -> str:
+    """An amount of total cost, set against the cost that the plan controls."""
+    text, controllable = units_of(plan.problem).rate(amount), controllable_cost(plan)
+    if not controllable:
+        return text
+    share = percent(amount / controllable, 1 if amount >= 0.001 * controllable else 2)
+    is_all = controllable >= plan.total_cost * (1 - SAME)
+    return f"{text} ({share}{'' if is_all else ' of controllable cost'})"
+
+
+def effect(plan: Plan, total_cost: float, space_cost: float, is_sure: bool = True) -> str:
+    """Follows "would": "save 120 per year (3.0%) and add 40 to space cost"."""
+    saved, freed = plan.total_cost - total_cost, plan.space_cost - space_cost
+    about = "" if is_sure else "about "
+    if abs(saved) <= SAME * plan.total_cost:
+        text = "cost the same"
+    elif saved > 0:
+        text = f"save {about}{with_share(plan, saved)}"
+    else:
+        text = f"add {about}{with_share(plan, -saved)}"
+    if abs(freed) <= SAME * max(plan.space_cost, space_cost):
+        return text
+    amount, link = units_of(plan.problem).amount(abs(freed)), "and" if saved * freed > 0 else "but"
+    if freed > 0:
+        return f"{text}, {link} save {amount} of space cost"
+    return f"{text}, {link} add {amount} to space cost"
+
+
+def settings_text(settings: Mapping[str, Cell]) -> str:
+    """
+    >>> settings_text({"method": "bom", "space_cap": 200.0, "fixed_cycle": None})
+    'method = bom, space_cap = 200, fixed_cycle blank'
+    """
+    return joined(
+        (
+            named(name) + (" blank" if value is None else f" = {cell_text(value)}")
+            for name, value in settings.items()
+        ),
+        ", ",
+    )
