@@ -64,7 +64,7 @@ class Marks:
             tuple(self.merged),
             frozenset(self.totals_rows),
             frozenset(self.sum_rows),
-            any(rows[line] for line in self.hidden_rows if line < len(rows)),
+            frozenset(line for line in self.hidden_rows if line < len(rows) and rows[line]),
             formats,
             currencies,
         )

@@ -33,10 +33,14 @@ class SheetFacts:
     merged: tuple[Span, ...] = ()
     totals_rows: frozenset[int] = frozenset()  # an Excel table's own
     sum_rows: frozenset[int] = frozenset()  # with a formula that adds up the cells above it
-    has_hidden_rows: bool = False
+    hidden_rows: frozenset[int] = frozenset()  # those that hold something
     # By column. Only formats that say something: a percentage, a clock, a currency, a word.
     formats: Mapping[int, frozenset[str]] = field(default_factory=dict)
     currencies: Mapping[int, frozenset[str]] = field(default_factory=dict)
+
+    @property
+    def has_hidden_rows(self) -> bool:
+        return bool(self.hidden_rows)
 
 
 class SheetRequest(NamedTuple):
