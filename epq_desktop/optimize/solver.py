@@ -17,9 +17,9 @@ from epq_desktop.optimize.convex.front import Fronts
 from epq_desktop.optimize.convex.program import Program
 from epq_desktop.optimize.planner import Planner
 from epq_desktop.optimize.search.orders.planner import OrderPlanner
+from epq_desktop.optimize.search.periodic import periodic_planner
 from epq_desktop.optimize.search.plant.planner import plant_planner
 from epq_desktop.optimize.search.safety.planner import safety_planner
-from epq_desktop.optimize.search.wheel.policy import periodic_planner
 
 ENGINES = ("fast", "scip")
 

@@ -100,9 +100,9 @@ class EfficientOrders:
         self.orders.append(Order(sequence, *totals))
         return self.orders[-1]
 
-    def _below(self, hours: float) -> float:
+    def _below(self, duration: float) -> float:
         """The most time that is clearly less."""
-        return hours - max(self._step / 2, SAME_TIME * hours)
+        return duration - max(self._step / 2, SAME_TIME * duration)
 
     def _keep(self, stretch: Stretch) -> None:
         if stretch.least_time <= stretch.most_time and stretch.most_time > 0:
@@ -141,6 +141,11 @@ class EfficientOrders:
             widest = max(open_, key=lambda stretch: stretch.most_time - stretch.least_time)
             self.explore(widest, deadline, progress)
         return self.efficient()
+
+    @property
+    def knows_quickest(self) -> bool:
+        quickest = self.efficient()[0].time * (1 - SAME_TIME)
+        return all(stretch.least_time >= quickest for stretch in self.stretches)
 
     def efficient(self) -> list[Order]:
         kept: list[Order] = []

@@ -67,7 +67,7 @@ class OrderPlanner(Planner):
         return EfficientOrders(self.problem.changeovers, self._deadline, self.progress)
 
     @cached_property
-    def payoff(self) -> Payoff:  # type: ignore[override]
+    def payoff(self) -> Payoff:
         cheap = small = self._search(LEAST_COST)
         if cheap.space_cost > 0:
             small = self._search(LEAST_SPACE)

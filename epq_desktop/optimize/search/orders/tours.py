@@ -1,5 +1,6 @@
 """The lightest tour by time or by cost, with a bound that holds however early it stops."""
 
+import hashlib
 import time
 from typing import NamedTuple
 
@@ -20,6 +21,11 @@ _UNROUNDED = 1e-7  # of a step: what converting the unit of a round figure leave
 class Tour(NamedTuple):
     flow: Ints | None
     bound: float  # on the weight of any tour; infinite if there is none
+
+
+# An edit to a product, a slider or a what-if leaves the tours as they were.
+_proven: dict[bytes, Tour] = {}
+_MOST_KEPT = 256
 
 
 def common_step(figures: Floats) -> float:
@@ -49,20 +55,37 @@ def lightest(
     start: Ints | None = None,
 ) -> Tour:
     """Of the tours that take at most `most_time`. `start` is one of those, to beat."""
+    given = changes.visits, changes.usable, weight, changes.time, np.array(most_time), start
+    key = hashlib.blake2b(b"".join(b"" if a is None else a.tobytes() for a in given)).digest()
+    if (tour := _proven.get(key)) is None:
+        tour, is_proven = _lightest(changes, weight, deadline, progress, most_time, start)
+        if len(_proven) >= _MOST_KEPT:
+            _proven.clear()
+        if is_proven and weight.size <= MOST_ARCS:
+            _proven[key] = tour
+    return tour
+
+
+def _lightest(
+    changes: Changes, weight: Floats, deadline: float, progress: Progress, most_time: float,
+    start: Ints | None,
+) -> tuple[Tour, bool]:  # fmt: skip
     step = common_step(weight[changes.usable])
     unit = step or float(weight[changes.usable].mean()) if weight[changes.usable].any() else 1.0
     scaled = np.rint(weight / unit) if step else weight / unit  # SCIP prunes more on whole numbers
     scaled = np.where(changes.usable & (changes.time <= most_time), scaled, np.inf)
     relaxed = relax(scaled, changes.visits)
     if relaxed is None:
-        return Tour(None, np.inf)
+        return Tour(None, np.inf), True
     search = _Search(changes, scaled, relaxed, most_time, 1.0 if step else 0.0)
     for flow in (start, patched(relaxed.flow, scaled)):
         search.consider(flow)
     for most_arcs in (CORE_ARCS * len(weight), MOST_ARCS):
         if not search.is_done and time.monotonic() < deadline:
             search.branch(min(most_arcs, MOST_ARCS), deadline - time.monotonic(), progress)
-    return Tour(search.best, (search.weight if search.is_done else search.bound) * unit)
+    return Tour(
+        search.best, (search.weight if search.is_done else search.bound) * unit
+    ), search.is_done
 
 
 class _Search:
