@@ -58,3 +58,82 @@ def plant_case(name: str, columns: Columns | None = None, **others: Any) -> Prob
     tables = tables_of(name)
     products = {**tables.pop(PRODUCTS), **(columns or {})}
     return plant_from(products, **(tables | expected_of(name)["settings"] | others))
+
+
+def random_plant(
+    products: int, machines: int, seed: int, load: float = 0.7, **others: Any
+) -> Problem:
+    """Four columns, setup times and space; each product has routings for most machines."""
+    tables = random_tables(products, machines, np.random.default_rng(seed), load)
+    return plant_from(tables.pop(PRODUCTS), **(tables | {"time_unit": "day"} | others))
+
+
+def random_tables(
+    products: int, machines: int, random: np.random.Generator, load: float
+) -> dict[str, Any]:
+    def spread(low: float, high: float, size: Any = products) -> np.ndarray:
+        return np.exp(random.uniform(np.log(low), np.log(high), size))
+
+    names, lines = [f"P{i + 1}" for i in range(products)], [f"M{m + 1}" for m in range(machines)]
+    demand = spread(50, 5000)
+    loads = np.minimum(random.dirichlet(np.full(products, 2.0)) * load * machines, 0.55)
+    own = {
+        "production_rate": demand / loads,
+        "setup_cost": spread(100, 600),
+        "setup_time": spread(0.04, 0.25) * min(1, 10 * machines / products),
+    }
+    routed = random.random((products, machines)) < 0.7
+    routed[np.arange(products), random.integers(machines, size=products)] = True
+    row, machine = np.nonzero(routed)
+    space = {"unit_space": spread(0.01, 0.08), "space_cost": 40}
+    return {
+        PRODUCTS: {"product": names, "demand": demand, "holding_cost": spread(0.001, 0.008)}
+        | own
+        | space,
+        "machines": {"machine": lines},
+        "routings": {"product": [names[i] for i in row], "machine": [lines[m] for m in machine]}
+        | {name: values[row] * spread(0.8, 1.25, len(row)) for name, values in own.items()},
+    }
+
+
+def wide_plant(seed: int, products: int, machines: int, **others: Any) -> Problem:
+    """Each kind of column, table and limit comes by chance."""
+    random = np.random.default_rng(seed)
+    tables = random_tables(products, machines, random, random.uniform(0.3, 0.75))
+    own, lines = tables.pop(PRODUCTS), tables["machines"]
+
+    def some(low: float, high: float, chance: float, size: int = products) -> np.ndarray:
+        return np.where(random.random(size) < chance, random.uniform(low, high, size), np.nan)
+
+    def happens(chance: float) -> bool:
+        return bool(random.random() < chance)
+
+    settings: dict[str, Any] = {"time_unit": "day", "cost_weight": random.uniform(0.1, 0.9)}
+    own["space_cost"] = random.uniform(0.05, 2, products)
+    own["unit_cost"] = random.uniform(0.5, 2, products)
+    if happens(0.5):
+        own["backorder_cost"] = own["holding_cost"] * some(0.5, 10, 0.7)
+        own["max_shortage"] = some(0.05, 0.5, 0.7)
+        lines["shortage_limit"] = some(0.1, 0.6, 0.5, machines)
+        if happens(0.5):
+            own["backorder_share"] = random.uniform(0.5, 1, products)
+            own["lost_sale_cost"] = own["unit_cost"] * random.uniform(1.1, 1.4, products)
+    if happens(0.4):
+        own |= {name: random.uniform(0, 0.05, products) for name in ("defect_rate", "scrap_rate")}
+        lines["efficiency"] = some(0.85, 1, 0.7, machines)
+    if happens(0.3):
+        own["min_lot"] = own["demand"] * some(2, 15, 0.3)
+        own["max_lot"] = own["demand"] * some(15, 30, 0.3)
+        own["safety_stock"] = own["demand"] * some(0.5, 2, 0.3)
+    if happens(0.25):
+        lines["budget"] = own["demand"] @ own["unit_cost"] * some(3, 10, 0.7, machines)
+    if happens(0.35):
+        settings["area_limit"] = float(own["demand"] @ own["unit_space"] * random.uniform(2, 8))
+    if happens(0.35):
+        own["family"] = [*"abc", *random.choice(list("abc"), products - 3).tolist()]
+        pairs = [(a, b) for a in "abc" for b in "abc" if a != b]
+        times: list[Any] = random.uniform(0, 0.4, 6).tolist()
+        times[0] = "forbidden" if happens(0.3) else times[0]
+        sides = dict(zip(("from", "to"), zip(*pairs, strict=True), strict=True))
+        tables["changeovers"] = sides | {"time": times, "cost": random.uniform(0, 400, 6)}
+    return plant_from(own, **(tables | settings | others))
