@@ -145,8 +145,9 @@ class _Watcher:
         self.late_starts, self.lateness = np.zeros((2, len(rows)))
         self.samples: list[Floats] = []
         self.most_samples = max(min(_SAMPLED_RUNS // len(rows), _MOST_SAMPLES), 1)
-        off_time = timetable.production_start - timetable.end[np.argsort(timetable.order.next_run)]
-        off_time = np.where(off_time < 0, off_time + timetable.length, off_time)
+        previous = np.argsort(timetable.order.next_run)
+        ended = timetable.end[previous] - timetable.length * (previous >= rows)
+        off_time = timetable.production_start - ended
         # How far into the time between two runs the plan's stock runs out.
         self.runs_out = 1 - timetable.cycle.stockout_time / np.maximum(off_time, _TINY)
 

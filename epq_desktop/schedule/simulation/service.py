@@ -88,7 +88,8 @@ class _Tally:
         demand, copies = np.maximum(asked.sum(axis=2), _TINY), asked.shape[2]
         share = short.sum(axis=2) / demand
         squares = ((short - share[:, :, None] * asked) ** 2).sum(axis=2)
-        return 1 - share, np.sqrt(squares * copies / max(copies - 1, 1)) / demand, demand
+        error = np.sqrt(squares * copies / (copies - 1)) / demand if copies > 1 else 0 * share
+        return 1 - share, error, demand
 
     def services(self, repetitions: int) -> list[Service]:
         fill, error, demand = self.fill_rates()

@@ -22,11 +22,15 @@ from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, vary_settings
 from epq_desktop.optimize.planner import Planner, PlannerFactory
 from epq_desktop.optimize.search.safety.candidate import Candidate, targets_of
-from epq_desktop.optimize.search.safety.proposals import proposals, without_safety_stock
+from epq_desktop.optimize.search.safety.proposals import (
+    proposal,
+    reserves_to_try,
+    without_safety_stock,
+)
 from epq_desktop.optimize.search.safety.refusal import HIGHEST_TARGET, target_error
 
 _SIMPLER_POLICY = {"wheel": "common", "flexible": "wheel"}
-_SEARCHES = 8  # steady searches share time_limit, and leave some of it for the simulations
+_SEARCHES = 12  # steady searches share time_limit, and leave some of it for the simulations
 _PROMISED = 0.005  # how far from its target a product's true fill rate may be
 
 
@@ -95,18 +99,19 @@ class SafetyPlanner(Planner):
             raise target_error([candidate], self.targets)
         return candidate
 
-    def _proposed(self, near: Plan, rule: Rule) -> Iterable[Candidate]:
-        for problem, shifted in proposals(self.problem, near, rule):
-            self._say("Searching with the safety stock")
+    def _proposed(self, near: Plan, rule: Rule, reserve: float) -> Candidate | None:
+        if (found := proposal(near, rule, reserve)) is None:
+            return None
+        self._say("Searching with the safety stock")
+        try:
+            planner = self._steady_planner(found[0])
             try:
-                planner = self._steady_planner(problem)
-                try:
-                    plan = planner.best(shifted)
-                except CapError:  # another cycle length may yet meet the cap
-                    plan = planner.best(LEAST_COST if math.isfinite(rule.cost_cap) else LEAST_SPACE)
-            except (InfeasibleError, UnprovenError):
-                continue
-            yield self._candidate(plan)
+                plan = planner.best(found[1])
+            except CapError:  # another cycle length may yet meet the cap
+                plan = planner.best(LEAST_COST if math.isfinite(rule.cost_cap) else LEAST_SPACE)
+        except (InfeasibleError, UnprovenError):
+            return None
+        return self._candidate(plan)
 
     def _simpler_plan(self, rule: Rule) -> Plan | None:
         """A policy contains the one before it, unless pinned frequencies rule that out."""
@@ -129,9 +134,12 @@ class SafetyPlanner(Planner):
             if not self.problem.is_plant:  # only sampling error could beat the two ends
                 least = self._ends[0].total_cost, self._ends[1].space_cost
         estimates = {self._first: self._first.estimate(rule, self.targets, least)}
-        near = _best_of([*estimates.values(), *known], rule) or self._first.nearest(self.targets)[0]
-        for candidate in self._proposed(near, rule):
-            estimates[candidate] = candidate.estimate(rule, self.targets, least)
+        for reserve in reserves_to_try(self.problem):
+            near = _best_of([*estimates.values(), *known], rule)
+            if candidate := self._proposed(
+                near or self._first.nearest(self.targets)[0], rule, reserve
+            ):
+                estimates[candidate] = candidate.estimate(rule, self.targets, least)
         for candidate in sorted(estimates, key=lambda one: _rank(estimates[one], rule)):
             self._say("Calibrating and confirming the safety stocks")
             if plan := candidate.confirmed(rule, self.targets, least):

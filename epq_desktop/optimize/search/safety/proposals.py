@@ -4,7 +4,6 @@ A steady search knows nothing of safety stock, so it would run rare products too
 machines to the brim. These problems show it both effects, near a plan that is already known.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,8 @@ from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, vary_data
 
 _GROWTH = 0.5  # a safety stock grows about as the square root of the time between runs
-_RESERVE = 0.5  # of the fullest machine's time without production
+# Shares of a plant's mean spare time that its assignment is made to leave on every machine.
+_RESERVES = (0.0, 0.3, 0.55, 0.75)
 
 
 def without_safety_stock(problem: Problem) -> Problem:
@@ -22,12 +22,20 @@ def without_safety_stock(problem: Problem) -> Problem:
     return vary_data(problem, safety_stock=np.where(data.seeks_safety_stock, 0, data.safety_stock))
 
 
-def proposals(problem: Problem, near: Plan, rule: Rule) -> Iterator[tuple[Problem, Rule]]:
-    """`near` holds safety stocks. Each rule scores `near` as the given one does."""
-    data, figures = problem.data, near.by_product
-    has_choices = problem.is_plant or problem.settings.policy != "common"
-    if not (has_choices or problem.changeovers or data.max_shortage.any()):
-        return
+def reserves_to_try(problem: Problem) -> tuple[float, ...]:
+    """None where the cycle length is the only choice, since every length is priced anyway."""
+    if problem.is_plant:
+        return _RESERVES
+    has_choices = problem.changeovers or problem.data.max_shortage.any()
+    return _RESERVES[:1] if has_choices or problem.settings.policy != "common" else ()
+
+
+def proposal(near: Plan, rule: Rule, reserve: float) -> tuple[Problem, Rule] | None:
+    """`near` holds safety stocks. The new rule scores it as the given one does.
+
+    None where `near` has the reserve already.
+    """
+    problem, data, figures = near.problem, near.problem.data, near.by_product
     chosen = figures.safety_stock * data.seeks_safety_stock
     growth = _GROWTH * chosen / np.maximum(figures.peak_stock - figures.safety_stock, 1e-300)
     dearer = vary_data(
@@ -38,15 +46,11 @@ def proposals(problem: Problem, near: Plan, rule: Rule) -> Iterator[tuple[Proble
     )
     repriced = near.kept_for(dearer)
     rule = rule.after(near.total_cost - repriced.total_cost, near.space_cost - repriced.space_cost)
-    yield dearer, rule
-    if has_choices:
-        loads = [float(t.cycle.machine_time.sum()) / t.length for t in near.timetables]
-        speed = max(loads) + (1 - _RESERVE) * (1 - max(loads))
-        if problem.is_plant:
-            speed = (max(loads) + float(np.mean(loads))) / 2 + (1 - speed) / 2
-            machines = (replace(m, efficiency=m.efficiency * speed) for m in problem.machines)
-            slower = replace(dearer, machines=tuple(machines))
-        else:
-            slower = vary_data(dearer, production_rate=speed * data.production_rate)
-        if slower.data.can_keep_up:
-            yield slower, rule
+    if not reserve:
+        return dearer, rule
+    loads = [float(one.cycle.machine_time.sum()) / one.length for one in near.timetables]
+    speed = 1 - reserve * (1 - sum(loads) / len(problem.machines))
+    if near.machine_load <= speed:
+        return None
+    machines = tuple(replace(one, efficiency=one.efficiency * speed) for one in problem.machines)
+    return replace(dearer, machines=machines), rule
