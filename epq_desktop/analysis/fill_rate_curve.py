@@ -60,18 +60,7 @@ def fill_rate_curve(plan: Plan, progress: Progress) -> FillRateCurve | None:
         )
     except InfeasibleError:
         return FillRateCurve([], wanted, current, replaces_own, kept)
-    # Rough trials are a little off, so the curve is moved to pass through the plan.
-    payoff_shift, cost_shift = np.zeros(4), 0.0
-    if (
-        plan.simulated
-        and plan.payoff
-        and (own := _payoff(candidate, targets_of(problem))) is not None
-    ):
-        payoff_shift = (np.array(astuple(plan.payoff)) - own) * (
-            problem.settings.policy != "common"
-        )
-        if same := _estimate(candidate, plan.method, targets_of(problem), payoff_shift):
-            cost_shift = plan.total_cost - same.total_cost
+    payoff_shift, cost_shift = _shifts(plan, candidate)
     points = []
     for target in wanted:
         progress.check()
@@ -107,6 +96,21 @@ def _runs_for(plan: Plan, targeted: Problem, progress: Progress) -> Plan:
         return plan
     steady = with_a_share_of_the_time(without_safety_stock(targeted))
     return Solver().planner(steady, progress.quiet()).best(LEAST_COST)
+
+
+def _shifts(plan: Plan, candidate: Candidate) -> tuple[Floats, float]:
+    """What makes the curve pass through the plan.
+
+    A wheel is scored by the common cycle's payoff table, and rough trials are a little off.
+    """
+    targets, payoff_shift = targets_of(plan.problem), np.zeros(4)
+    own = _payoff(candidate, targets) if plan.simulated else None
+    if own is None or plan.payoff is None:
+        return payoff_shift, 0.0
+    if plan.problem.settings.policy != "common":
+        payoff_shift = np.array(astuple(plan.payoff)) - own
+    same = _estimate(candidate, plan.method, targets, payoff_shift)
+    return payoff_shift, plan.total_cost - same.total_cost if same else 0.0
 
 
 def _payoff(candidate: Candidate, targets: Floats) -> Floats | None:

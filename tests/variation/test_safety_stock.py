@@ -11,6 +11,7 @@ from epq_desktop.model.objective import CapError
 from epq_desktop.model.plan import PROMISED_GAP
 from epq_desktop.model.problem import build_problem
 from epq_desktop.model.simulated import TargetError
+from epq_desktop.optimize.search.safety.front import simulated_curve
 from epq_desktop.optimize.solver import Solver
 from epq_desktop.presentation.summary import proof
 from tests.following import simulated_fill_rates
@@ -187,3 +188,15 @@ def test_a_point_of_the_curve_costs_about_what_choosing_it_does(problem):
     chosen = solve(build_problem(Document(with_target(problem.document.inputs, 0.99, curve))))
     assert chosen.fill_rates == pytest.approx(0.99, abs=0.003)
     assert chosen.total_cost == pytest.approx(costs[0.99], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "columns", [{}, {"fill_rate_target": [0.97, 0.97, None, None], "backorder_cost": 0.01}]
+)
+def test_the_trade_off_curve_runs_through_the_methods_plans(columns):
+    problem = small_plant(SPACE | columns, fill_rate_target=None if columns else 0.97)
+    cheap, plan, small = (solve(problem, method) for method in ("cost", "th", "space"))
+    space, cost, _, saving = simulated_curve(plan, Solver().planner, Progress())
+    assert np.interp(plan.space_cost, space, cost) == pytest.approx(plan.total_cost, rel=0.01)
+    assert (space[0], cost[-1]) == pytest.approx((small.space_cost, cheap.total_cost), rel=0.03)
+    assert saving[:-1].min() > 0

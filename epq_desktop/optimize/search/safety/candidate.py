@@ -72,6 +72,16 @@ class Candidate:
         stocks = [c.stocks(k, targets) for c, k in zip(self.curves, factors, strict=True)]
         return self._chosen(factors, stocks, rule, least)
 
+    def unstretched(self, targets: Floats) -> Plan:
+        """The estimate at the steady plan's own cycle lengths, whatever the limits."""
+        stocks = [curve.stocks(np.ones(1), targets)[0] for curve in self.curves]
+        return self._plan(
+            [
+                replace(curve.timetable, problem=holding(curve.timetable, held))
+                for curve, held in zip(self.curves, stocks, strict=True)
+            ]
+        )
+
     def nearest(self, targets: Floats) -> tuple[Plan, tuple[str, ...]]:
         """The estimate that asks least of the limits, and the keys of those that it breaks."""
         timetables = []

@@ -1,0 +1,70 @@
+"""Total cost against space cost, where each cycle length has safety stocks of its own."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from epq_desktop.base.arrays import Floats
+from epq_desktop.base.progress import Progress
+from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE
+from epq_desktop.model.plan import Plan
+from epq_desktop.optimize.planner import PlannerFactory
+from epq_desktop.optimize.search.safety.candidate import Candidate, targets_of
+from epq_desktop.optimize.search.safety.proposals import without_safety_stock
+
+_POINTS, _STEADY_POINTS = 25, 5
+_DISTINCT = 1 + 1e-6
+
+
+def simulated_curve(
+    plan: Plan, steady: PlannerFactory, progress: Progress
+) -> tuple[Floats, Floats, Floats, Floats] | None:
+    """Space cost, total cost, base period, and the cost that a unit more of space cost saves.
+
+    The points are estimates for the plan's order of runs. None where there is only one.
+    """
+    targets = targets_of(plan.problem)
+    candidates = [
+        Candidate(runs, plan.problem, targets, progress)
+        for runs in (plan, *_with_other_shortages(plan, steady, progress))
+    ]
+    ends = [one.estimate(rule, targets) for one in candidates for rule in (LEAST_COST, LEAST_SPACE)]
+    found = list(filter(None, ends))
+    if not found:
+        return None
+    least = min(one.space_cost for one in found)
+    most = min(found, key=lambda one: one.total_cost).space_cost
+    for cap in np.linspace(least, most, _POINTS)[1:-1].tolist():
+        progress.check()
+        rule = replace(LEAST_COST, space_cap=cap)
+        found += filter(None, (one.estimate(rule, targets) for one in candidates))
+    efficient: list[Plan] = []
+    for one in sorted(found, key=lambda one: (one.space_cost, one.total_cost)):
+        last = efficient[-1] if efficient else None
+        if not last or (
+            one.total_cost < last.total_cost and one.space_cost > last.space_cost * _DISTINCT
+        ):
+            efficient.append(one)
+    if len(efficient) < 2:
+        return None
+    space, cost, period = np.array(
+        [(p.space_cost, p.total_cost, p.base_period) for p in efficient]
+    ).T
+    # Rough trials are a little off, so the curve is moved to pass through the plan.
+    rough = candidates[0].unstretched(targets)
+    space, cost = (
+        space + plan.space_cost - rough.space_cost,
+        cost + plan.total_cost - rough.total_cost,
+    )
+    return space, cost, period, np.append(-np.diff(cost) / np.diff(space), 0)
+
+
+def _with_other_shortages(plan: Plan, steady: PlannerFactory, progress: Progress) -> list[Plan]:
+    """Products without a target also save space by running short. Only quick solves are made."""
+    problem = plan.problem
+    is_quick = problem.settings.policy == "common" and not (problem.is_plant or problem.changeovers)
+    if not (is_quick and problem.data.max_shortage.any()):
+        return []
+    planner = steady(without_safety_stock(problem), progress.quiet())
+    caps = np.linspace(planner.payoff.least_space, planner.payoff.most_space, _STEADY_POINTS)
+    return [planner.best(replace(LEAST_COST, space_cap=cap)) for cap in caps.tolist()]
