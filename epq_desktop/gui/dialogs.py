@@ -20,7 +20,8 @@ from epq_desktop.gui.widgets import column, in_words
 
 APP_NAME = "EPQ Desktop"
 OPENABLE = (
-    "Workbooks and tables (*.xlsx *.xlsm *.xls *.xlsb *.ods *.csv *.tsv *.txt);;All files (*)"
+    "Workbooks and tables (*.xlsx *.xlsm *.xlsb *.xls *.ods *.fods *.csv *.tsv *.txt *.htm *.html "
+    "*.mht *.mhtml *.xml);;All files (*)"
 )
 WORKBOOK = "Excel workbook (*.xlsx)"
 

@@ -27,10 +27,13 @@ from PySide6.QtWidgets import (
 )
 
 from epq_desktop.base.errors import Fault
-from epq_desktop.inputs.fields import FIELDS
+from epq_desktop.base.wording import with_labels
 from epq_desktop.inputs.setting_table import SETTINGS
+from epq_desktop.inputs.tables import TABLES
 
-_LABELS = {f.name: f.label for f in FIELDS.values()} | {s.name: s.label for s in SETTINGS.values()}
+_LABELS = {setting.name: setting.label for setting in SETTINGS.values()} | {
+    field.name: field.label for kind in reversed(TABLES.values()) for field in kind.fields.values()
+}
 # Translucent, so that they suit light and dark themes alike.
 ERROR_TINT, MARK_TINT, INFO_TINT = (
     QColor(220, 50, 47, 70),
@@ -51,11 +54,11 @@ def tip(text: str) -> str:
 def in_words(message: str) -> str:
     """Messages serve the command line too: drop its flags, and put labels for its names.
 
-    >>> in_words("“min_lot” looks like setup_time. Map it (--map \\"a=b\\").")
-    '“min_lot” looks like Setup time. Map it.'
+    >>> from epq_desktop.base.wording import marked
+    >>> in_words(marked("{} looks like `setup_time`. Map it ({}).", "min_lot", '--map "a=b"'))
+    'min_lot looks like Setup time. Map it.'
     """
-    message = re.sub(r' \(--\w+(?: ".*?")?\)', "", message)
-    return re.sub(r"“.*?”|\b\w+_\w+\b", lambda name: _LABELS.get(name[0], name[0]), message)
+    return re.sub(r' \(--[\w-]+(?:[ =]".*?"| [^ ()]+)?\)', "", with_labels(message, _LABELS))
 
 
 def fault_words(fault: Fault) -> str:

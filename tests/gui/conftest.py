@@ -3,10 +3,11 @@ import threading
 import pytest
 import shiboken6
 from PySide6.QtCore import QLocale, QSettings, Qt
-from PySide6.QtWidgets import QApplication, QMenu
+from PySide6.QtWidgets import QApplication, QDialog, QMenu
 
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.app import configure, destroy_windows
+from epq_desktop.gui.documents.import_preview import ImportPreview
 from epq_desktop.gui.main_window import MainWindow
 
 
@@ -26,21 +27,42 @@ class Planner:
         monkeypatch.setattr(dialogs, "ask", self._answer)
         monkeypatch.setattr(dialogs, "ask_text", lambda *_: self.answers.pop(0))
         monkeypatch.setattr(dialogs, "file_to_save", lambda *_: self.answers.pop(0))
+        monkeypatch.setattr(dialogs, "files_to_open", lambda *_: self.answers.pop(0))
 
     def _answer(self, _parent, text, answers):
         self.asked.append(text)
         return answers[0] if len(answers) == 1 else self.answers.pop(0)
 
     def start(self, path=None):
+        self._open_window().start(path)
+        self.wait()
+        return self
+
+    def show(self, problem):
+        self._open_window().files.show(problem.document, "Test")
+        self.wait()
+        return self
+
+    def _open_window(self):
         self.window = window = MainWindow()
         self.windows.append(window)
-        self.table, self.state = window.editor.table, window.state
+        self.editor, self.state = window.editor, window.state
         window.resize(1366, 738)
         with self.qtbot.waitActive(window):
             window.show()
-        window.start(path)
-        self.wait()
-        return self
+        return window
+
+    @property
+    def table(self):
+        return self.editor.page.grid
+
+    def advised(self, with_steps=False):
+        advising = self.window.results.advising
+        self.qtbot.waitUntil(
+            lambda: bool(advising.advice and (advising.advice.steps is not None or not with_steps)),
+            timeout=120_000,
+        )
+        return self.window.results.advice
 
     def wait(self):
         window = self.window
@@ -73,7 +95,9 @@ class Planner:
             self.qtbot.waitUntil(lambda: self.table.indexWidget(self.table.currentIndex()) is None)
 
     def type_setting(self, name, text):
-        editor = self.window.editor.settings.editors[name]
+        self.type_into(self.editor.settings.editors[name], text)
+
+    def type_into(self, editor, text):
         editor.selectAll()
         self.qtbot.keyClicks(editor, text)
         self.qtbot.keyClick(editor, Qt.Key.Key_Return)
@@ -95,7 +119,7 @@ class Planner:
         for title in titles:
             [action] = [a for a in menu.actions() if a.text().replace("&", "").startswith(title)]
             # Not QAction.menu(): under PySide6 6.9 the menu then dies with the action's wrapper.
-            menus = {menu.title(): menu for menu in self.window.findChildren(QMenu)}
+            menus = {one.title(): one for one in menu.findChildren(QMenu)}
             if menu := menus.get(action.text()):
                 menu.aboutToShow.emit()
         action.trigger()
@@ -113,3 +137,21 @@ def planner(application, qtbot, monkeypatch, state_folder):
     assert [thread for thread in threading.enumerate() if thread.name == "epq-task"] == []
     assert planner.answers == []
     assert not (state_folder / "errors.log").exists(), (state_folder / "errors.log").read_text()
+
+
+@pytest.fixture
+def previews(monkeypatch):
+    """Each entry works one import preview; one too many is a failure."""
+    waiting = []
+
+    def work(dialog):
+        waiting.pop(0)(dialog)
+        return (
+            QDialog.DialogCode.Accepted
+            if dialog.import_button.isEnabled()
+            else QDialog.DialogCode.Rejected
+        )
+
+    monkeypatch.setattr(ImportPreview, "exec", work)
+    yield waiting
+    assert waiting == []

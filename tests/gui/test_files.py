@@ -2,7 +2,6 @@ import subprocess
 import sys
 
 import openpyxl
-import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QDialog
@@ -10,27 +9,8 @@ from pytest import approx
 
 from epq_desktop import load, save
 from epq_desktop.gui.documents.file_actions import recent_files
-from epq_desktop.gui.documents.import_preview import ImportPreview
 from tests.problems import DATA
 from tests.support import CLEAN, EXAMPLE, HEADINGS, ROWS, edit_book, write_book
-
-
-@pytest.fixture
-def previews(monkeypatch):
-    """Each entry works one import preview; one too many is a failure."""
-    waiting = []
-
-    def work(dialog):
-        waiting.pop(0)(dialog)
-        return (
-            QDialog.DialogCode.Accepted
-            if dialog.import_button.isEnabled()
-            else QDialog.DialogCode.Rejected
-        )
-
-    monkeypatch.setattr(ImportPreview, "exec", work)
-    yield waiting
-    assert waiting == []
 
 
 def choose(box, label):

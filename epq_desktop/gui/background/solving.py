@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from epq_desktop.analysis.resolving import is_searched
 from epq_desktop.base.errors import Fault, InfeasibleError, InputError, SolveError
 from epq_desktop.base.progress import Progress
 from epq_desktop.gui.background.tasks import TaskRunner
@@ -17,8 +18,9 @@ from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, build_problem
 from epq_desktop.optimize.solver import Solution, Solver
-from epq_desktop.optimize.variations import Curve, trade_off
+from epq_desktop.optimize.trade_off import Curve, trade_off
 from epq_desktop.presentation.diagnosis import Diagnosis, diagnose
+from epq_desktop.presentation.notes import all_notes
 
 EDIT_DELAY_MS, DRAG_DELAY_MS, INTERIM_DELAY_MS = 25, 90, 500
 _QUICK_PRODUCTS = 100
@@ -160,7 +162,7 @@ class Solving(QObject):
             self._step(lambda progress: diagnose(problem, outcome, progress), self.no_plan.emit)
             return
         self.result = outcome
-        self.checked.emit((), (*problem.warnings, *outcome.plan.warnings))
+        self.checked.emit((), all_notes(outcome.plan))
         self.solved.emit(outcome)
         if not (outcome.is_complete or outcome.is_long):
             self._complete(outcome)
@@ -190,16 +192,6 @@ def _checked(document: Document) -> Problem | tuple[Fault, ...]:
         return error.faults
 
 
-def is_searched(problem: Problem) -> bool:
-    """Whether a solve has discrete choices to make, which may take any time up to its limit."""
-    return bool(
-        problem.settings.policy != "common"
-        or problem.is_plant
-        or problem.changeovers
-        or problem.data.seeks_safety_stock.any()
-    )
-
-
 def _first_result(
     problem: Problem, solver: Solver, engine: str, progress: Progress
 ) -> Result | InfeasibleError:
@@ -221,6 +213,6 @@ def completed(result: Result, solver: Solver, progress: Progress) -> Result:
         result, solution=solver.with_all_methods(result.solution, progress), is_complete=True
     )
     try:
-        return replace(result, curve=trade_off(plan, progress, None if plan.is_wheel else solver))
+        return replace(result, curve=trade_off(plan, progress, solver))
     except SolveError as error:
         return replace(result, why_no_curve=str(error))

@@ -14,7 +14,7 @@ from epq_desktop.gui.background.tasks import run_and_wait
 from epq_desktop.gui.widgets import decimal_mark
 from epq_desktop.inputs.document import Inputs
 from epq_desktop.model.plan import Plan
-from epq_desktop.optimize.variations import exported_model
+from epq_desktop.optimize.stated_model import exported_model
 from epq_desktop.presentation.tables import Table
 
 _KINDS = {

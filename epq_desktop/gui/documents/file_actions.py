@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
-from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from epq_desktop.base.errors import EpqError, InfeasibleError
@@ -20,7 +19,7 @@ from epq_desktop.gui.background.solving import Result, Solving
 from epq_desktop.gui.background.tasks import run_and_wait
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.documents.import_preview import read_with_preview
-from epq_desktop.gui.editor.clipboard import PLACE
+from epq_desktop.gui.editor.clipboard import PLACE, pasted_text
 from epq_desktop.gui.widgets import decimal_mark
 from epq_desktop.inputs.document import Document, Scenario, blank_document
 from epq_desktop.inputs.editing import merged, ready_to_edit
@@ -149,7 +148,7 @@ class FileActions(QObject):
 
     def paste_as_new(self) -> None:
         """Nothing of the open document carries over, so an example's limits cannot."""
-        text = QGuiApplication.clipboard().text()
+        text = pasted_text()
         if not text.strip():
             dialogs.tell(self.window, "Copy your table in Excel first, with its headings.")
         elif self.may_discard():

@@ -14,7 +14,7 @@ from epq_desktop.gui.editor.cell_texts import shown
 from epq_desktop.gui.editor.table_page import TablePage
 from epq_desktop.gui.table_view import ROOT, Index, style_grid
 from epq_desktop.gui.widgets import ERROR_TINT, Text, button, column, row, tip
-from epq_desktop.inputs.changeovers import Changeovers, forbids
+from epq_desktop.inputs.changeovers import FORBIDDEN, Changeovers, forbids
 from epq_desktop.inputs.document import TypedTable
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
@@ -43,12 +43,11 @@ def _rule_words(table: TypedTable, line: int) -> str:
         one = table.column(name)
         return shown(one, one.cells[line], 6) if one else ""
 
-    figures = [
-        "forbidden" if forbids(one.cells[line]) else f"{text(name)} {unit}".strip()
-        for name in ("time", "cost")
-        if (one := table.column(name)) and text(name)
-        for unit in [one.unit_text if name == "time" else "in cost"]
-    ]
+    figures = [f"costs {text('cost')}"] if text("cost") else []
+    if (time := table.column("time")) and text("time"):
+        figures.insert(0, f"{text('time')} {time.unit_text}".strip())
+    if forbids(text("time")) or forbids(text("cost")):
+        figures = [FORBIDDEN]
     rule = f"{text('attribute')} {text('from') or '*'} to {text('to') or '*'}".strip()
     where = f" on {text('machine')}" * bool(text("machine"))
     return f"Row {line + 1}, {rule}{where}: {', '.join(figures) or 'nothing'}"

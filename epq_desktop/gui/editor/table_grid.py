@@ -14,7 +14,7 @@ from epq_desktop.files.reading.locate import find_headings
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.tasks import run_and_wait
 from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.editor.clipboard import copied_text, pasted_block, with_block
+from epq_desktop.gui.editor.clipboard import copied_text, pasted_block, pasted_text, with_block
 from epq_desktop.gui.editor.name_completion import NameCompletion
 from epq_desktop.gui.editor.table_model import MANY_ROWS, TableModel
 from epq_desktop.gui.frozen_column import FrozenColumn
@@ -187,7 +187,7 @@ class TableGrid(QTableView):
         self.change(verb, cleared)
 
     def paste(self) -> None:
-        text, count = QGuiApplication.clipboard().text(), self.cells.table.row_count
+        text, count = pasted_text(), self.cells.table.row_count
         rows, columns = self.selected()
         first_row, first_column = (rows or [count])[0], (columns or [0])[0]
         try:

@@ -5,9 +5,7 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox, QLayout, QSpinBox
 
 from epq_desktop.analysis import practice, sensitivity
-from epq_desktop.base.progress import Progress
 from epq_desktop.gui.background.solving import Result
-from epq_desktop.gui.editor.setting_editors import SettingEdit
 from epq_desktop.gui.results.product_choice import ProductChoice
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock, TableStack
@@ -15,7 +13,7 @@ from epq_desktop.gui.widgets import Text, button, caption, column, row
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.parts import PARTS, SWEEP_SPAN, TORNADO_SPAN
-from epq_desktop.presentation.practice_tables import practical_table, todays_table
+from epq_desktop.presentation.practice_tables import practical_table
 from epq_desktop.presentation.sensitivity_tables import holds_text, sweep_table, tornado_table
 from epq_desktop.presentation.tables import Table
 
@@ -120,36 +118,32 @@ class CyclesTab(ResultTab):
     follows_machine = False
 
     def build(self) -> QLayout:
-        self.practical, self.today = TableBlock(), TableBlock()
-        self._cycles: list[practice.PracticalCycle] = []
+        self.practical = TableBlock()
+        self._cycles = practice.PracticalCycles()
         self.use = button("Use the selected cycle", self._use_selected)
         self.free = button(
             "Leave the cycle free", lambda: self.state.set("Free the cycle", {"fixed_cycle": None})
         )
         self.practical.view.activated.connect(self._use_selected)
-        current = SettingEdit(self.state, "current_cycle")
-        current.setPlaceholderText("such as 6 weeks")
-        tools = row(self.use, self.free, None, caption("Today's cycle", current), current)
-        return column(self.practical, tools, self.today, None)
+        return column(self.practical, row(self.use, self.free, None), None)
 
     def present(self, result: Result) -> None:
         plan = result.plan
         self.free.setEnabled(plan.problem.settings.fixed_cycle is not None)
+        self.use.setEnabled(False)
+        self.compute(
+            lambda progress: practice.practical_cycles(plan, progress),
+            lambda cycles: self._show(plan, cycles),
+            ask="Price the cycles" * result.is_long,
+        )
 
-        def work(progress: Progress) -> Any:
-            return practice.practical_cycles(plan, progress), todays_table(plan, progress)
-
-        def show(found: Any) -> None:
-            self._cycles = found[0]
-            self.practical.show_table(practical_table(plan, self._cycles))
-            self.today.show_table(found[1])
-            self.use.setEnabled(bool(self._cycles))
-            away = [abs(cycle.plan.base_period - plan.base_period) for cycle in self._cycles]
-            if away:
-                self.practical.view.selectRow(away.index(min(away)))
-
-        self.compute(work, show, ask="Price the cycles" * result.is_long)
+    def _show(self, plan: Plan, cycles: practice.PracticalCycles) -> None:
+        self._cycles = cycles
+        self.practical.show_table(practical_table(plan, cycles))
+        self.use.setEnabled(bool(cycles))
+        if away := [abs(cycle.plan.base_period - plan.base_period) for cycle in cycles]:
+            self.practical.view.selectRow(away.index(min(away)))
 
     def _use_selected(self) -> None:
-        if (line := self.practical.view.currentIndex().row()) >= 0:
+        if self.use.isEnabled() and (line := self.practical.view.currentIndex().row()) >= 0:
             self.state.set("Fix the cycle", self._cycles[line].settings)

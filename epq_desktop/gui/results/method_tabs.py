@@ -2,7 +2,8 @@
 
 from PySide6.QtWidgets import QLayout
 
-from epq_desktop.gui.background.solving import Result, is_searched
+from epq_desktop.analysis.resolving import is_searched
+from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import Text, button, column, row

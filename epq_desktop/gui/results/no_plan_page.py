@@ -38,13 +38,15 @@ class NoPlanPage(QWidget):
 
     def explain(self, diagnosis: Diagnosis) -> None:
         self._withdraw()
-        self.reasons.setText(in_words("\n\n".join(diagnosis.reasons)))
+        self.reasons.setText("\n\n".join(map(in_words, diagnosis.reasons)))
         self._lead.setVisible(bool(diagnosis.remedies))
         for remedy in diagnosis.remedies:
             banner = Banner()
             self._list.addWidget(banner)
             banner.say(
-                remedy.text, "Apply", partial(self.state.edit, "Apply remedy", remedy.inputs)
+                in_words(remedy.text),
+                "Apply",
+                partial(self.state.edit, "Apply remedy", remedy.inputs),
             )
             banner.button.setAccessibleDescription(remedy.text)
             self.remedies.append(banner)

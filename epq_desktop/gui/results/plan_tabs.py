@@ -1,6 +1,7 @@
 """The tabs that show the plan itself."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QLayout
@@ -9,9 +10,10 @@ from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.results.product_choice import ProductChoice
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock, TableStack
-from epq_desktop.gui.widgets import Line, button, caption, column, row
+from epq_desktop.gui.widgets import Line, Text, button, caption, column, row
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation import plan_tables, run_tables
+from epq_desktop.presentation.savings_tables import order_sentence
 
 if TYPE_CHECKING:
     from epq_desktop.gui.charts.base import PlanChart
@@ -93,16 +95,23 @@ class WheelTab(_ChartTab):
     def build(self) -> QLayout:
         from epq_desktop.gui.charts.wheel_chart import WheelChart
 
-        self.chart, self.tables = WheelChart(), TableStack(16)
+        self.chart, self.tables, self.saving = WheelChart(), TableStack(16), Text()
         self.chart.setMinimumHeight(330)
         self._listed: tuple[Plan, str | None] | None = None
-        return column(self.chart_tools(self.chart), (self.chart, 1), self.tables)
+        return column(self.chart_tools(self.chart), (self.chart, 1), self.saving, self.tables)
 
     def present(self, result: Result) -> None:
         self.show_in(self.chart)
+        self.saving.hide()
+        if run_tables.has_changeovers(result.plan) and not result.is_interim:
+            self.compute(partial(order_sentence, result.plan), self._show_saving, key="order")
         if (listed := (result.plan, self.shown.machine)) != self._listed:
             self._listed, part = listed, self.shown.part
             tables = [run_tables.period_table(part)] if part.is_wheel else []
             if run_tables.has_changeovers(part) or run_tables.has_uneven_runs(part):
                 tables.append(run_tables.run_table(part))
             self.tables.show_tables(tables, result.plan.problem.products)
+
+    def _show_saving(self, words: str) -> None:
+        self.saving.setText(words)
+        self.saving.setVisible(bool(words))

@@ -4,10 +4,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QTabWidget
 
 from epq_desktop.gui.background.activity import Activity
+from epq_desktop.gui.background.advising import Advising
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.results.insight_tabs import CyclesTab, SavingsTab, SensitivityTab
 from epq_desktop.gui.results.method_tabs import MethodsTab, TradeOffTab
+from epq_desktop.gui.results.next_steps_tab import NextStepsTab
 from epq_desktop.gui.results.plan_tabs import PlanTab, StockTab, WheelTab
 from epq_desktop.gui.results.scenarios_tab import ScenariosTab
 from epq_desktop.gui.results.schedule_tab import ScheduleTab
@@ -20,11 +22,12 @@ _TABS: tuple[tuple[type[ResultTab], str], ...] = (
     (StockTab, ""),
     (WheelTab, ""),
     (ScheduleTab, ""),
-    (SimulationTab, "Varying demand"),
-    (FillRateTab, "Varying demand"),
-    (SalesTab, "Varying demand"),
-    (TradeOffTab, "Cost or space"),
-    (MethodsTab, "Cost or space"),
+    (NextStepsTab, ""),
+    (SimulationTab, "Demand"),
+    (FillRateTab, "Demand"),
+    (SalesTab, "Demand"),
+    (TradeOffTab, "Trade-off"),
+    (MethodsTab, "Trade-off"),
     (CyclesTab, "Insights"),
     (SavingsTab, "Insights"),
     (SensitivityTab, "Insights"),
@@ -33,7 +36,7 @@ _TABS: tuple[tuple[type[ResultTab], str], ...] = (
 
 
 class ResultTabs(QTabWidget):
-    def __init__(self, state: DocumentState, activity: Activity) -> None:
+    def __init__(self, state: DocumentState, activity: Activity, advising: Advising) -> None:
         super().__init__()
         self.setAccessibleName("Results")
         self._selection = state.selection
@@ -42,7 +45,8 @@ class ResultTabs(QTabWidget):
         self._groups: dict[str, QTabWidget] = {}
         for kind, group in _TABS:
             title = kind.title or kind.__name__.removesuffix("Tab")
-            self.pages[title] = page = kind(state, activity)
+            needs = (advising,) if kind is NextStepsTab else ()
+            self.pages[title] = page = kind(state, activity, *needs)
             self._holders[title] = self._group(group) if group else self
             self._holders[title].addTab(page, title)
         self.machines = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)

@@ -4,8 +4,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from epq_desktop.gui.background.activity import Activity
+from epq_desktop.gui.background.advising import Advising
 from epq_desktop.gui.background.solving import Result, Solving
 from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.results.advice_lines import AdviceLines, Hint
 from epq_desktop.gui.results.headlines import Headlines
 from epq_desktop.gui.results.no_plan_page import NoPlanPage
 from epq_desktop.gui.results.result_tabs import ResultTabs
@@ -36,13 +38,19 @@ class ResultsPane(QWidget):
         self._result: Result | None = None
         self._is_outdated = False
         self.headlines, self.decision, self.notice = Headlines(), Text(), Banner(MARK_TINT)
-        self.tabs = ResultTabs(state, activity)
+        self.advising = Advising(solving, self)
+        activity.watch(self.advising.runner)
+        self.advice = AdviceLines(self.advising)
+        self.hint = Hint(self.advising, state.undo_stack.undo, lambda: self.open_tab("Next steps"))
+        self.tabs = ResultTabs(state, activity, self.advising)
         self.pages = self.tabs.pages
         for page in self.pages.values():
             page.wants_all_methods.connect(solving.solve_other_methods)
 
         self.figures, self.no_plan, self._welcome = QWidget(), NoPlanPage(state), QWidget()
-        self.figures.setLayout(column(self.headlines, self.decision, (self.tabs, 1)))
+        layout = column(self.headlines, self.decision, self.advice, (self.tabs, 1), self.hint)
+        layout.setSpacing(4)
+        self.figures.setLayout(layout)
         self._greeting = Text(size=1.1, faint=True)
         self._welcome.setLayout(column(self._greeting, None, margin=24))
         self.stack = QStackedWidget()
@@ -57,11 +65,16 @@ class ResultsPane(QWidget):
         solving.solved.connect(self._show_result)
         solving.no_plan.connect(self._show_no_plan)
         solving.stopped.connect(self._show_stop)
-        state.replaced.connect(lambda: self._offer(None, self._welcome))
+        state.replaced.connect(self._clear)
         state.selection.machine_changed.connect(self._show_headlines)
 
     def open_tab(self, title: str) -> ResultTab:
         return self.tabs.open(title)
+
+    def _clear(self) -> None:
+        self.advice.hide()
+        self.hint.hide()
+        self._offer(None, self._welcome)
 
     def _offer(self, result: Result | None, view: QWidget) -> None:
         self._result, self._is_outdated = result, False

@@ -51,7 +51,7 @@ class ScenariosTab(ResultTab):
     def present(self, result: Result) -> None:
         document = result.plan.problem.document
         self.compute(
-            lambda progress: scenario_table(document, progress),
+            lambda progress: scenario_table(document, progress, result.plan),
             self.table.show_table,
-            ask="Compare the scenarios" * result.is_long,
+            ask="Compare the scenarios" if result.is_long and document.scenarios else "",
         )
