@@ -29,9 +29,8 @@ def simulated_curve(
         for runs in (plan, *_with_other_shortages(plan, steady, progress))
     ]
     ends = [one.estimate(rule, targets) for one in candidates for rule in (LEAST_COST, LEAST_SPACE)]
-    found = list(filter(None, ends))
-    if not found:
-        return None
+    rough = candidates[0].unstretched(targets)
+    found = [rough, *filter(None, ends)]
     least = min(one.space_cost for one in found)
     most = min(found, key=lambda one: one.total_cost).space_cost
     for cap in np.linspace(least, most, _POINTS)[1:-1].tolist():
@@ -51,7 +50,6 @@ def simulated_curve(
         [(p.space_cost, p.total_cost, p.base_period) for p in efficient]
     ).T
     # Rough trials are a little off, so the curve is moved to pass through the plan.
-    rough = candidates[0].unstretched(targets)
     space, cost = (
         space + plan.space_cost - rough.space_cost,
         cost + plan.total_cost - rough.total_cost,
