@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QMenu,
     QPushButton,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -31,7 +32,7 @@ from epq_desktop.base.wording import with_labels
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.inputs.tables import TABLES
 
-_LABELS = {setting.name: setting.label for setting in SETTINGS.values()} | {
+_LABELS = {setting.name: setting.label.split(" (")[0] for setting in SETTINGS.values()} | {
     field.name: field.label for kind in reversed(TABLES.values()) for field in kind.fields.values()
 }
 # Translucent, so that they suit light and dark themes alike.
@@ -220,6 +221,12 @@ class _Veil(QWidget):
         colour.setAlpha(170)
         with QPainter(self) as painter:
             painter.fillRect(event.rect(), colour)
+
+
+def offer_tab(tabs: QTabWidget, page: QWidget, is_offered: bool) -> None:
+    """Only a change is passed on: after a call that changes nothing, Qt leaves gaps."""
+    if is_offered != tabs.isTabVisible(at := tabs.indexOf(page)):
+        tabs.setTabVisible(at, is_offered)
 
 
 def set_faded(widget: QWidget, faded: bool) -> None:

@@ -118,3 +118,7 @@ class Advising(QObject):
             self._state.edit(step.action, step.inputs)
             self.applied = step.action
             self.changed.emit()
+
+    def undo(self) -> None:
+        if self.applied:
+            self._state.undo_stack.undo()

@@ -15,7 +15,7 @@ from epq_desktop.gui.editor.problem_list import ProblemList
 from epq_desktop.gui.editor.settings_tabs import SettingsTabs
 from epq_desktop.gui.editor.table_grid import TableGrid
 from epq_desktop.gui.editor.table_page import TablePage
-from epq_desktop.gui.widgets import add_action, column, in_words, menu_button, tip
+from epq_desktop.gui.widgets import add_action, column, in_words, menu_button, offer_tab, tip
 from epq_desktop.inputs.document import TypedTable
 from epq_desktop.inputs.editing import with_fields
 from epq_desktop.inputs.tables import PRODUCTS, TABLES
@@ -92,8 +92,7 @@ class EditorPane(QWidget):
             is_there = name == PRODUCTS or name in self.state.inputs.tables
             if not is_there and page is self.page:
                 self.tabs.setCurrentIndex(0)
-            if is_there != self.tabs.isTabVisible(self.tabs.indexOf(page)):
-                self.tabs.setTabVisible(self.tabs.indexOf(page), is_there)
+            offer_tab(self.tabs, page, is_there)
 
     def _show_what_changed(self, tables: list[str]) -> None:
         """Undo must not change a table unseen."""

@@ -35,17 +35,25 @@ class StepBanner(Banner):
         self.button.setAccessibleDescription(text)
 
 
+def offer_undo(banner: Banner, advising: Advising) -> None:
+    """Of the step that was just taken, if one was."""
+    if applied := advising.applied:
+        banner.say(f"Applied: {applied[0].lower()}{applied[1:]}.", "Undo", advising.undo)
+    else:
+        banner.hide()
+
+
 class AdviceLines(QWidget):
     """Old advice stays in place until the new arrives, so that the tabs below do not jump."""
 
     def __init__(self, advising: Advising) -> None:
         super().__init__()
         self._advising = advising
-        self.trade, self.today = Text(), Text(bold=True)
+        self.trade, self.today = Text(), Text()
         self.warning = StepBanner(advising, MARK_TINT)
         self.rhythm = StepBanner(advising, QColor(0, 0, 0, 0))
         self.rhythm.parts.setContentsMargins(0, 0, 0, 0)
-        layout = column(self.today, self.trade, self.warning, self.rhythm)
+        layout = column(self.trade, self.warning, self.today, self.rhythm)
         layout.setSpacing(2)
         self.setLayout(layout)
         self.hide()
@@ -70,12 +78,12 @@ class Hint(StepBanner):
     """The next step that is worth most; after taking one, the way back."""
 
     def __init__(
-        self, advising: Advising, undo: Callable[[], object], show_all: Callable[[], object]
+        self, advising: Advising, show_all: Callable[[], object]
     ) -> None:
         super().__init__(advising)
-        self._undo = undo
         self.more = button("More", show_all, "Show every next step.")
         self.parts.addWidget(self.more)
+        self._says_applied = False
         advising.changed.connect(self._follow)
 
     def _follow(self) -> None:
@@ -83,10 +91,11 @@ class Hint(StepBanner):
         steps = known.steps if known else None
         set_faded(self, steps is None and not applied)
         if applied:
-            self.say(f"Applied: {applied[0].lower()}{applied[1:]}.", "Undo", self._undo)
+            offer_undo(self, self._advising)
         elif known and steps is not None:
             shown = known.verdict.least_sum
             others = (s for s in steps if s.worth > 0 and (not shown or s.action != shown.action))
             self.offer(next(others, None))
-        elif known and not self._advising.is_working:
+        elif self._says_applied or (known and not self._advising.is_working):
             self.hide()
+        self._says_applied = bool(applied)

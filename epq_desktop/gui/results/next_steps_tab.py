@@ -7,10 +7,10 @@ from epq_desktop.gui.background.advising import Advising
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.setting_editors import SettingEdit
-from epq_desktop.gui.results.advice_lines import StepBanner
+from epq_desktop.gui.results.advice_lines import StepBanner, offer_undo
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock
-from epq_desktop.gui.widgets import Text, button, caption, column, row
+from epq_desktop.gui.widgets import MARK_TINT, Banner, Text, button, caption, column, row
 from epq_desktop.inputs.tables import PRODUCTS
 from epq_desktop.presentation.advice import next_step_table
 from epq_desktop.presentation.practice_tables import todays_table
@@ -31,16 +31,18 @@ class NextStepsTab(ResultTab):
         self.current_cycle = SettingEdit(self.state, "current_cycle")
         self.current_cycle.setPlaceholderText("such as 6 weeks")
         lots = button("Give today's lots…", lambda: self.state.reveal(PRODUCTS, "current_lot"))
+        self.applied = Banner(MARK_TINT)
         self._advising.changed.connect(self._list_steps)
         layout = column(
             Text("Next steps, by what each is worth", bold=True),
             row((self.words, 1), self.find_button),
+            self.applied,
             self._list,
             self.today,
             row(caption("Today's cycle", self.current_cycle), self.current_cycle, lots, None),
             None,
         )
-        layout.insertSpacing(3, 8)
+        layout.insertSpacing(4, 8)
         return layout
 
     def present(self, result: Result) -> None:
@@ -56,6 +58,7 @@ class NextStepsTab(ResultTab):
             self._list.addWidget(self.steps[-1])
         for at, banner in enumerate(self.steps):
             banner.offer(steps[at] if at < len(steps) else None)
+        offer_undo(self.applied, self._advising)
         waits = known is not None and known.steps is None and not is_working
         self.find_button.setVisible(waits)
         if known and known.steps is not None:

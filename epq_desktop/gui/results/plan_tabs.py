@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLayout
 
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.results.product_choice import ProductChoice
+from epq_desktop.gui.results.shown import only_rows
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock, TableStack
 from epq_desktop.gui.widgets import Line, Text, button, caption, column, row
@@ -33,8 +34,14 @@ class PlanTab(ResultTab):
 
     def present(self, result: Result) -> None:
         part = self.shown.part
-        self.products.show_table(plan_tables.product_table(part), result.plan.problem.products)
-        self.costs.show_table(replace(plan_tables.cost_table(part), note=""))
+        # What is nil throughout would only crowd a plain table's plan.
+        idle = {"shortage"} if not part.shortage_shares.any() else set()
+        idle |= {"fill_rate"} if idle and not part.simulated else set()
+        products, costs = plan_tables.product_table(part), plan_tables.cost_table(part)
+        products = replace(products, series=tuple(s for s in products.series if s.key not in idle))
+        self.products.show_table(products, result.plan.problem.products)
+        incurred = [line for line, cost in enumerate(costs["cost"].values) if cost]
+        self.costs.show_table(replace(only_rows(costs, incurred), note=""))
         self.costs.setFixedWidth(max(self.costs.natural_width + 12, 180))
         limits = plan_tables.limit_table(part)
         # The highlight says what the last column would; the room is needed.

@@ -15,6 +15,7 @@ from epq_desktop.gui.results.scenarios_tab import ScenariosTab
 from epq_desktop.gui.results.schedule_tab import ScheduleTab
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.results.variation_tabs import FillRateTab, SalesTab, SimulationTab
+from epq_desktop.gui.widgets import offer_tab
 
 # Each kind of tab, and the tab that it shares with others, if any.
 _TABS: tuple[tuple[type[ResultTab], str], ...] = (
@@ -98,9 +99,9 @@ class ResultTabs(QTabWidget):
         if not any(self.pages[title] is self.current_page for title in titles):
             self.open(PlanTab.title)
         for title, holder in self._holders.items():
-            holder.setTabVisible(holder.indexOf(self.pages[title]), title in titles)
+            offer_tab(holder, self.pages[title], title in titles)
         for group in self._groups.values():
-            self.setTabVisible(self.indexOf(group), any(self._holders[t] is group for t in titles))
+            offer_tab(self, group, any(self._holders[t] is group for t in titles))
 
     def _offer_machines(self, result: Result) -> None:
         plan, box = result.plan, self.machines

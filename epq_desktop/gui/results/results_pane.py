@@ -37,18 +37,22 @@ class ResultsPane(QWidget):
         self.state, self.solving, self._activity = state, solving, activity
         self._result: Result | None = None
         self._is_outdated = False
-        self.headlines, self.decision, self.notice = Headlines(), Text(), Banner(MARK_TINT)
+        self.headlines, self.notice = Headlines(), Banner(MARK_TINT)
+        self.decision = Text()
         self.advising = Advising(solving, self)
         activity.watch(self.advising.runner)
         self.advice = AdviceLines(self.advising)
-        self.hint = Hint(self.advising, state.undo_stack.undo, lambda: self.open_tab("Next steps"))
+        self.hint = Hint(self.advising, lambda: self.open_tab("Next steps"))
         self.tabs = ResultTabs(state, activity, self.advising)
         self.pages = self.tabs.pages
         for page in self.pages.values():
             page.wants_all_methods.connect(solving.solve_other_methods)
 
         self.figures, self.no_plan, self._welcome = QWidget(), NoPlanPage(state), QWidget()
-        layout = column(self.headlines, self.decision, self.advice, (self.tabs, 1), self.hint)
+        self._footer = QWidget()
+        self._footer.setLayout(column(self.hint))
+        self.tabs.currentChanged.connect(self._place_hint)
+        layout = column(self.headlines, self.decision, self.advice, (self.tabs, 1), self._footer)
         layout.setSpacing(4)
         self.figures.setLayout(layout)
         self._greeting = Text(size=1.1, faint=True)
@@ -70,6 +74,9 @@ class ResultsPane(QWidget):
 
     def open_tab(self, title: str) -> ResultTab:
         return self.tabs.open(title)
+
+    def _place_hint(self) -> None:
+        self._footer.setVisible(self.tabs.current_page is not self.pages["Next steps"])
 
     def _clear(self) -> None:
         self.advice.hide()
@@ -108,7 +115,7 @@ class ResultsPane(QWidget):
             return
         plan = self._result.plan
         shown = Shown.of(plan, self.state.selection.machine, None)
-        self.headlines.show_figures(summary.headlines(shown.part))
+        self.headlines.show_figures([h for h in summary.headlines(shown.part) if h.value != 0])
         words = summary.decision(shown.part)
         if shown.machine is not None:
             words = f"{shown.machine} only. {words}"

@@ -1,5 +1,6 @@
 """What the results show of a plan: one machine or all, and the products worth drawing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +12,15 @@ from epq_desktop.presentation.palette import product_colour
 from epq_desktop.presentation.tables import Table
 
 MOST_DRAWN = 12  # as many as there are colours
+
+
+def only_rows(table: Table, kept: Sequence[int]) -> Table:
+    places = {row: place for place, row in enumerate(kept)}
+    return replace(
+        table,
+        series=tuple(replace(s, values=[s.values[row] for row in kept]) for s in table.series),
+        marked=frozenset((places[row], at) for row, at in table.marked if row in places),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +89,4 @@ class Shown:
         else:
             others = self._rows.keys() - self.part.problem.products
         values = table["machine" if "machine" in keys else "product"].values
-        kept = [row for row, value in enumerate(values) if value not in others]
-        places = {row: place for place, row in enumerate(kept)}
-        return replace(
-            table,
-            series=tuple(replace(s, values=[s.values[row] for row in kept]) for s in table.series),
-            marked=frozenset((places[row], at) for row, at in table.marked if row in places),
-        )
+        return only_rows(table, [row for row, value in enumerate(values) if value not in others])
