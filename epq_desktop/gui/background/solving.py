@@ -162,7 +162,7 @@ class Solving(QObject):
             self._step(lambda progress: diagnose(problem, outcome, progress), self.no_plan.emit)
             return
         self.result = outcome
-        self.checked.emit((), all_notes(outcome.plan))
+        self.checked.emit((), _notes(outcome.plan))
         self.solved.emit(outcome)
         if not (outcome.is_complete or outcome.is_long):
             self._complete(outcome)
@@ -190,6 +190,13 @@ def _checked(document: Document) -> Problem | tuple[Fault, ...]:
         return build_problem(document)
     except InputError as error:
         return error.faults
+
+
+def _notes(plan: Plan) -> list[str]:
+    """A table without space costs needs no note that there is nothing to trade."""
+    is_plain = plan.problem.document.inputs.column_behind("space_cost") is None
+    needless = plan.payoff.notes() if plan.payoff and is_plain else ()
+    return [note for note in all_notes(plan) if note not in needless]
 
 
 def _first_result(
