@@ -1,13 +1,16 @@
 """Which limits leave no plan, and the smallest changes that would give one."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from epq_desktop.analysis.changes import with_column_cells
+from epq_desktop.analysis.changes import CHANGEOVER_COLUMNS, with_column_cells
+from epq_desktop.inputs.cells import Cell
+from epq_desktop.inputs.changeovers import forbids
 from epq_desktop.analysis.levers import Lever, is_given, levers_for, round_onward
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import InputError, UnprovenError
@@ -84,6 +87,38 @@ def with_targets_up_to(problem: Problem, most: float) -> Inputs:
     inputs = inputs.with_table(with_column_cells(inputs, name, dict.fromkeys(above, most)))
     is_above = (problem.settings.fill_rate_target or 0) > most
     return inputs.with_settings({name: most}) if is_above else inputs
+
+
+def with_changes_allowed(inputs: Inputs, rows: Sequence[int]) -> Inputs:
+    """Those rules no longer forbid their change."""
+    table = inputs.table("changeovers")
+    for name in CHANGEOVER_COLUMNS.values():
+        cells = column.cells if (column := table.column(name)) else ()
+        allowed = {row: 0.0 for row in rows if cells and forbids(cells[row])}
+        table = with_column_cells(table, name, dict[int, Cell](allowed))
+    return inputs.with_table(table)
+
+
+def forbidding_rows(problem: Problem, progress: Progress) -> list[int]:
+    """Rules that must all go for there to be a plan; none if allowing changes is not enough."""
+    inputs, feasibility = problem.document.inputs, Feasibility(progress)
+    columns = filter(None, map(inputs.table("changeovers").column, CHANGEOVER_COLUMNS.values()))
+    rows = sorted({row for c in columns for row, cell in enumerate(c.cells) if forbids(cell)})
+    if not rows or not feasibility.is_shown_for(with_changes_allowed(inputs, rows)):
+        return []
+    needed: list[int] = []
+    while not feasibility.is_shown_for(with_changes_allowed(inputs, needed)):
+        # The shortest run of further rules that is enough ends in one that is needed.
+        count = bisect_left(
+            range(len(rows)),
+            True,
+            key=lambda n: feasibility.is_shown_for(with_changes_allowed(inputs, needed + rows[: n + 1])),
+        )
+        if count == len(rows):
+            return needed + rows
+        needed.append(rows[count])
+        del rows[count:]
+    return sorted(needed)
 
 
 def machine_loads(problem: Problem) -> list[Load]:

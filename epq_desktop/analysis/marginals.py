@@ -60,7 +60,7 @@ class Marginals:
             # Small against the setups' share, which is all that extra time can change.
             setup_share = float(timetable.setup_time.sum()) / timetable.length
             step = STEP * max(setup_share, _LEAST_SETUP_SHARE)
-            cost = least_cost(self.plan, self.plan.problem, self.cap, capacity=1 + step)
+            cost = least_cost(self.plan, self.plan.problem, self.cap, {timetable.machine: 1 + step})
             self._time_prices[timetable.machine] = self._rate(cost, step)
         return self._time_prices[timetable.machine]
 

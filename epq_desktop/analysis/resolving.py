@@ -1,6 +1,7 @@
 """Solving again for an analysis: near the plan, which is quick, or afresh."""
 
 import time
+from collections.abc import Mapping
 from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
 
@@ -77,9 +78,9 @@ def at_same_space(plan: Plan) -> dict[str, Cell]:
     return {"method": "bom", "space_cap": float(cap)}
 
 
-def least_cost(plan: Plan, problem: Problem, cap: float | None, **more_time: float) -> float | None:
+def least_cost(plan: Plan, problem: Problem, cap: float | None, capacity: Mapping[str, float] | float = 1) -> float | None:
     """Of the plan's own runs. None where there is no plan, or that could not be told."""
     try:
-        return least_cost_within(plan, problem, cap, **more_time)
+        return least_cost_within(plan, problem, cap, capacity)
     except UnprovenError:
         return None

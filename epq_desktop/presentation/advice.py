@@ -25,9 +25,9 @@ from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import vary_settings
 from epq_desktop.presentation import simulation_tables
 from epq_desktop.presentation.comparison import effect, settings_text, with_share
-from epq_desktop.presentation.diagnosis import describe, sentence
+from epq_desktop.presentation.changes import change_name, describe, sentence
 from epq_desktop.presentation.practice_tables import misfit, saving_against
-from epq_desktop.presentation.savings_tables import change_name, order_sentence
+from epq_desktop.presentation.savings_tables import order_sentence
 from epq_desktop.presentation.summary import POLICY_NAMES
 from epq_desktop.presentation.tables import Table, message, series_from_rows
 from epq_desktop.presentation.units import heading, units_of
@@ -177,8 +177,8 @@ def _table_steps(plan: Plan, progress: Progress) -> Iterator[Step]:
         if best.saving and opportunities.is_worth_saying(plan, best.saving):
             what = " and ".join(name for name in ("time", "cost") if getattr(best, name))
             subject = f"the setup {what} of {best.product}"
-            if best.product is None:
-                subject = f"the {what} of the change from {change_name(plan, best)}"
+            if best.rule_row is not None:
+                subject = f"the {what} of the change from {change_name(inputs, best.rule_row)}"
             text = f"Halve {subject}, {saves(best.saving)}."
             yield Step(text, "Halve the changeover", best.apply(inputs), best.saving)
 

@@ -1,5 +1,6 @@
 """Why there is no plan, and what would give one, in words."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,8 @@ from epq_desktop.analysis.diagnosis import (
     cleared,
     conflict_in,
     machine_loads,
+    forbidding_rows,
+    with_changes_allowed,
     with_targets_up_to,
 )
 from epq_desktop.analysis.levers import Lever, round_onward
@@ -19,12 +22,14 @@ from epq_desktop.base.errors import InfeasibleError, list_names
 from epq_desktop.base.figures import exact, percent
 from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import joined
-from epq_desktop.inputs.document import Inputs
+from epq_desktop.inputs.document import Document, Inputs
+from epq_desktop.optimize.search.orders.efficient import ForbiddenError
+from epq_desktop.presentation.changes import change_name, describe, sentence
 from epq_desktop.inputs.fields import FIELDS
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.model.limits import LIMITS, Limit, Scope
 from epq_desktop.model.objective import CapError
-from epq_desktop.model.problem import Problem
+from epq_desktop.model.problem import Problem, build_problem
 from epq_desktop.model.simulated import TargetError
 from epq_desktop.presentation.tables import Series, Table
 from epq_desktop.presentation.units import units_of
@@ -48,34 +53,14 @@ class Diagnosis:
         return Table("diagnosis", "Why there is no plan", series, joined(self.reasons))
 
 
-def describe(lever: Lever, value: float, problem: Problem) -> str:
-    """The move, to stand within a sentence."""
-    verb = "raise" if lever.raises else "lower"
-    if lever.name in SETTINGS:
-        units = units_of(problem)
-        unit = {"time": "days", "money": units.money, "area": units.area}
-        subject = f"the {SETTINGS[lever.name].label.lower()}"
-        subject += f" of {lever.machine}" if lever.machine else ""
-        span = f"from {exact(lever.start, 6)} to {exact(value)}"
-        return f"{verb} {subject} {span} {unit.get(LIMITS[lever.limit].unit, '')}".rstrip()
-    label, change = FIELDS[lever.name].label.lower(), exact(abs(value - 1) * 100, 8)
-    if lever.product is not None:
-        return f"{verb} the {label} of {lever.product} by {change}%"
-    if lever.name == "setup_time" and any(machine.changeovers for machine in problem.machines):
-        return f"{verb} every setup and changeover time by {change}%"
-    return f"{verb} every product's {label} by {change}%"
-
-
-def sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}."
-
-
 def diagnose(problem: Problem, error: InfeasibleError, progress: Progress) -> Diagnosis:
     inputs = problem.document.inputs
     if isinstance(error, CapError):
         return _of_cap(problem, error)
     if isinstance(error, TargetError):
         return _of_target(problem, error)
+    if isinstance(error, ForbiddenError):
+        return _of_forbidden(problem, str(error), error.rows, progress)
     is_pinned = problem.settings.policy != "common" and bool(np.any(problem.data.every > 1))
     match Feasibility(progress).of(problem):
         case None:
@@ -86,6 +71,9 @@ def diagnose(problem: Problem, error: InfeasibleError, progress: Progress) -> Di
             return Diagnosis((str(error),), (unpinned,) * is_pinned)
 
     conflict = conflict_in(problem, progress)
+    if not conflict.limits and (rows := forbidding_rows(problem, progress)):
+        cause = "The forbidden changes leave no order that runs every product once."
+        return _of_forbidden(problem, joined([str(error), cause]), rows, progress)
     reasons = [str(error), *_reasons(problem, conflict)]
     remedies = [
         Remedy(sentence(list_names([describe(*move, problem) for move in moves])), changed, moves)
@@ -120,6 +108,19 @@ def _of_target(problem: Problem, error: TargetError) -> Diagnosis:
     if problem.document.inputs.column("fill_rate_target") is None:
         text = f"Lower the fill rate target to {exact(100 * error.best)}%."
     return Diagnosis((str(error),), (Remedy(text, with_targets_up_to(problem, error.best)),))
+
+
+def _of_forbidden(problem: Problem, cause: str, rows: Sequence[int], progress: Progress) -> Diagnosis:
+    inputs = problem.document.inputs
+    changes = list_names([f"from {change_name(inputs, row)}" for row in rows])
+    allow = f"Allow the change{'s' * (len(rows) > 1)} {changes}, at no extra time or cost."
+    allowed = with_changes_allowed(inputs, rows)
+    rest = build_problem(Document(allowed))
+    if Feasibility(progress).of(rest) is not False:
+        return Diagnosis((cause,), (Remedy(allow, allowed),))
+    further = diagnose(rest, InfeasibleError("Even then, no plan meets all the limits."), progress)
+    remedies = (replace(one, text=f"{allow} {one.text}") for one in further.remedies)
+    return Diagnosis((cause, *further.reasons), tuple(remedies))
 
 
 def _phrases(problem: Problem, limits: tuple[Limit, ...]) -> list[str]:

@@ -8,7 +8,7 @@ from epq_desktop.inputs.cells import Percent
 from epq_desktop.inputs.methods import METHODS
 from epq_desktop.model.plan import Plan
 from epq_desktop.optimize.solver import Solution
-from epq_desktop.optimize.variations import Curve
+from epq_desktop.optimize.trade_off import Curve
 from epq_desktop.presentation.summary import cycle_label, days
 from epq_desktop.presentation.tables import (
     Chart,

@@ -7,7 +7,7 @@ from epq_desktop.analysis import sensitivity
 from epq_desktop.analysis.practice import practical_cycles
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.plan import Plan
-from epq_desktop.optimize.variations import trade_off
+from epq_desktop.optimize.trade_off import trade_off
 from epq_desktop.presentation.advice import next_step_table, next_steps
 from epq_desktop.presentation.method_tables import trade_off_table
 from epq_desktop.presentation.practice_tables import practical_table, todays_table

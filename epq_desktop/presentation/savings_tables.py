@@ -10,6 +10,7 @@ from epq_desktop.inputs.measures import QUANTITY_UNITS, one_of
 from epq_desktop.model.limit_use import LimitUse
 from epq_desktop.model.limits import LIMITS, Scope
 from epq_desktop.model.plan import Plan
+from epq_desktop.presentation.changes import change_name
 from epq_desktop.presentation.comparison import effect, what_is_kept
 from epq_desktop.presentation.plan_tables import limit_label, limit_scale
 from epq_desktop.presentation.run_tables import has_changeovers
@@ -103,23 +104,6 @@ def improvement_table(marginals: Marginals) -> Table:
     return Table("improvements", title, series_from_rows(headings, rows), note)
 
 
-def change_name(plan: Plan, one: Shortening) -> str:
-    """Of a rule: "Red to White", "any other to White on Press 1"."""
-    rules = plan.problem.document.inputs.table("changeovers")
-
-    def text(name: str) -> str:
-        column = rules.column(name)
-        value = cell_text(column.cells[one.rule_row or 0]).strip() if column else ""
-        return "" if value == "*" else value
-
-    change = f"{text('from') or 'any'} to {text('to') or 'any other'}"
-    if not text("from") and text("to"):
-        change = f"any other to {text('to')}"
-    if attribute := text("attribute"):
-        change += f" ({attribute})"
-    return f"{change} on {text('machine')}" if text("machine") else change
-
-
 def changeover_table(marginals: Marginals) -> Table:
     plan, title = marginals.plan, "Changeovers most worth shortening"
     found = shortenings(marginals, MOST_CHANGEOVERS)
@@ -127,7 +111,7 @@ def changeover_table(marginals: Marginals) -> Table:
         return message("changeovers", title, "No changeover rule adds to this plan's setups.")
     units, hours = units_of(plan.problem), plan.problem.settings.per("hour")
     rows = [
-        (change_name(plan, one), one.frequency, one.time * hours, one.cost, one.saving)
+        (change_name(plan.problem.document.inputs, one.rule_row or 0), one.frequency, one.time * hours, one.cost, one.saving)
         for one in found
     ]
     headings = {

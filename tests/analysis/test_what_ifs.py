@@ -11,7 +11,7 @@ from epq_desktop.analysis.marginals import Marginals
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.document import Document, Scenario
 from epq_desktop.model.problem import vary_data
-from epq_desktop.optimize.variations import trade_off
+from epq_desktop.optimize.trade_off import trade_off
 from epq_desktop.presentation.advice import next_steps
 from epq_desktop.presentation.method_tables import next_unit_of_space
 from epq_desktop.presentation.practice_tables import todays_table
