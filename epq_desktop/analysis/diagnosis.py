@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epq_desktop.analysis.changes import CHANGEOVER_COLUMNS, with_column_cells
-from epq_desktop.inputs.cells import Cell
-from epq_desktop.inputs.changeovers import forbids
 from epq_desktop.analysis.levers import Lever, is_given, levers_for, round_onward
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import InputError, UnprovenError
 from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.cells import Cell
+from epq_desktop.inputs.changeovers import forbids
 from epq_desktop.inputs.document import Document, Inputs
 from epq_desktop.model.cycle import Cycle
 from epq_desktop.model.limits import LIMITS, Limit, Scope
@@ -112,7 +112,9 @@ def forbidding_rows(problem: Problem, progress: Progress) -> list[int]:
         count = bisect_left(
             range(len(rows)),
             True,
-            key=lambda n: feasibility.is_shown_for(with_changes_allowed(inputs, needed + rows[: n + 1])),
+            key=lambda n: feasibility.is_shown_for(
+                with_changes_allowed(inputs, needed + rows[: n + 1])
+            ),
         )
         if count == len(rows):
             return needed + rows

@@ -78,7 +78,9 @@ def at_same_space(plan: Plan) -> dict[str, Cell]:
     return {"method": "bom", "space_cap": float(cap)}
 
 
-def least_cost(plan: Plan, problem: Problem, cap: float | None, capacity: Mapping[str, float] | float = 1) -> float | None:
+def least_cost(
+    plan: Plan, problem: Problem, cap: float | None, capacity: Mapping[str, float] | float = 1
+) -> float | None:
     """Of the plan's own runs. None where there is no plan, or that could not be told."""
     try:
         return least_cost_within(plan, problem, cap, capacity)

@@ -24,8 +24,8 @@ from epq_desktop.inputs.document import Inputs
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import vary_settings
 from epq_desktop.presentation import simulation_tables
-from epq_desktop.presentation.comparison import effect, settings_text, with_share
 from epq_desktop.presentation.changes import change_name, describe, sentence
+from epq_desktop.presentation.comparison import effect, settings_text, what_is_kept, with_share
 from epq_desktop.presentation.practice_tables import misfit, saving_against
 from epq_desktop.presentation.savings_tables import order_sentence
 from epq_desktop.presentation.summary import POLICY_NAMES
@@ -76,7 +76,7 @@ def _setting_step(
 def _trade_sentence(plan: Plan, trade: Trade) -> str:
     units, other = units_of(plan.problem), trade.other
     cost, space = abs(plan.total_cost - other.total), abs(plan.space_cost - other.space)
-    of_runs = " with the same runs" if trade.same_runs else ""
+    of_runs = f" with the same {what_is_kept(plan)}" if trade.same_runs else ""
     if not trade.is_cheapest:
         return (
             f"This plan pays {units.rate(cost)} more than the least-cost plan{of_runs} to save "

@@ -11,28 +11,26 @@ from epq_desktop.analysis.diagnosis import (
     Moves,
     cleared,
     conflict_in,
-    machine_loads,
     forbidding_rows,
+    machine_loads,
     with_changes_allowed,
     with_targets_up_to,
 )
-from epq_desktop.analysis.levers import Lever, round_onward
+from epq_desktop.analysis.levers import round_onward
 from epq_desktop.analysis.trade import SAME
 from epq_desktop.base.errors import InfeasibleError, list_names
 from epq_desktop.base.figures import exact, percent
 from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import joined
 from epq_desktop.inputs.document import Document, Inputs
-from epq_desktop.optimize.search.orders.efficient import ForbiddenError
-from epq_desktop.presentation.changes import change_name, describe, sentence
-from epq_desktop.inputs.fields import FIELDS
 from epq_desktop.inputs.setting_table import SETTINGS
-from epq_desktop.model.limits import LIMITS, Limit, Scope
+from epq_desktop.model.limits import Limit, Scope
 from epq_desktop.model.objective import CapError
 from epq_desktop.model.problem import Problem, build_problem
 from epq_desktop.model.simulated import TargetError
+from epq_desktop.optimize.search.orders.efficient import ForbiddenError
+from epq_desktop.presentation.changes import change_name, describe, sentence
 from epq_desktop.presentation.tables import Series, Table
-from epq_desktop.presentation.units import units_of
 
 
 @dataclass(frozen=True)
@@ -110,7 +108,9 @@ def _of_target(problem: Problem, error: TargetError) -> Diagnosis:
     return Diagnosis((str(error),), (Remedy(text, with_targets_up_to(problem, error.best)),))
 
 
-def _of_forbidden(problem: Problem, cause: str, rows: Sequence[int], progress: Progress) -> Diagnosis:
+def _of_forbidden(
+    problem: Problem, cause: str, rows: Sequence[int], progress: Progress
+) -> Diagnosis:
     inputs = problem.document.inputs
     changes = list_names([f"from {change_name(inputs, row)}" for row in rows])
     allow = f"Allow the change{'s' * (len(rows) > 1)} {changes}, at no extra time or cost."

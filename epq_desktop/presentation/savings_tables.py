@@ -1,11 +1,10 @@
 """What limits cost, where improvement pays, and what changeovers and their order are worth."""
 
-from epq_desktop.analysis.changeover_savings import Shortening, in_table_order, shortenings
+from epq_desktop.analysis.changeover_savings import in_table_order, shortenings
 from epq_desktop.analysis.marginals import Marginals
 from epq_desktop.analysis.today import Practice
 from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import joined
-from epq_desktop.inputs.cells import cell_text
 from epq_desktop.inputs.measures import QUANTITY_UNITS, one_of
 from epq_desktop.model.limit_use import LimitUse
 from epq_desktop.model.limits import LIMITS, Scope
@@ -111,7 +110,13 @@ def changeover_table(marginals: Marginals) -> Table:
         return message("changeovers", title, "No changeover rule adds to this plan's setups.")
     units, hours = units_of(plan.problem), plan.problem.settings.per("hour")
     rows = [
-        (change_name(plan.problem.document.inputs, one.rule_row or 0), one.frequency, one.time * hours, one.cost, one.saving)
+        (
+            change_name(plan.problem.document.inputs, one.rule_row or 0),
+            one.frequency,
+            one.time * hours,
+            one.cost,
+            one.saving,
+        )
         for one in found
     ]
     headings = {

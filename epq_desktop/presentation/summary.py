@@ -71,16 +71,17 @@ def fill_rate_basis(plan: Plan) -> str:
 def decision(plan: Plan) -> str:
     if not plan.problem.is_plant:
         return _rhythm(plan.timetables[0])
-    each = [f"{one.machine} every {figure(_days(one))}" for one in plan.timetables]
-    if len(each) > _MOST_MACHINES_NAMED:
-        lengths = sorted(map(_days, plan.timetables))
-        what = "periods" if plan.is_wheel else "a cycle"
+    what = "period" if plan.is_wheel else "cycle"
+    lengths = [figure(length) for length in map(_days, plan.timetables)]
+    if len(lengths) > _MOST_MACHINES_NAMED:
+        shortest, longest = (figure(end(map(_days, plan.timetables))) for end in (min, max))
         return (
-            f"Each of {len(each)} machines works in {what} of its own, from "
-            f"{figure(lengths[0])} to {figure(lengths[-1])} working days."
+            f"Each of {len(lengths)} machines has a {what} of its own, from {shortest} to "
+            f"{longest} working days."
         )
-    what = "Start a new period on" if plan.is_wheel else "Repeat the runs of"
-    return f"{what} {list_names(each)} working days."
+    lengths[0] += " working days"
+    each = [f"every {n} on {one.machine}" for n, one in zip(lengths, plan.timetables, strict=True)]
+    return f"Start a new {what} {list_names(each)}."
 
 
 def _rhythm(timetable: Timetable) -> str:

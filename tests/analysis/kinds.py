@@ -48,7 +48,9 @@ KINDS = {
     "safety stock": lambda: four({"demand_sd": [100, 20, 40, 3]}, fill_rate_target=0.97),
     "sales": lambda: four({"demand": None}, sales=SALES),
     "converted": lambda: four({"production_rate": None, "cycle_time": 0.001, "yield": 0.98}),
-    "plant": lambda: four(routings=ROUTINGS, machines={"machine": ["M1", "M2"], "budget": [4000, None]}),
+    "plant": lambda: four(
+        routings=ROUTINGS, machines={"machine": ["M1", "M2"], "budget": [4000, None]}
+    ),
 }
 
 
