@@ -5,6 +5,9 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.document import Document
 from epq_desktop.model.problem import build_problem
 from epq_desktop.presentation.diagnosis import diagnose
+from epq_desktop.analysis import diagnosis as figures
+from epq_desktop.base.errors import UnprovenError
+from tests.analysis.kinds import ROUTINGS, RULES, SALES, four, solved
 from tests.problems import case, problem_from
 
 TWO = {
@@ -76,3 +79,71 @@ def test_it_says_when_no_single_change_is_enough():
 def test_a_cap_or_a_fixed_cycle_gets_a_remedy(settings):
     remedy = diagnosis_of(case("problem-04", **settings)).remedies[-1]
     assert solve(build_problem(Document(remedy.inputs))).total_cost > 0
+
+
+PINS = {"machine": ["M1", "M1", "M2", "M2"]}
+
+
+@pytest.mark.parametrize(
+    ("columns", "others", "cause", "remedy"),
+    [
+        ({}, {"area_limit": 5}, "the floor area limit", "Raise the floor area limit from 5 to 8.01"),
+        ({"max_lot": 500}, {}, "the products' max lot", "Raise every product's max lot by 47.4%."),
+        ({"shelf_life": 1}, {}, "the products' shelf life", "shelf life by 84.4%."),
+        (
+            PINS,
+            {"machines": {"machine": ["M1", "M2"], "budget": [None, 100]}},
+            "the budget",
+            "Raise the budget per cycle of M2 from 100 to 152.4",
+        ),
+        ({}, {"changeovers": RULES, "max_cycle": 3}, "the longest cycle", "setup and changeover time"),
+        (
+            PINS | {"setup_time": None},
+            {"routings": ROUTINGS, "max_cycle": 0.5},
+            "the machines' time",
+            "Lower every product's setup time by",
+        ),
+        ({"production_rate": None, "cycle_time": 0.002}, {}, "124.0%", "production rate by 2"),
+        ({"demand": None, "production_rate": 500}, {"sales": SALES}, "of its time", "demand by"),
+    ],
+)
+def test_every_limit_and_source_of_figures_gets_remedies_that_work(columns, others, cause, remedy):
+    diagnosis = diagnosis_of(four(columns, **others))
+    assert cause in " ".join(diagnosis.reasons)
+    assert remedy in " ".join(one.text for one in diagnosis.remedies)
+    for one in diagnosis.remedies:
+        assert solved(one.inputs).total_cost > 0
+
+
+@pytest.mark.parametrize(
+    "others", [{}, {"budget": 100}, {"machines": {"machine": ["M1", "M2"]}}], ids=str
+)
+def test_forbidden_changes_that_leave_no_order_are_offered_for_allowing(others):
+    rules = RULES | {"time": ["forbidden", 0.1]}
+    pins = PINS if "machines" in others else {}
+    remedies = diagnosis_of(four(pins, changeovers=rules, **others)).remedies
+    assert remedies
+    for remedy in remedies:
+        assert remedy.text.startswith("Allow the change from dark to light")
+        assert solved(remedy.inputs).total_cost > 0
+
+
+def test_a_target_out_of_reach_is_lowered_to_one_with_a_plan():
+    targets = {"demand_sd": [100, 20, 40, 3], "fill_rate_target": [1, 0.9, None, None]}
+    [remedy] = diagnosis_of(four(targets, method="cost")).remedies
+    cells = remedy.inputs.column("fill_rate_target").cells
+    assert 0.9 == cells[1] < cells[0] < 1
+
+
+def test_a_doubt_is_not_passed_off_as_a_cause(monkeypatch):
+    sure = figures.has_common_plan
+
+    def unsure_without_a_budget(problem):
+        if problem.settings.budget is None:
+            raise UnprovenError("No proof.")
+        return sure(problem)
+
+    monkeypatch.setattr(figures, "has_common_plan", unsure_without_a_budget)
+    text = " ".join(diagnosis_of(problem_from(TWO, budget=100)).reasons)
+    assert "could not tell" in text
+    assert "These conflict" not in text
