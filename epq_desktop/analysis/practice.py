@@ -101,7 +101,10 @@ def practical_cycles(
     No search starts after twice `seconds`, so the nearest are tried first.
     """
     weeks, days = _around(plan, "week", 2), _around(plan, "day", 2)
-    rhythms = list(dict.fromkeys([*weeks[:1], *days[:1], *weeks[1:], *days[1:]]))
+    # A wheel can take a much shorter period at little cost, by skipping more of them.
+    usual = [] if plan.problem.settings.policy == "common" else [Rhythm(n, "week") for n in (2, 1)]
+    usual = [one for one in usual if one.length(plan) < typical_period(plan)]
+    rhythms = list(dict.fromkeys([*weeks[:1], *days[:1], *usual, *weeks[1:], *days[1:]]))
     deadline = time.monotonic() + 2 * seconds if is_searched(plan.problem) else math.inf
     found, unsettled = {}, []
     for done, rhythm in enumerate(rhythms):

@@ -113,7 +113,9 @@ def test_what_is_given_and_unused_gets_a_note(columns, settings, words):
 
 def test_what_is_used_gets_no_note():
     columns = ONE | {"backorder_cost": [4, 5]}
-    assert not notes_on(solve(problem_from(columns, shortage_limit=1.5, budget=1e6, cost_weight=0.3)))
+    assert not notes_on(
+        solve(problem_from(columns, shortage_limit=1.5, budget=1e6, cost_weight=0.3))
+    )
 
 
 def test_a_product_named_like_a_field_keeps_its_name():
@@ -141,7 +143,9 @@ def test_a_rhythm_that_breaks_a_limit_gives_way_to_the_next():
 
 def today_of(columns, **settings):
     table = todays_table(solve(problem_from(columns, **settings), "cost"), Progress())
-    return {row["term"]: (row["today"], row["saving"]) for row in table.to_dict()["rows"]}, table.note
+    return {
+        row["term"]: (row["today"], row["saving"]) for row in table.to_dict()["rows"]
+    }, table.note
 
 
 def test_todays_lots_in_money_setup_hours_and_floor():
@@ -170,7 +174,9 @@ def test_todays_lots_that_do_not_fit_are_named(lots, words):
 
 
 def test_a_product_without_a_lot_runs_at_todays_cycle_and_limits_are_checked():
-    found, note = today_of(ONE | {"current_lot": [100, math.nan], "min_lot": 150}, current_cycle=0.5)
+    found, note = today_of(
+        ONE | {"current_lot": [100, math.nan], "min_lot": 150}, current_cycle=0.5
+    )
     assert found["Controllable cost"][0] == approx(580 + 500)
     assert "breaks: Min lot" in note
 

@@ -1,12 +1,12 @@
 import pytest
 
 from epq_desktop import InfeasibleError, solve
+from epq_desktop.analysis import diagnosis as figures
+from epq_desktop.base.errors import UnprovenError
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.document import Document
 from epq_desktop.model.problem import build_problem
 from epq_desktop.presentation.diagnosis import diagnose
-from epq_desktop.analysis import diagnosis as figures
-from epq_desktop.base.errors import UnprovenError
 from tests.analysis.kinds import ROUTINGS, RULES, SALES, four, solved
 from tests.problems import case, problem_from
 
@@ -81,22 +81,33 @@ def test_a_cap_or_a_fixed_cycle_gets_a_remedy(settings):
     assert solve(build_problem(Document(remedy.inputs))).total_cost > 0
 
 
+# The shortest cycle is 0.7 / (1 - 0.62) = 1.842 days, with a lot of 737 of A and 7.99 of floor.
 PINS = {"machine": ["M1", "M1", "M2", "M2"]}
 
 
 @pytest.mark.parametrize(
     ("columns", "others", "cause", "remedy"),
     [
-        ({}, {"area_limit": 5}, "the floor area limit", "Raise the floor area limit from 5 to 8.01"),
+        (
+            {},
+            {"area_limit": 5},
+            "the floor area limit",
+            "Raise the floor area limit from 5 to 8 area",
+        ),
         ({"max_lot": 500}, {}, "the products' max lot", "Raise every product's max lot by 47.4%."),
-        ({"shelf_life": 1}, {}, "the products' shelf life", "shelf life by 84.4%."),
+        ({"shelf_life": 1}, {}, "the products' shelf life", "shelf life by 84.3%."),
         (
             PINS,
             {"machines": {"machine": ["M1", "M2"], "budget": [None, 100]}},
             "the budget",
             "Raise the budget per cycle of M2 from 100 to 152.4",
         ),
-        ({}, {"changeovers": RULES, "max_cycle": 3}, "the longest cycle", "setup and changeover time"),
+        (
+            {},
+            {"changeovers": RULES, "max_cycle": 3},
+            "the longest cycle",
+            "setup and changeover time",
+        ),
         (
             PINS | {"setup_time": None},
             {"routings": ROUTINGS, "max_cycle": 0.5},

@@ -37,17 +37,27 @@ def test_the_tables_add_up_to_the_plan(kind):
     costs = dict(zip(*(cost_table(plan)[key].values for key in ("term", "cost")), strict=True))
     assert costs.pop("Controllable") + costs["Production"] == approx(costs.pop("Total"))
     assert sum(costs.values()) == approx(plan.total_cost)
-    lengths = dict(zip(*(machine_table(plan)[k].values for k in ("machine", "cycle_days")), strict=True))
+    lengths = dict(
+        zip(*(machine_table(plan)[k].values for k in ("machine", "cycle_days")), strict=True)
+    )
     for name, demand in zip(FOUR["product"], plan.problem.data.demand, strict=True):
-        made = [r["quantity"] / lengths[r.get("machine", "Machine")] for r in runs if r["product"] == name]
+        made = [
+            r["quantity"] / lengths[r.get("machine", "Machine")]
+            for r in runs
+            if r["product"] == name
+        ]
         assert sum(made) * (0.98 if kind == "converted" else 1) == approx(demand)
 
 
 def test_each_changeover_is_listed_with_its_length():
-    light = dict(zip(FOUR["product"], (family == "light" for family in FOUR["family"]), strict=True))
+    light = dict(
+        zip(FOUR["product"], (family == "light" for family in FOUR["family"]), strict=True)
+    )
     own = dict(zip(FOUR["product"], FOUR["setup_time"], strict=True))
     for run in run_table(plan_of("changeovers")).to_dict()["rows"]:
-        extra = {(False, True): 0.5, (True, False): 0.1}.get((light[run["after"]], light[run["product"]]), 0)
+        extra = {(False, True): 0.5, (True, False): 0.1}.get(
+            (light[run["after"]], light[run["product"]]), 0
+        )
         assert run["setup_hours"] == approx(24 * (own[run["product"]] + extra))
 
 
@@ -57,10 +67,17 @@ def test_uneven_periods_fill_the_repetition():
 
 
 def test_limits_are_shown_in_the_planners_units():
-    problem = four({"shelf_life": 14}, area_limit=900, area_unit="m²", days_per_week=5, days_per_year=260)
-    rows = {row["limit"].split(" of ")[0]: row for row in limit_table(solve(problem)).to_dict()["rows"]}
+    problem = four(
+        {"shelf_life": 14}, area_limit=900, area_unit="m²", days_per_week=5, days_per_year=260
+    )
+    rows = {
+        row["limit"].split(" of ")[0]: row for row in limit_table(solve(problem)).to_dict()["rows"]
+    }
     assert (rows["Floor area"]["allowed"], rows["Floor area"]["unit"]) == (900, "m²")
-    assert (rows["Shelf life"]["allowed"], rows["Shelf life"]["unit"]) == (approx(14), "calendar days")
+    assert (rows["Shelf life"]["allowed"], rows["Shelf life"]["unit"]) == (
+        approx(14),
+        "calendar days",
+    )
 
 
 @every_kind
@@ -69,7 +86,9 @@ def test_the_tornado_moves_each_cost_by_its_own_term(kind):
     bars = sensitivity.tornado(plan, 0.1, Progress())
     kept = {row["input"]: row["kept_higher"] for row in tornado_table(plan, bars).to_dict()["rows"]}
     assert kept["Setup cost"] == approx(0.1 * plan.costs["setup"])
-    assert kept["Holding cost"] == approx(0.1 * (plan.costs["holding"] + plan.costs["safety_stock"]))
+    assert kept["Holding cost"] == approx(
+        0.1 * (plan.costs["holding"] + plan.costs["safety_stock"])
+    )
     assert kept["Demand"] > 0.1 * plan.costs["production"]
     assert kept["Production rate"] > 0  # stock builds faster
     for _, *outcomes in bars:
@@ -90,7 +109,12 @@ def test_a_varied_input_passes_the_checks_of_a_typed_one():
     [
         ({}, {"area_limit": 30}, "Floor area", ({}, {"area_limit": 30.003})),
         ({"max_lot": [3000] * 4}, {}, "Max lot of A", ({"max_lot": [3000.003] * 4}, {})),
-        ({"shelf_life": [9, 99, 99, 99]}, {}, "Shelf life of A", ({"shelf_life": [9.003, 99, 99, 99]}, {})),
+        (
+            {"shelf_life": [9, 99, 99, 99]},
+            {},
+            "Shelf life of A",
+            ({"shelf_life": [9.003, 99, 99, 99]}, {}),
+        ),
         (
             {"machine": ["M1", "M1", "M2", "M2"]},
             {"machines": {"machine": ["M1", "M2"], "budget": [None, 3000]}},
@@ -141,8 +165,12 @@ def test_a_routed_setup_is_the_one_that_is_shortened():
     routings = ROUTINGS | {"setup_time": [9, 9, 9, 9, 9, 9]}
     pins = {"machine": ["M1", "M1", "M2", "M2"], "setup_time": None}
     plan = solve(four(pins, routings=routings), "cost")
-    quicker = solve(four(pins, routings=routings | {"setup_time": [9 - 1 / 24, 9, 9, 9, 9, 9]}), "cost")
-    savings = {r["product"]: r["saving"] for r in rows_of(savings_tables(plan, Progress()), "improvements")}
+    quicker = solve(
+        four(pins, routings=routings | {"setup_time": [9 - 1 / 24, 9, 9, 9, 9, 9]}), "cost"
+    )
+    savings = {
+        r["product"]: r["saving"] for r in rows_of(savings_tables(plan, Progress()), "improvements")
+    }
     assert savings["A"] == approx(plan.total_cost - quicker.total_cost, rel=1e-3)
 
 
@@ -179,7 +207,9 @@ def test_scenarios_show_differences_in_every_table():
     )
     table = scenario_table(Document(base, (Scenario("Other", other.document.inputs),)), Progress())
     assert table["scenario_1"].values[0] == "Solved"
-    marked = {table["figure"].values[row]: table["scenario_1"].values[row] for row, _ in table.marked}
+    marked = {
+        table["figure"].values[row]: table["scenario_1"].values[row] for row, _ in table.marked
+    }
     assert marked == {
         "Cost of the change from dark to light": "100",
         "M1": "listed",

@@ -14,7 +14,7 @@ from epq_desktop.presentation.tables import Series, Table
 from tests.support import EXAMPLE
 
 POOR_TRADE = (
-    "Product,Demand,Production rate,Setup cost,Holding cost,Unit space,Space cost,Setup time (min)\n"
+    "Item,Demand,Production rate,Setup cost,Holding cost,Unit space,Space cost,Setup time (min)\n"
     "Clip,12000,60000,400,2,0.1,10,30\nHook,6000,30000,500,3,0.2,40,30\n"
 )
 
@@ -72,7 +72,9 @@ def test_json_and_pipes_get_no_bar(monkeypatch, epq, poor_trade):
 
 def test_the_warning_and_the_notes_reach_json(epq, poor_trade):
     for command in (["solve"], ["analyse", "--part", "trade-off"]):
-        note, warning = epq(*command, poor_trade, "--set", "space_cap=200", "--json").json["warnings"]
+        note, warning = epq(*command, poor_trade, "--set", "space_cap=200", "--json").json[
+            "warnings"
+        ]
         assert "Only Bounded objective (bom) does" in note
         assert "129,805 per year more" in warning
 
