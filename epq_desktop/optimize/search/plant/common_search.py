@@ -46,7 +46,7 @@ class Found(NamedTuple):
 class CommonSearch:
     def __init__(self, problem: Problem, progress: Progress) -> None:
         self.problem, self.figures = problem, PlantFigures(problem)
-        self.timer, self.orders_of = PlantTimer(problem, progress), KnownOrders(problem, progress)
+        self.timer, self.orders = PlantTimer(problem, progress), KnownOrders(problem)
         self.has_changeovers = problem.machines[0].changeovers is not None
         usual = usual_assignment(problem)
         fits = self.figures.allowed[usual, np.arange(len(usual))]
@@ -183,7 +183,7 @@ class _Run:
         return timed
 
     def _proof(self, sets: list[ProductSets], effort: Effort) -> Proof:
-        proof = Proof(sets, self.plant.timer, self.plant.orders_of, self.rule, self.best, effort)
+        proof = Proof(sets, self.plant.timer, self.plant.orders, self.rule, self.best, effort)
         proof.run(self.plant.extremes)
         self._offer(proof.best)
         self.best = proof.best  # it may have broken a tie
@@ -193,7 +193,7 @@ class _Run:
         if not self.plant.has_changeovers:
             self.time(parts_from(Placement(assignment, [assignment[:0]] * self.figures.machines)))
         elif sets := sets_of(self.figures, np.arange(self.figures.machines)[:, None] == assignment):
-            self._proof(sets, self.effort.part(0.2))
+            self._proof(sets, self.effort.part(0.5))
 
     def _prove(self, effort: Effort) -> None:
         if sets := self.plant.sets:
@@ -250,7 +250,7 @@ class _Run:
         prices = prices.times(1 / size)
         estimate = Estimate(self.figures, prices)
         placement = _placement_of(best, self.figures.machines)
-        costs = estimate.at_cycles(*estimate.of_machines(placement, estimate.forbidding)[1:])
+        costs = estimate.at_cycles(*estimate.of_machines(placement)[1:])
         reached = float(prices.weights @ [plan.total_cost, plan.space_cost, plan.area])
         bound = common_cycle_bound(self.figures, prices, costs.min(axis=0), reached, self.effort)
         return (bound + prices.offset) * size

@@ -80,14 +80,19 @@ class Estimate:
             return np.where(np.isnan(known), np.nanmedian(known), known)
         return np.full(self.figures.machines, self.figures.typical_cycle)
 
+    @staticmethod
+    def within_budget(sums: Floats, longest: Floats, budget: Floats) -> Floats:
+        if len(sums) <= SPEND:
+            return longest
+        return np.minimum(longest, np.maximum(budget, TINY) / np.maximum(sums[SPEND], TINY))
+
     def values(
         self, sums: Floats, shortest: Floats, longest: Floats, budget: Floats, overload: float
     ) -> tuple[Floats, Floats]:
         """The priced cost at the best cycle, and that cycle. Broken limits cost `overload`."""
         setup, setup_time = np.maximum(sums[SETUP], 0), np.maximum(sums[SETUP_TIME], 0)
         carrying, spare = np.maximum(sums[CARRYING], TINY), 1 - sums[LOAD]
-        if len(sums) > SPEND:
-            longest = np.minimum(longest, budget / np.maximum(sums[SPEND], TINY))
+        longest = self.within_budget(sums, longest, budget)
         needed = setup_time / np.maximum(spare, TINY)
         cycle = np.minimum(needed, np.sqrt((setup + overload * setup_time) / carrying))
         cycle = np.maximum(cycle, np.sqrt(setup / carrying))
@@ -107,19 +112,24 @@ class Estimate:
             np.minimum.at(longest, at, self.longest[at, rows])
         return sums, shortest, longest
 
-    def of_machines(self, placement: Placement, overload: float) -> tuple[Floats, Floats, Floats]:
-        """Each machine's priced cost, its cycle, and its price of load."""
+    def totals(self, placement: Placement) -> tuple[Floats, Floats, Floats]:
+        """`sums` over all the products, changeovers included."""
         sums, shortest, longest = self.sums(placement, np.arange(self.figures.products))
         if tours := self.tours:
             changes = np.array([tours.total(m, tour) for m, tour in enumerate(placement.tours)])
             sums[SETUP] += self.prices.cost * changes.real
             sums[SETUP_TIME] += changes.imag
-        values, cycles = self.values(sums, shortest, longest, self.budget, overload)
+        return sums, shortest, longest
+
+    def of_machines(self, placement: Placement) -> tuple[Floats, Floats, Floats]:
+        """Each machine's priced cost, its cycle, and its price of load."""
+        sums, shortest, longest = self.totals(placement)
+        values, cycles = self.values(sums, shortest, longest, self.budget, self.forbidding)
         on_load = (sums[CARRYING] * cycles**2 - sums[SETUP]) / np.maximum(sums[SETUP_TIME], TINY)
         return values, cycles, np.clip(on_load, 0, self.size)
 
     def value(self, placement: Placement) -> float:
-        return float(self.of_machines(placement, self.forbidding)[0].sum())
+        return float(self.of_machines(placement)[0].sum())
 
     def at_cycles(self, cycles: Floats, on_load: Floats) -> Floats:
         """What each product costs on each machine if the cycles and the prices of load stay."""

@@ -204,7 +204,7 @@ class LocalSearch:
     def _at_other_cycles(self, placement: Placement) -> list[tuple[int, int]]:
         """Two machines trade or change their cycles, and products go where that suits them."""
         estimate, random = self.estimate, self.random
-        _, cycles, on_load = estimate.of_machines(placement, estimate.forbidding)
+        _, cycles, on_load = estimate.of_machines(placement)
         pair = random.permutation(len(cycles))[:2]
         cycles[pair] = cycles[pair[::-1] if random.random() < 0.6 else pair]
         cycles[pair] *= np.exp(random.normal(0, 0.2, 2))

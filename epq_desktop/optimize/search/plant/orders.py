@@ -1,36 +1,81 @@
 """The orders worth trying for a set of products on one machine."""
 
 import itertools
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.base.arrays import Ints
-from epq_desktop.base.progress import Progress
+from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.base.errors import UnprovenError
+from epq_desktop.inputs.changeovers import Changeovers
 from epq_desktop.model.problem import Problem
 from epq_desktop.model.run_order import RunOrder
-from epq_desktop.optimize.search.plant.proof import Orders
+from epq_desktop.optimize.search.orders.efficient import EfficientOrders, ForbiddenError
+from epq_desktop.optimize.search.plant.effort import Effort
+
+MOST_LISTED = 8  # products whose orders are quicker to list than to search
+MOST_TOURS = 24
+WORK_PER_SEARCH = 20_000
+SAME_TIME = 1e-12
+
+
+class Orders(NamedTuple):
+    """Those that no other order beats on both the cost and the time of its changeovers."""
+
+    orders: list[RunOrder]
+    cost: Floats
+    time: Floats
+    is_complete: bool
 
 
 class KnownOrders:
-    def __init__(self, problem: Problem, progress: Progress) -> None:
-        self.problem, self.progress = problem, progress
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
         self._found: dict[tuple[int, bytes], Orders] = {}
 
-    def __call__(self, machine: int, rows: Ints) -> Orders:
+    def of(self, machine: int, rows: Ints, effort: Effort) -> Orders:
         rules = self.problem.machines[machine].changeovers
         if rules is None:
             return Orders([RunOrder.common(np.arange(len(rows)))], np.zeros(1), np.zeros(1), True)
-        if (key := (machine, rows.tobytes())) not in self._found:
-            group = rules.group[rows]
-            tours = np.argsort(group, kind="stable")[None]
-            if len(rows) <= 8:
-                tours = np.array([(0, *p) for p in itertools.permutations(range(1, len(rows)))])
-            pairs = group[np.roll(tours, 1, axis=1)], group[tours]
-            cost, time = rules.cost[pairs].sum(axis=1), rules.time[pairs].sum(axis=1)
-            kept: list[int] = []
-            for k in np.lexsort((time, cost)).tolist():
-                if (not kept or time[k] < time[kept[-1]]) and not rules.forbidden[pairs][k].any():
-                    kept.append(k)
-            orders = [RunOrder.common(tours[k]) for k in kept]
-            self._found[key] = Orders(orders, cost[kept], time[kept], len(rows) <= 8)
+        key = id(rules), rules.group[rows].tobytes()
+        if key not in self._found:
+            if len(rows) > MOST_LISTED and effort.is_late:
+                return _none(is_complete=False)
+            own = rules.take(rows)
+            self._found[key] = _listed(own) if len(rows) <= MOST_LISTED else _searched(own, effort)
         return self._found[key]
+
+
+def _none(is_complete: bool) -> Orders:
+    return Orders([], np.zeros(0), np.zeros(0), is_complete)
+
+
+@cache
+def _all_tours(size: int) -> Ints:
+    return np.array([(0, *rest) for rest in itertools.permutations(range(1, size))])
+
+
+def _listed(rules: Changeovers) -> Orders:
+    tours = _all_tours(len(rules.group))
+    tours = tours[~rules.forbidden[rules.pairs(np.roll(tours, 1, axis=1), tours)].any(axis=1)]
+    pairs = rules.pairs(np.roll(tours, 1, axis=1), tours)
+    cost, time = rules.cost[pairs].sum(axis=1), rules.time[pairs].sum(axis=1)
+    ranked = np.lexsort((time, cost))
+    quickest_before = np.minimum.accumulate(np.append(np.inf, time[ranked]))[:-1]
+    kept = ranked[time[ranked] < quickest_before * (1 - SAME_TIME)]
+    return Orders([RunOrder.common(tour) for tour in tours[kept]], cost[kept], time[kept], True)
+
+
+def _searched(rules: Changeovers, effort: Effort) -> Orders:
+    effort.spend(WORK_PER_SEARCH)
+    deadline = effort.deadline - effort.time_left * 0.75  # other machines are still to come
+    try:
+        search = EfficientOrders(rules, deadline, effort.progress.quiet())
+    except (ForbiddenError, UnprovenError) as error:
+        return _none(is_complete=isinstance(error, ForbiddenError))
+    found = search.explore_all(MOST_TOURS, deadline, effort.progress.quiet())
+    cost, time = np.array([(order.cost, order.time) for order in found]).T
+    return Orders(
+        [RunOrder.common(one.sequence) for one in found], cost, time, not search.stretches
+    )

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from epq_desktop.base.errors import InfeasibleError, UnprovenError
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.final_check import checked
@@ -22,8 +24,10 @@ from epq_desktop.model.plan import PROMISED_GAP, Plan
 from epq_desktop.model.problem import Problem, vary_settings
 from epq_desktop.optimize.convex.program import NO_PLAN
 from epq_desktop.optimize.planner import Planner, PlannerFactory
+from epq_desktop.optimize.search.orders.efficient import EfficientOrders
 from epq_desktop.optimize.search.plant.common_search import CommonSearch, Found
 from epq_desktop.optimize.search.plant.effort import Effort
+from epq_desktop.optimize.search.plant.figures import machine_flags
 from epq_desktop.optimize.search.plant.one_by_one import (
     least_area_bound,
     solved_alone,
@@ -104,6 +108,7 @@ class PlantPlanner(Planner):
     def _ends(self) -> tuple[Timed, Timed]:
         cheap, bound = self._searched(LEAST_COST, FOR_LEAST_COST)
         if cheap is None:
+            self._name_forbidden_changes()
             if bound == math.inf or self._lacks_floor():
                 raise InfeasibleError(NO_PLAN)
             raise UnprovenError(NONE_FOUND)
@@ -117,6 +122,15 @@ class PlantPlanner(Planner):
         self._found[LEAST_COST] = Found(cheap, bound)
         self._found[LEAST_SPACE] = Found(small, self._found.get(LEAST_SPACE, Found(None, 0)).bound)
         return cheap, small
+
+    def _name_forbidden_changes(self) -> None:
+        """Raises `ForbiddenError` if a machine whose products are all given has no order."""
+        allowed = machine_flags(self.problem, "can_make", True)
+        for machine, own in zip(self.problem.machines, allowed, strict=True):
+            if machine.changeovers and own.any() and allowed[:, own].sum() == own.sum():
+                rules = machine.changeovers.take(np.flatnonzero(own))
+                if rules.forbidden.any() and self.problem.settings.policy == "common":
+                    EfficientOrders(rules, self._deadline, self.progress.quiet())
 
     def _lacks_floor(self) -> bool:
         limit = self.problem.settings.area_limit

@@ -6,17 +6,16 @@ The prices of each timed assignment bound all the others, so few need timing.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from epq_desktop.base.arrays import Flags, Floats, Ints
 from epq_desktop.base.errors import InfeasibleError, UnprovenError
 from epq_desktop.model.objective import LEAST_COST, Rule
-from epq_desktop.model.run_order import RunOrder
 from epq_desktop.optimize.search.plant.bounds import ascend
 from epq_desktop.optimize.search.plant.effort import Effort
 from epq_desktop.optimize.search.plant.figures import PlantFigures, Prices
+from epq_desktop.optimize.search.plant.orders import KnownOrders, Orders
 from epq_desktop.optimize.search.plant.product_sets import ROUNDING, ProductSets
 from epq_desktop.optimize.search.plant.timing import Part, PlantTimer, Timed
 
@@ -30,15 +29,6 @@ MOST_ORDER_CHOICES = 5000
 MOST_CHORDS = 400
 WORK_PER_SOLVE = 600  # for each machine
 TIE = 1e-10  # of the cost: the cone solver's own accuracy
-
-
-class Orders(NamedTuple):
-    """One machine's orders of some products that no other order beats on both cost and time."""
-
-    orders: list[RunOrder]
-    cost: Floats
-    time: Floats
-    is_complete: bool
 
 
 def sets_of(figures: PlantFigures, allowed: Flags) -> list[ProductSets] | None:
@@ -57,10 +47,10 @@ class Proof:
     """After `run`, no plan of the given sets scores below `bound`."""
 
     def __init__(
-        self, sets: list[ProductSets], timer: PlantTimer, orders_of: Callable[[int, Ints], Orders],
+        self, sets: list[ProductSets], timer: PlantTimer, orders: KnownOrders,
         rule: Rule, best: Timed | None, effort: Effort,
     ) -> None:  # fmt: skip
-        self.sets, self.timer, self.orders_of = sets, timer, orders_of
+        self.sets, self.timer, self.orders = sets, timer, orders
         self.rule, self.best, self.effort = rule, best, effort
         self.figures, self.bound = sets[0].figures, -math.inf
         self._timed = 0
@@ -131,7 +121,7 @@ class Proof:
         choices = []
         for own, index in zip(self.sets, candidate.tolist(), strict=True):
             if len(rows := own.rows(index)):
-                found = self.orders_of(own.machine, rows)
+                found = self.orders.of(own.machine, rows, self.effort)
                 copies = own.pick(np.full(len(found.orders), index))
                 choices.append(
                     (replace(copies, change_cost=found.cost, change_time=found.time), rows, found)

@@ -7,7 +7,7 @@ setups and lost sales, so each machine has one figure to descend or branch on.
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -77,8 +77,15 @@ class Timed:
 class PlantTimer:
     """Raises `InfeasibleError` if limits or caps leave no timing, else `UnprovenError` for none."""
 
-    def __init__(self, problem: Problem, progress: Progress, capacity: float = 1.0) -> None:
-        self.problem, self.progress, self.capacity = problem, progress, capacity
+    def __init__(
+        self, problem: Problem, progress: Progress, capacity: float | Mapping[str, float] = 1.0
+    ) -> None:
+        """A `capacity` above 1, for all machines or by name, lends time. Runs then overlap."""
+        self.problem, self.progress = problem, progress
+        self.capacities = [
+            capacity.get(machine.name, 1.0) if isinstance(capacity, Mapping) else capacity
+            for machine in problem.machines
+        ]
         self.solves = 0
         self._blocks: dict[tuple[object, ...], MachineBlock] = {}
 
@@ -156,7 +163,9 @@ class PlantTimer:
                 figures.limits[Scope.FLOOR] = []  # the plant's, not the machine's
             else:
                 figures = self._block(part).figures
-            self._blocks[key] = MachineBlock(figures, part.order, self.capacity, scale)
+            self._blocks[key] = MachineBlock(
+                figures, part.order, self.capacities[part.machine], scale
+            )
         return self._blocks[key]
 
     def _solve(
@@ -182,7 +191,7 @@ class PlantTimer:
 
     def _passes(self, plan: Plan, rule: Rule | None) -> bool:
         try:
-            if self.capacity == 1:
+            if set(self.capacities) == {1}:
                 checked(plan, rule)
         except SolveError:
             return False

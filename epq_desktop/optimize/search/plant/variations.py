@@ -1,6 +1,7 @@
 """Solves near a plant's plan, for the analyses."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -43,11 +44,15 @@ def _kept(timer: PlantTimer, plan: Plan, rule: Rule) -> Timed:
 
 
 def retimed(
-    plan: Plan, problem: Problem, rule: Rule, progress: Progress, capacity: float = 1.0
+    plan: Plan,
+    problem: Problem,
+    rule: Rule,
+    progress: Progress,
+    capacity: float | Mapping[str, float] = 1.0,
 ) -> Plan:
     """The best plan of a changed problem that keeps the assignment and each order of runs.
 
-    Raises `InfeasibleError` or `UnprovenError`. A `capacity` above 1 lends every machine time.
+    Raises `InfeasibleError` or `UnprovenError`. A `capacity` above 1 lends machines time.
     """
     timed = _kept(PlantTimer(with_held_safety_stock(problem, plan), progress, capacity), plan, rule)
     cost, space = timed.plan.total_cost, timed.plan.space_cost
