@@ -11,6 +11,7 @@ from epq_desktop.gui.results.insight_tabs import CyclesTab, SavingsTab, Sensitiv
 from epq_desktop.gui.results.method_tabs import MethodsTab, TradeOffTab
 from epq_desktop.gui.results.next_steps_tab import NextStepsTab
 from epq_desktop.gui.results.plan_tabs import PlanTab, StockTab, WheelTab
+from epq_desktop.gui.results.plant_tab import PlantTab
 from epq_desktop.gui.results.scenarios_tab import ScenariosTab
 from epq_desktop.gui.results.schedule_tab import ScheduleTab
 from epq_desktop.gui.results.tab import ResultTab
@@ -20,6 +21,7 @@ from epq_desktop.gui.widgets import offer_tab
 # Each kind of tab, and the tab that it shares with others, if any.
 _TABS: tuple[tuple[type[ResultTab], str], ...] = (
     (PlanTab, ""),
+    (PlantTab, ""),
     (StockTab, ""),
     (WheelTab, ""),
     (ScheduleTab, ""),
