@@ -10,6 +10,7 @@ from epq_desktop.inputs.document import Column, Document, Inputs, TypedTable
 from epq_desktop.inputs.fields import Kind
 from epq_desktop.inputs.sales import with_demand_from_sales
 from epq_desktop.inputs.settings import read_settings
+from epq_desktop.inputs.model_fields import in_model_fields
 from epq_desktop.inputs.tables import PRODUCTS
 from epq_desktop.model.problem import Problem, build_problem
 
@@ -33,12 +34,6 @@ def _power(column: Column, name: str) -> int:
     if column.field.feeds != name or column.field.kind is Kind.SHARE or column.name == "price_unit":
         return 0
     return -1 if column.name == "cycle_time" else 1
-
-
-def _in_model_fields(inputs: Inputs) -> Inputs:
-    """With a column for each figure that was converted, or taken from the sales."""
-    settings = read_settings(inputs.settings)[0]
-    return with_demand_from_sales(plain_inputs(inputs, settings, [], []), settings, [], [])
 
 
 def scaled_cells(
@@ -72,7 +67,7 @@ def rows_naming(table: TypedTable, column: str, name: str | None) -> Callable[[i
 def scaled(inputs: Inputs, name: str, factor: float, product: str | None = None) -> Inputs:
     """A product field multiplied, for one product or all, in the routings too."""
     if name == "demand" and inputs.table("sales").row_count:  # the history itself stays true
-        inputs = _in_model_fields(inputs)
+        inputs = in_model_fields(inputs)
     for table in (inputs.table(PRODUCTS), inputs.table("routings")):
         is_chosen = rows_naming(table, "product", product)
         inputs = inputs.with_table(scaled_cells(table, name, factor, is_chosen))
@@ -99,7 +94,7 @@ class Variants:
 
     @cached_property
     def inputs(self) -> Inputs:
-        inputs = _in_model_fields(self.problem.document.inputs)
+        inputs = in_model_fields(self.problem.document.inputs)
         for name in ("sales", "changeovers"):
             inputs = inputs.with_table(TypedTable(name=name))
         return inputs

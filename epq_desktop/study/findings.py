@@ -32,9 +32,3 @@ def analyse(runs: Runs, blocked: bool, weights: Sequence[float], progress: Progr
         progress.report(done / len(MEASURES), "Testing the differences")
         comparisons[measure] = compare(runs.results[done], blocked)
     return Findings(runs, blocked, comparisons, topsis(runs.means, weights))
-
-
-def study_sheets(findings: Findings) -> Any:
-    from epq_desktop.presentation import study_tables
-
-    return study_tables.study_sheets(findings)

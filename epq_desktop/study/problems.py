@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.base.errors import InfeasibleError, InputError
+from epq_desktop.base.errors import InfeasibleError, InputError, UnprovenError
 from epq_desktop.inputs.cells import Cell, Percent
-from epq_desktop.inputs.document import Column, Document, Inputs
+from epq_desktop.inputs.document import Column, Document, Inputs, TypedTable
+from epq_desktop.inputs.model_fields import in_model_fields
 from epq_desktop.inputs.fields import FIELDS, RULES, Kind
 from epq_desktop.model.problem import Problem, build_problem
 from epq_desktop.optimize.variations import has_common_plan
 
+_DECISIONS = ("max_shortage", "fill_rate_target", "safety_stock")  # not estimates, so not varied
 MOST_REDRAWS = 200
 PAPER_PROBLEMS = range(1, 11)
 
@@ -85,23 +87,30 @@ def varied_problem(base: Inputs, spread: float, seed: int, replication: int) -> 
         return min(cell * factor, top) if isinstance(cell, float) and cell != top else cell
 
     def varied(column: Column) -> Column:
-        if column.own or FIELDS[column.name].group == RULES or column.name == "max_shortage":
+        if column.own or column.field.group == RULES or column.name in _DECISIONS:
             return column
-        top = 1.0 if FIELDS[column.name].kind is Kind.SHARE else np.inf
+        top = 1.0 if column.field.kind is Kind.SHARE else np.inf
         return replace(column, cells=tuple(moved(cell, top) for cell in column.cells))
 
-    return first_feasible(
-        f"Variation {replication}", lambda: base.with_columns(map(varied, base.columns))
-    )
+    def draw() -> Inputs:
+        inputs = plain
+        for table in (plain, plain.table("routings")):
+            inputs = inputs.with_table(table.with_columns(map(varied, table.columns)))
+        return inputs
+
+    plain = in_model_fields(base).with_table(TypedTable(name="sales"))
+    return first_feasible(f"Variation {replication}", draw)
 
 
 def first_feasible(name: str, draw: Callable[[], Inputs]) -> Drawn:
     for redraws in range(MOST_REDRAWS):
         try:
             problem = build_problem(Document(draw()))
+            if has_common_plan(problem):
+                return Drawn(name, problem, redraws)
         except InputError:
             continue
-        if has_common_plan(problem):
+        except UnprovenError:  # the solve itself may yet find one, or else says so
             return Drawn(name, problem, redraws)
     raise InfeasibleError(
         f"{name}: none of {MOST_REDRAWS} draws has a plan. Ease the limits, or vary the "

@@ -13,6 +13,7 @@ from epq_desktop.study import findings, problems
 from epq_desktop.study.runs import Runs, run_study, varied_source
 from epq_desktop.study.topsis import topsis
 from epq_desktop.study.tukey import compare, critical_range
+from tests.analysis.kinds import ROUTINGS, SALES, four
 from tests.problems import DATA, PUBLISHED, case, problem_from
 
 PAPER = PUBLISHED["paper_topsis"]
@@ -128,3 +129,13 @@ def test_a_study_can_be_cancelled():
     progress = Progress(lambda fraction, _: fraction > 0 and progress.cancel())
     with pytest.raises(Cancelled):
         run_study([lambda: problems.paper_problem(1, 1)] * 3, "fast", progress)
+
+
+def test_varying_reaches_routings_and_demand_from_sales_but_no_target():
+    base = four({"demand": None, "fill_rate_target": 0.9}, sales=SALES, routings=ROUTINGS)
+    drawn = problems.varied_problem(base.document.inputs, 0.05, 1, 1).problem
+    rates = [one.machines[0].routed["production_rate"][:3] for one in (drawn, base)]
+    for moved in (drawn.data.demand / base.data.demand, rates[0] / rates[1]):
+        assert (abs(moved - 1) <= 0.05).all()
+        assert (moved != 1).all()
+    assert (drawn.data.fill_rate_target == 0.9).all()
