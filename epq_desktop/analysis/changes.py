@@ -5,11 +5,8 @@ from dataclasses import replace
 from functools import cached_property
 
 from epq_desktop.inputs.cells import Cell, Percent, cell_text
-from epq_desktop.inputs.conversion import plain_inputs
 from epq_desktop.inputs.document import Column, Document, Inputs, TypedTable
 from epq_desktop.inputs.fields import Kind
-from epq_desktop.inputs.sales import with_demand_from_sales
-from epq_desktop.inputs.settings import read_settings
 from epq_desktop.inputs.model_fields import in_model_fields
 from epq_desktop.inputs.tables import PRODUCTS
 from epq_desktop.model.problem import Problem, build_problem

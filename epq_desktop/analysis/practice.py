@@ -13,6 +13,7 @@ from epq_desktop.analysis.resolving import (
     is_searched,
     retimed,
     solved_afresh,
+    trades_space,
 )
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.cells import Cell
@@ -21,6 +22,7 @@ from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import vary_settings
 
 WHOLE = 1e-6  # a count this near a whole number is one; the solvers' own rounding
+_CLEARLY = 0.01  # of the score: less is not worth a change of method
 
 
 class Rhythm(NamedTuple):
@@ -83,14 +85,28 @@ def _at(
     progress.check()
     fixed = vary_settings(plan.problem, fixed_cycle=rhythm.length(plan))
     settings: dict[str, Cell] = {"fixed_cycle": rhythm.text}
-    if is_searched(fixed):
-        return solved_afresh(fixed, plan.method, progress, seconds), settings
-    # Scored as the plan was. The method itself would weigh the shortages afresh.
-    rule = plan.rule
-    attempt = retimed(plan, fixed, rule, progress)
-    if attempt.plan and rule != LEAST_COST and fixed.data.max_shortage.any():
-        settings |= at_same_space(attempt.plan)
+    # Scored as the plan was. The method itself would find its ideal values, and a balance, anew.
+    if not is_searched(fixed):
+        attempt = retimed(plan, fixed, plan.rule, progress)
+        if attempt.plan and plan.rule != LEAST_COST and fixed.data.max_shortage.any():
+            settings |= at_same_space(attempt.plan)
+        return attempt, settings
+    attempt = solved_afresh(fixed, plan.method, progress, seconds)
+    balanced = retimed(plan, fixed, plan.rule, progress).plan if trades_space(plan) else None
+    if balanced and (cap := at_same_space(balanced)) and _beats(plan, balanced, attempt.plan):
+        within = vary_settings(fixed, space_cap=cap["space_cap"], cost_cap=None)
+        capped = solved_afresh(within, "bom", progress, seconds)
+        if capped.plan and _beats(plan, capped.plan, attempt.plan):
+            return capped, settings | cap
     return attempt, settings
+
+
+def _beats(plan: Plan, one: Plan, other: Plan | None) -> bool:
+    """Clearly, by the plan's own score."""
+    if other is None:
+        return True
+    first, second = (plan.rule.score(each.total_cost, each.space_cost) for each in (one, other))
+    return bool(first < second - _CLEARLY * plan.rule.size(plan.total_cost, plan.space_cost))
 
 
 def practical_cycles(

@@ -10,6 +10,8 @@ from epq_desktop.analysis.levers import is_given, levers_for
 from epq_desktop.analysis.resolving import Attempt, retimed
 from epq_desktop.base.errors import InputError
 from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.cells import Cell
+from epq_desktop.inputs.document import Inputs
 from epq_desktop.inputs.fields import FIELDS, NUMERIC_FIELDS
 from epq_desktop.inputs.setting_table import SETTINGS, Form
 from epq_desktop.inputs.tables import TABLES
@@ -47,13 +49,21 @@ class Input:
                 inputs = lever.apply(inputs, lever.start * factor)
             return variants.built(inputs)
         if self.name == "backorder_share" and (column := inputs.column(self.name)):
-            blanks = (row for row, cell in enumerate(column.cells) if cell is None)
-            inputs = inputs.with_table(
-                with_column_cells(inputs, self.name, dict.fromkeys(blanks, 1.0))
-            )
+            rows = [self.product] if self.product is not None else _priced_rows(inputs)
+            shares = (cell if isinstance(cell := column.cells[row], float) else 1.0 for row in rows)
+            cells: dict[int, Cell] = {
+                row: min(share * factor, 1.0) for row, share in zip(rows, shares, strict=True)
+            }
+            return variants.built(inputs.with_table(with_column_cells(inputs, self.name, cells)))
         if self.product is not None:
             return variants.built(scaled(inputs, self.name, factor, problem.products[self.product]))
         return variants.built(scaled(inputs, self.name, factor), {self.name: factor})
+
+
+def _priced_rows(inputs: Inputs) -> list[int]:
+    """The products whose lost sales have a cost. The others cannot be made to lose any."""
+    cells = column.cells if (column := inputs.column("lost_sale_cost")) else ()
+    return [row for row, cell in enumerate(cells) if cell is not None]
 
 
 class Outcome(NamedTuple):

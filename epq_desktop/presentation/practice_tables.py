@@ -13,7 +13,7 @@ from epq_desktop.model.cycle import COST_TERMS
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.plan_tables import shown_terms
 from epq_desktop.presentation.run_tables import has_changeovers
-from epq_desktop.presentation.tables import Table, Value, message, series_from_rows, whole_rows
+from epq_desktop.presentation.tables import Series, Table, Value, message, series_from_rows, whole_rows
 from epq_desktop.presentation.units import heading, units_of
 
 
@@ -54,11 +54,13 @@ def practical_table(plan: Plan, cycles: PracticalCycles) -> Table:
     notes = ["The nearest feasible choices, in working time. Negative extras are savings."]
     if plan.problem.is_plant:
         notes.append("Each holds for every machine.")
-    if any("space_cap" in one.settings for one in cycles):
+    if any(caps := [one.settings.get("space_cap") for one in cycles]):
+        values = [cap if isinstance(cap, float) else None for cap in caps]
+        series += (Series("space_cap", heading("Space cost cap", units.money), values),)
         notes.append(
             marked(
-                "Each keeps the plan's balance of cost and space: besides `fixed_cycle`, it sets "
-                "`space_cap` to its own space cost, under the method Bounded objective."
+                "To keep the plan's balance of cost and space, one with a cap sets `space_cap` and "
+                "the method Bounded objective besides `fixed_cycle`."
             )
         )
     if not all(one.is_sure for one in cycles):

@@ -1,8 +1,10 @@
 """The tornado and the sweep."""
 
+from dataclasses import replace
+
 from epq_desktop.analysis.sensitivity import Outcome, Sweep
 from epq_desktop.base.errors import list_names
-from epq_desktop.base.figures import percent
+from epq_desktop.base.figures import decimals_for, percent
 from epq_desktop.base.wording import joined
 from epq_desktop.inputs.cells import Percent
 from epq_desktop.model.plan import Plan
@@ -78,7 +80,8 @@ def tornado_table(plan: Plan, bars: list[tuple[str, Outcome, Outcome]]) -> Table
     chart = Chart("bar", "input", ("lower", "higher"), label, rows=10)
     blanks = _blanks([(name, one) for name, *outcomes in bars for one in outcomes])
     note = joined([f"{label}.", _method_note(plan), blanks])
-    series = series_from_rows(headings, rows)
+    digits = decimals_for(value for row in rows for value in row if isinstance(value, float))
+    series = tuple(replace(one, digits=digits) for one in series_from_rows(headings, rows))
     return Table("tornado", f"Each input {span} off", series, note, chart=chart)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.methods import SEVEN_METHODS

@@ -201,3 +201,11 @@ def test_each_next_step_is_worth_what_applying_it_gives(method):
 def test_a_costly_fixed_cycle_can_be_freed():
     steps = next_steps(solve(problem_from(ONE, fixed_cycle=0.5)), Progress())
     assert (steps[0].settings, steps[0].worth) == ({"fixed_cycle": None}, approx(100))
+
+
+def test_a_wheels_rhythm_keeps_its_balance_of_cost_and_space():
+    plan = solve(load(EXAMPLE).with_settings(policy="wheel"))
+    step = nearest_rhythm(plan, Progress(), math.inf)
+    chosen = solved(step.inputs)
+    assert plan.total_cost - chosen.total_cost + plan.space_cost - chosen.space_cost == approx(step.worth)
+    assert abs(chosen.total_cost - plan.total_cost) < 0.1 * controllable_cost(plan)

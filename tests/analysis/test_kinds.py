@@ -102,6 +102,8 @@ def test_a_varied_input_passes_the_checks_of_a_typed_one():
     found = sensitivity.sweep(plan, sensitivity.Input("backorder_share", 1), 0.3, Progress())
     assert {one.cost for one in found.outcomes[:10]} == {None}
     assert "−3% is not valid input: Some customers do not wait" in sweep_table(plan, found).note
+    lower = sensitivity.sweep(plan, sensitivity.Input("backorder_share"), 0.3, Progress()).outcomes
+    assert min(one.cost for one in lower[:10]) >= plan.total_cost * (1 - 1e-9)
 
 
 @pytest.mark.parametrize(
