@@ -8,19 +8,37 @@ from typing import Any
 from epq_desktop.base.errors import refusal
 from epq_desktop.base.progress import Progress
 from epq_desktop.cli.output import say
-from epq_desktop.cli.problem_options import add_problem_options, say_warnings, solve_chosen_method
+from epq_desktop.cli.problem_options import add_problem_options
+from epq_desktop.cli.solving import progress_for, say_warnings, solve_chosen_method
 from epq_desktop.files.writing.atomic import write_atomically
 from epq_desktop.files.writing.delimited import csv_bytes, table_rows
 from epq_desktop.files.writing.saving import save_template
-from epq_desktop.optimize.variations import MODEL_FORMATS, exported_model
+from epq_desktop.model.plan import Plan
+from epq_desktop.optimize.stated_model import MODEL_FORMATS, exported_model
+from epq_desktop.presentation.parts import PARTS
 from epq_desktop.presentation.plan_tables import product_table
+from epq_desktop.presentation.tables import Table
+
+_OTHER_NAMES = {"runs": "schedule"}
 
 
 def register(commands: Any) -> None:
-    parser = commands.add_parser("export", help="write a PDF report, the plan as CSV, or the model")
+    parser = commands.add_parser("export", help="write a PDF report, a table as CSV, or the model")
     add_problem_options(parser)
     parser.add_argument(
         "target", type=Path, metavar="TARGET", help="ends in .pdf, .csv, .gms or .nl"
+    )
+    parser.add_argument(
+        "--part",
+        choices=("plan", *_OTHER_NAMES, *PARTS),
+        help="the table for a CSV file: plan (the default), runs (the dated run list), "
+        "parameters (for an ERP), or the first table of another analysis",
+    )
+    parser.add_argument(
+        "--write-decimal",
+        choices=(".", ","),
+        metavar="MARK",
+        help="the decimal mark of a CSV file; default: that of --decimal, or your locale's",
     )
     parser.set_defaults(run=run)
     parser = commands.add_parser("template", help="write a blank workbook to fill in")
@@ -32,22 +50,47 @@ def run(options: argparse.Namespace) -> None:
     target, suffix = options.target, options.target.suffix.lower()
     if suffix not in (".pdf", ".csv", *MODEL_FORMATS):
         raise refusal(str(target), "Its kind is not known.", "End it in .pdf, .csv, .gms or .nl.")
+    if suffix != ".csv" and (options.part or options.write_decimal):
+        option = "--part" if options.part else "--write-decimal"
+        raise refusal(option, "It applies only to a CSV file.", "End the target in .csv.")
+    _refuse_an_input(target, options)
     solution = solve_chosen_method(options)
-    if target.exists() and target.samefile(options.file):
-        raise refusal(str(target), "That is the input file.", "Choose another name.")
-    plan = solution.plan()
-    if suffix == ".pdf":
-        from epq_desktop.gui.headless import report_without_window
+    plan, note = solution.plan(), ""
+    with progress_for(options) as progress:
+        if suffix == ".pdf":
+            from epq_desktop.gui.headless import report_without_window
 
-        data = report_without_window(plan, options.file.stem)
-    elif suffix == ".csv":
-        decimal = options.decimal or _locale_decimal_mark()
-        data = csv_bytes(table_rows(product_table(plan), decimal), decimal)
-    else:
-        data = exported_model(plan, suffix, Progress())
+            data = report_without_window(plan, options.file.stem)
+        elif suffix == ".csv":
+            table = _table(plan, options.part or "plan", progress)
+            decimal = options.write_decimal or options.decimal or _locale_decimal_mark()
+            data = csv_bytes(table_rows(table, decimal), decimal)
+            note = table.note if options.part else ""
+        else:
+            data = exported_model(plan, suffix, progress)
     write_atomically(target, data)
     say_warnings(solution)
-    say(f"Saved {target}.")
+    say(*filter(None, [note, f"Saved {target}."]))
+
+
+def _refuse_an_input(target: Path, options: argparse.Namespace) -> None:
+    """Any other file is replaced. Links and other spellings of a path count too."""
+    tables = (Path(text.partition("=")[2]) for text in getattr(options, "table", ()))
+    for source in (options.file, *tables):
+        if target.exists() and source.exists() and target.samefile(source):
+            what = "the input file" if source is options.file else "an input file (--table)"
+            raise refusal(str(target), f"That is {what}.", "Choose another name.")
+
+
+def _table(plan: Plan, part: str, progress: Progress) -> Table:
+    if part == "plan":
+        return product_table(plan)
+    name = _OTHER_NAMES.get(part, part)
+    tables = PARTS[name].tables(plan, progress)
+    table = next((one for one in tables if one.key == name), tables[0])
+    if not table.series:
+        raise refusal(f"--part {part}", "There is no table to write.", table.note)
+    return table
 
 
 def _locale_decimal_mark() -> str:

@@ -65,7 +65,8 @@ def save_document(
 
 
 def save_solution(path: Path, plan: Plan, solution: Solution, progress: Progress) -> Saved:
-    from epq_desktop.files.writing.planning_book import build_workbook, result_sheets
+    from epq_desktop.files.writing.planning_book import build_workbook
+    from epq_desktop.files.writing.result_choice import result_sheets
 
     problem = plan.problem
     data = build_workbook(problem.document, result_sheets(plan, solution, progress), plan, progress)

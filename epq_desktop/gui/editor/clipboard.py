@@ -13,7 +13,7 @@ from epq_desktop.files.reading.size_limits import too_many_rows
 from epq_desktop.files.reading.values import decimal_marks
 from epq_desktop.files.reading.workbook import LARGEST_KIND
 from epq_desktop.files.writing.delimited import input_text, join_rows
-from epq_desktop.gui.editor.product_model import holds_figures, typed_cell
+from epq_desktop.gui.editor.cell_texts import holds_figures, typed_cell
 from epq_desktop.gui.widgets import decimal_mark
 from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.dates import read_dates
@@ -78,7 +78,9 @@ def with_block(
     return table.with_cells(changes)
 
 
-def _typed_cells(column: Column, texts: list[str], settings: Settings, mark: str | None) -> list[Cell]:
+def _typed_cells(
+    column: Column, texts: list[str], settings: Settings, mark: str | None
+) -> list[Cell]:
     if not column.own and column.field.kind is Kind.DATE:
         return read_dates(texts)  # together, so that 25/03 settles 04/03
     cells = {text: typed_cell(column, text, settings, mark, is_pasted=True) for text in set(texts)}

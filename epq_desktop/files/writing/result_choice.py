@@ -1,0 +1,81 @@
+"""Which results a saved workbook holds. Saving must stay quick, so it repeats no search."""
+
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from epq_desktop.analysis.resolving import is_searched
+from epq_desktop.base.errors import EpqError, list_names
+from epq_desktop.base.progress import Progress
+from epq_desktop.files.writing.what_if.lines import MOST_LINES, Lines
+from epq_desktop.model.plan import Plan
+from epq_desktop.optimize.solver import Solution, Solver
+from epq_desktop.presentation import plan_tables
+from epq_desktop.presentation.advice import advice_tables
+from epq_desktop.presentation.method_tables import method_table
+from epq_desktop.presentation.notes import all_notes
+from epq_desktop.presentation.parts import PARTS
+from epq_desktop.presentation.run_tables import detail_tables
+from epq_desktop.presentation.summary import summary_table
+from epq_desktop.presentation.tables import Table, message
+
+MOST_ANALYSED_PRODUCTS, MOST_SCHEDULED_PRODUCTS = 200, 2000
+# Where the plan took a search, each of these would take several more.
+_SEARCHING_PARTS = ("cycles", "next-steps")
+# The input sheet of the machines has the name "Machines".
+_DETAIL_SHEETS = {"machines": "Plant", "periods": "Wheel"}
+
+
+def result_sheets(plan: Plan, solution: Solution, progress: Progress) -> dict[str, list[Table]]:
+    count, searched = len(plan.problem.products), is_searched(plan.problem)
+    advice = []
+    if count <= MOST_ANALYSED_PRODUCTS:
+        advice = _tried("Advice", partial(advice_tables, plan, progress, not searched))
+        if not searched:
+            with contextlib.suppress(EpqError):  # the comparison then has the one method
+                solution = Solver().with_all_methods(solution, progress)
+    sheets = {
+        "Summary": [summary_table(plan), *advice],
+        "Plan": [plan_tables.product_table(plan)],
+        **{_DETAIL_SHEETS.get(one.key, one.key.capitalize()): [one] for one in detail_tables(plan)},
+        "Costs": [plan_tables.cost_table(plan)],
+        "Limits": [plan_tables.limit_table(plan)],
+        "Methods": [method_table(solution, plan.method)],
+    }
+    left_out = []
+    for name, part in PARTS.items():
+        if not part.applies(plan):
+            continue
+        most = MOST_ANALYSED_PRODUCTS if part.solves_often else MOST_SCHEDULED_PRODUCTS
+        if count > most or (searched and name in _SEARCHING_PARTS):
+            left_out.append(part.sheet)
+        else:
+            progress.report(0, f"Working out the sheet {part.sheet}")
+            tables = _tried(part.sheet, partial(part.tables, plan, progress.quiet()))
+            sheets.setdefault(part.sheet, []).extend(tables)
+    if notes := [*all_notes(plan), *_omissions(plan, left_out)]:
+        sheets["Summary"].append(message("notes", "Notes", "\n".join(notes)))
+    return sheets
+
+
+def _tried(title: str, tables: Callable[[], list[Table]]) -> list[Table]:
+    """An analysis must never stand between the planner and saving."""
+    try:
+        return tables()
+    except EpqError as error:
+        return [message("failed", title, str(error))]
+    except (ArithmeticError, LookupError, ValueError) as error:
+        text = f"{title} could not be worked out ({type(error).__name__}: {error})."
+        warnings.warn(text, RuntimeWarning, stacklevel=2)
+        return [message("failed", title, text)]
+
+
+def _omissions(plan: Plan, left_out: list[str]) -> Iterator[str]:
+    if left_out:
+        yield (
+            f"To save quickly, this workbook leaves out {list_names(left_out)}. The window and "
+            "“epq analyse” show them."
+        )
+    if not Lines.fit(plan):
+        yield f"There is no What-if sheet, since it would need more than {MOST_LINES:,} rows."

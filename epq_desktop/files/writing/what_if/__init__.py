@@ -1,0 +1,1 @@
+"""The What-if sheet: the saved runs, priced by live formulas over the input sheets."""
