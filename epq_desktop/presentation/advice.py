@@ -29,6 +29,7 @@ from epq_desktop.presentation.comparison import effect, settings_text, what_is_k
 from epq_desktop.presentation.practice_tables import misfit, saving_against
 from epq_desktop.presentation.savings_tables import order_sentence
 from epq_desktop.presentation.summary import POLICY_NAMES
+from epq_desktop.presentation.plant_tables import freeing_step, saving_sentence
 from epq_desktop.presentation.tables import Table, message, series_from_rows
 from epq_desktop.presentation.units import heading, units_of
 from epq_desktop.schedule.simulation.outcome import simulate
@@ -188,6 +189,9 @@ def next_steps(plan: Plan, progress: Progress, seconds: float = SEARCH_SECONDS) 
     steps = [verdict(plan, progress).least_sum]
     progress.report(0, "Trying other policies")
     steps.append(_policy_step(plan, progress, seconds))
+    if freeing := freeing_step(plan, progress):
+        text, inputs, *worth = freeing
+        steps.append(Step(text, "Free the pins", inputs, sum(worth)))
     progress.report(0.5, "Trying other cycles")
     steps.append(_cycle_step(plan, progress, seconds))
     progress.report(0.75, "Trying limits and changeovers")
@@ -222,7 +226,7 @@ def advice_lines(
     judged: Verdict | None = None,
     spelled: Callable[[Mapping[str, Cell]], str] = settings_text,
 ) -> list[str]:
-    """What belongs under the headline on paper. The rhythm may take a search."""
+    """What belongs under the headline on paper. The rhythm and a plant's saving take a search."""
     judged = judged or verdict(plan, progress)
     rhythm = nearest_rhythm(plan, progress) if with_rhythm else None
     least_sum, whole = (
@@ -230,6 +234,7 @@ def advice_lines(
         for step in (judged.least_sum, rhythm)
     )
     lines = [judged.trade, least_sum, whole, against_today(plan, progress)]
+    lines.append(saving_sentence(plan, progress) if with_rhythm else "")
     lines += [order_sentence(plan, progress), under_varying_demand(plan, progress)]
     return list(filter(None, lines))
 

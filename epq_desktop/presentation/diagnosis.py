@@ -30,6 +30,7 @@ from epq_desktop.model.problem import Problem, build_problem
 from epq_desktop.model.simulated import TargetError
 from epq_desktop.optimize.search.orders.efficient import ForbiddenError
 from epq_desktop.presentation.changes import change_name, describe, sentence
+from epq_desktop.presentation.plant_tables import overload_advice
 from epq_desktop.presentation.tables import Series, Table
 
 
@@ -72,8 +73,15 @@ def diagnose(problem: Problem, error: InfeasibleError, progress: Progress) -> Di
     if not conflict.limits and (rows := forbidding_rows(problem, progress)):
         cause = "The forbidden changes leave no order that runs every product once."
         return _of_forbidden(problem, joined([str(error), cause]), rows, progress)
-    reasons = [str(error), *_reasons(problem, conflict)]
-    remedies = [
+    overloads: list[str] = []
+    remedies: list[Remedy] = []
+    if any(limit.scope is Scope.CAPACITY for limit in conflict.limits):
+        overloads, cures = overload_advice(problem, progress)
+        overloads, remedies = overloads or [_machine_load(problem)], [Remedy(*c) for c in cures]
+    if remedies:
+        conflict = replace(conflict, needs_several=False, helpless=())
+    reasons = [str(error), *_reasons(problem, conflict, overloads)]
+    remedies += [
         Remedy(sentence(list_names([describe(*move, problem) for move in moves])), changed, moves)
         for changed, moves in conflict.cures
     ]
@@ -130,7 +138,7 @@ def _phrases(problem: Problem, limits: tuple[Limit, ...]) -> list[str]:
     ]
 
 
-def _reasons(problem: Problem, conflict: Conflict) -> list[str]:
+def _reasons(problem: Problem, conflict: Conflict, overloads: list[str]) -> list[str]:
     reasons, phrases = [], _phrases(problem, conflict.limits)
     if not conflict.is_sure:
         reasons.append(f"The cause lies among these: {list_names(phrases)}." * bool(phrases))
@@ -138,8 +146,7 @@ def _reasons(problem: Problem, conflict: Conflict) -> list[str]:
         reasons.append(f"These conflict: {list_names(phrases)}.")
     elif phrases:
         reasons.append(f"The obstacle is {phrases[0]}.")
-    if any(limit.scope is Scope.CAPACITY for limit in conflict.limits):
-        reasons.append(_machine_load(problem))
+    reasons += overloads
     held = problem.data.held_safety_stock
     if counted := [one.phrase for one in conflict.limits if one.per_safety_unit and held.any()]:
         reasons.append(f"The safety stock counts against {list_names(counted)}.")

@@ -17,6 +17,7 @@ from epq_desktop.presentation.scenario_table import scenario_table
 from epq_desktop.presentation.schedule_tables import parameter_tables, schedule_tables
 from epq_desktop.presentation.sensitivity_tables import sweep_table, tornado_table
 from epq_desktop.presentation.simulation_tables import simulation_tables
+from epq_desktop.presentation.plant_tables import plant_tables
 from epq_desktop.presentation.tables import Table
 
 TORNADO_SPAN, SWEEP_SPAN = 0.1, 0.3
@@ -57,6 +58,7 @@ PARTS = {
     "trade-off": Part("Trade-off", _trade_off, solves_often=False),
     "schedule": Part("Schedule", schedule_tables, solves_often=False),
     "parameters": Part("ERP parameters", parameter_tables, solves_often=False),
+    "plant": Part("Plant", plant_tables, applies=lambda plan: plan.problem.is_plant),
     "savings": Part("Savings", savings_tables),
     "cycles": Part("Cycles", _cycles),
     "sensitivity": Part("Sensitivity", _sensitivity),

@@ -13,7 +13,14 @@ from epq_desktop.model.cycle import COST_TERMS
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.plan_tables import shown_terms
 from epq_desktop.presentation.run_tables import has_changeovers
-from epq_desktop.presentation.tables import Series, Table, Value, message, series_from_rows, whole_rows
+from epq_desktop.presentation.tables import (
+    Series,
+    Table,
+    Value,
+    message,
+    series_from_rows,
+    whole_rows,
+)
 from epq_desktop.presentation.units import heading, units_of
 
 

@@ -207,5 +207,7 @@ def test_a_wheels_rhythm_keeps_its_balance_of_cost_and_space():
     plan = solve(load(EXAMPLE).with_settings(policy="wheel"))
     step = nearest_rhythm(plan, Progress(), math.inf)
     chosen = solved(step.inputs)
-    assert plan.total_cost - chosen.total_cost + plan.space_cost - chosen.space_cost == approx(step.worth)
+    assert plan.total_cost - chosen.total_cost + plan.space_cost - chosen.space_cost == approx(
+        step.worth
+    )
     assert abs(chosen.total_cost - plan.total_cost) < 0.1 * controllable_cost(plan)

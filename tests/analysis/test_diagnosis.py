@@ -158,3 +158,11 @@ def test_a_doubt_is_not_passed_off_as_a_cause(monkeypatch):
     text = " ".join(diagnosis_of(problem_from(TWO, budget=100)).reasons)
     assert "could not tell" in text
     assert "These conflict" not in text
+
+
+def test_an_overloaded_machine_is_named_and_a_move_comes_first():
+    columns = {"machine": ["M1", "M2", "M1", "M2"], "production_rate": 500}
+    diagnosis = diagnosis_of(four(columns, machines={"machine": ["M1", "M2"]}))
+    assert "M1 is overloaded" in " ".join(diagnosis.reasons)
+    assert diagnosis.remedies[0].text.startswith("Move ")
+    assert solved(diagnosis.remedies[0].inputs).machine_load <= 1 + 1e-7
