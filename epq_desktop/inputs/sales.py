@@ -32,7 +32,7 @@ def with_demand_from_sales(
         return inputs
     history = history_of(table, inputs.names, faults)
     if history is None:  # its faults are enough; a blank demand is not another
-        return _filled(inputs, "demand", [REPORTED] * inputs.row_count, settings)
+        return filled(inputs, "demand", [REPORTED] * inputs.row_count, settings)
     per_time_unit = history.periods_per_time_unit(settings)
     demand, spread = history.mean * per_time_unit, history.sd * math.sqrt(per_time_unit)
     usable = (history.totals > 0) & (history.periods.covered.sum() >= 1 - 1e-9)
@@ -47,7 +47,7 @@ def with_demand_from_sales(
         sd if fine else None
         for sd, fine in zip(spread.tolist(), usable & (spread >= 0), strict=True)
     ]
-    return _filled(_filled(inputs, "demand", demands, settings), "demand_sd", spreads, settings)
+    return filled(filled(inputs, "demand", demands, settings), "demand_sd", spreads, settings)
 
 
 def left_blank(inputs: Inputs, name: str) -> Flags:
@@ -57,7 +57,7 @@ def left_blank(inputs: Inputs, name: str) -> Flags:
     )
 
 
-def _filled(inputs: Inputs, name: str, cells: Sequence[Cell], settings: Settings) -> Inputs:
+def filled(inputs: Inputs, name: str, cells: Sequence[Cell], settings: Settings) -> Inputs:
     """`cells` are in the problem's time unit. The origin stays, for the places of faults."""
     given = inputs.column(name)
     if given is None:
