@@ -1,7 +1,10 @@
 """Tables and sentences on which product goes where."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from epq_desktop.analysis import opportunities
 from epq_desktop.analysis.assignment import (
     Comparison,
     choices_of,
@@ -27,6 +30,12 @@ from epq_desktop.presentation.tables import Series, Table, message
 from epq_desktop.presentation.units import heading, units_of
 
 ONE_MACHINE = "There is one machine. Add a Machine column, or a routings table, to plan several."
+
+
+class Freeing(NamedTuple):
+    text: str
+    inputs: Inputs
+    worth: float
 
 
 def _own_name(problem: Problem) -> str:
@@ -91,20 +100,21 @@ def saving_sentence(plan: Plan, progress: Progress) -> str:
     return f"{moves} Against each product on {own}, that would {change}."
 
 
-def freeing_step(plan: Plan, progress: Progress) -> tuple[str, Inputs] | None:
-    """What the pins cost, and the inputs without them. None unless freeing them is better."""
+def freeing_step(plan: Plan, progress: Progress) -> Freeing | None:
+    """None unless the plan is better without its pins."""
     comparison = without_pins(plan, progress) if plan.problem.is_plant else None
     other, is_sure = comparison.other if comparison else (None, False)
     if not (comparison and other and len(comparison.moved) and _is_better(other, plan, plan)):
         return None
     change = effect(plan, other.total_cost, other.space_cost, is_sure)
     text = f"Freeing the pinned products would move {_moved(plan, comparison)}, and {change}."
-    return text, unpinned_inputs(plan.problem, plan.problem.document.inputs)
+    inputs = unpinned_inputs(plan.problem, plan.problem.document.inputs)
+    return Freeing(text, inputs, opportunities.worth(plan, other))
 
 
 def assignment_sentence(plan: Plan, progress: Progress) -> str:
     freeing = freeing_step(plan, progress)
-    return joined(filter(None, [saving_sentence(plan, progress), freeing and freeing[0]]))
+    return joined(filter(None, [saving_sentence(plan, progress), freeing and freeing.text]))
 
 
 def move_sentence(plan: Plan, attempt: Attempt, row: int) -> str:

@@ -35,7 +35,7 @@ class _Change(NamedTuple):
     inputs: Inputs
 
 
-def _worth(plan: Plan, progress: Progress) -> tuple[str, tuple[str, Inputs] | None]:
+def _worth(plan: Plan, progress: Progress) -> tuple[str, plant_tables.Freeing | None]:
     return plant_tables.saving_sentence(plan, progress), plant_tables.freeing_step(plan, progress)
 
 
@@ -101,13 +101,13 @@ class PlantTab(ResultTab):
         self.outcome.setText(error_text(error))
         self.outcome.show()
 
-    def _show_worth(self, worth: tuple[str, tuple[str, Inputs] | None]) -> None:
+    def _show_worth(self, worth: tuple[str, plant_tables.Freeing | None]) -> None:
         saving, freeing = worth
         self.saving.setText(saving)
         self.saving.setVisible(bool(saving))
         self.freeing.hide()
         if freeing:
-            text, inputs = freeing
+            text, inputs, _ = freeing
             self.freeing.say(
                 text, "Free them", partial(self._edit, "Free the pins", "Freeing the pins", inputs)
             )
