@@ -23,8 +23,7 @@ class RunFigures:
         data = problem.data
         shares = np.array([[0.0], [1.0]]) * self.shapes.reach
         self._probe = Cycle(data, np.ones_like(shares), shares)
-        self.safety_cost = float(data.holding_cost @ data.held_safety_stock)
-        self.safety_space = float((data.space_cost * data.unit_space) @ data.held_safety_stock)
+        self.safety_cost, self.safety_space = self.shapes.fixed_cost, self.shapes.fixed_space
         self.limits: dict[Scope, list[tuple[str, Any]]] = {
             scope: [(limit.measure, room) for limit, room in limits_in(problem, scope)]
             for scope in Scope
@@ -37,6 +36,8 @@ class RunFigures:
 
     def line(self, measure: str) -> Line:
         """One of `Cycle`'s figures, per unit of cover."""
+        if measure in self.shapes.measures:
+            return self.shapes.measures[measure]
         without, at_reach = getattr(self._probe, measure)
         return Line(without, at_reach - without)
 

@@ -2,8 +2,10 @@
 
 import math
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -35,8 +37,8 @@ OUT_OF_TIME = marked(
     "The wheel search stopped at `time_limit`; this is the best wheel found by then."
 )
 NOT_BY_SCIP = (
-    "SCIP's model has evenly spaced runs without changeovers only, so the fast engine timed this "
-    "wheel instead."
+    "SCIP times a wheel only if its runs are even and have no changeovers, so the fast engine "
+    "timed this one. The engine check still compares it with SCIP."
 )
 # Shares of `time_limit`. Planned work takes about half, which leaves room for a slower machine.
 FOR_COMMON_ORDER, FOR_WORK, FOR_AN_EXTREME, LEAST_LEFT = 0.4, 0.6, 1 / 3, 0.2
@@ -49,7 +51,7 @@ def periodic_planner(
     common = vary_settings(problem, policy="common")
     if problem.changeovers:
         common = vary_settings(common, time_limit=FOR_COMMON_ORDER * problem.settings.time_limit)
-    return PeriodicPlanner(problem, simpler(common, progress.quiet()), engine, progress)
+    return PeriodicPlanner(problem, partial(simpler, common, progress.quiet()), engine, progress)
 
 
 class _Found(NamedTuple):
@@ -63,8 +65,10 @@ class _Found(NamedTuple):
 class PeriodicPlanner(Planner):
     """Each stage starts from the simpler policy's plan, and so never scores worse."""
 
-    def __init__(self, problem: Problem, common: Planner, engine: str, progress: Progress) -> None:
-        self.problem, self.common, self.engine, self.progress = problem, common, engine, progress
+    def __init__(
+        self, problem: Problem, common: Callable[[], Planner], engine: str, progress: Progress
+    ) -> None:
+        self.problem, self.engine, self.progress = problem, engine, progress
         self._began: float | None = time.monotonic()
         timer = Timer(problem)
         self.relaxation = relaxation = relaxation_of(timer.figures, progress)
@@ -76,7 +80,8 @@ class PeriodicPlanner(Planner):
         self._found: dict[Rule, _Found] = {}
         self._own_payoff: Payoff | None = None
         try:
-            self._common_payoff: Payoff | None = common.payoff
+            self.common = common()
+            self._common_payoff: Payoff | None = self.common.payoff
         except (InfeasibleError, UnprovenError):
             self._common_payoff = None
         known = self._common_payoff
@@ -125,21 +130,26 @@ class PeriodicPlanner(Planner):
     def _search(self, rule: Rule, others: list[_Found]) -> _Found:
         """`others` were found for other rules, and may suit this one."""
         effort, offer = self._effort(rule), self._offer(rule)
-        known = [*self._common_order(rule), *(one.wheel.order for one in others if one.wheel)]
+        common, is_proven = self._common_order(rule)
+        known = [*common, *(one.wheel.order for one in others if one.wheel)]
         best = wheel = self.wheels.best(rule, known, effort, offer)
         if self.sequences and not (wheel and self._plan(wheel, rule).gap <= PROMISED_GAP):
             sequences = [one.best for one in others if one.best and one.best is not one.wheel]
             best = self.sequences.best(rule, wheel, sequences, effort, offer)
-        return _Found(wheel, best, effort.out_of_time)
+        return _Found(wheel, best, effort.out_of_time or not is_proven)
 
-    def _common_order(self, rule: Rule) -> list[RunOrder]:
-        """Even where pins rule the common cycle out, its order is a good guide."""
+    def _common_order(self, rule: Rule) -> tuple[list[RunOrder], bool]:
+        """Even where pins rule the common cycle out, its order is a good guide.
+
+        The flag says whether the search for that order came to its end.
+        """
         if self._common_payoff is None:
-            return []
+            return [], True
         for one in (rule, LEAST_COST) if self.problem.changeovers else ():
             with suppress(InfeasibleError, SolveError):  # a wheel may meet a cap that it cannot
-                return [self.common.best(one).timetables[0].order]
-        return [RunOrder.common(np.arange(len(self.problem.products)))]
+                plan = self.common.best(one)
+                return [plan.timetables[0].order], plan.gap <= PROMISED_GAP
+        return [RunOrder.common(np.arange(len(self.problem.products)))], True
 
     def _offer(self, rule: Rule) -> Offer:
         return lambda interim: self.progress.offer(lambda: self._plan(interim(), rule))

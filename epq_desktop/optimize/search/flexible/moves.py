@@ -100,7 +100,7 @@ class Moves:
         length = np.minimum(length, min(LONGEST_BLOCK, size))
         steps = np.arange(self.width)
         members, inside = (start[:, None] + steps) % size, steps < length[:, None]
-        drops, repeats = kind[1] < 0.1, kind[1] > 0.9
+        drops, repeats = (kind[1] < 0.1) & (length < size), kind[1] > 0.9
         reach = size / self.counts[self.product[start]] * 0.7
         offsets = self._offsets(reach[:, None], rows, 3)
         offsets = np.where(repeats[:, None], offsets + (0.7 * reach[:, None]).astype(int), offsets)

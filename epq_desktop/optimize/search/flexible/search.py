@@ -11,11 +11,11 @@ from epq_desktop.optimize.convex.timing import Timer, score_of
 from epq_desktop.optimize.search.flexible.estimate import SequenceEstimator
 from epq_desktop.optimize.search.flexible.periods import in_fewest_periods
 from epq_desktop.optimize.search.flexible.starts import rounded_start, start_at
-from epq_desktop.optimize.search.flexible.walk import RUN_WEIGHT, SequenceWalk
+from epq_desktop.optimize.search.flexible.walk import SequenceWalk
 from epq_desktop.optimize.search.wheel.annealing import Annealing
 from epq_desktop.optimize.search.wheel.effort import Effort
 from epq_desktop.optimize.search.wheel.incumbent import Incumbent, Offer
-from epq_desktop.optimize.search.wheel.pricing import Pricing
+from epq_desktop.optimize.search.wheel.pricing import RUN_WEIGHT, Pricing
 from epq_desktop.optimize.search.wheel.relaxation import Relaxation
 
 SECONDS_PER_PAIR = 0.03  # of products: a move is between two runs

@@ -10,11 +10,10 @@ from epq_desktop.model.run_order import RunOrder
 from epq_desktop.optimize.search.flexible.estimate import SequenceEstimator, Sequences
 from epq_desktop.optimize.search.flexible.moves import NOWHERE, Edits, Moves
 from epq_desktop.optimize.search.wheel.annealing import Walk
-from epq_desktop.optimize.search.wheel.pricing import Pricing
+from epq_desktop.optimize.search.wheel.pricing import RUN_WEIGHT, Pricing
 
 MOVES_PER_STEP = 64
 MOST_COMBINED = 8
-RUN_WEIGHT = 1e-3  # of doubling the number of runs: people must follow the plan
 STEP_SECONDS, CELL_SECONDS = 9e-4, 1.5e-7
 
 

@@ -14,12 +14,18 @@ from epq_desktop.model.layout import Layout
 from epq_desktop.model.run_order import RunOrder
 from epq_desktop.optimize.search.wheel.annealing import Walk
 from epq_desktop.optimize.search.wheel.frequencies import Frequencies
-from epq_desktop.optimize.search.wheel.pricing import LEAST_SPARE, TINY, Pricing, Rated, Totals
+from epq_desktop.optimize.search.wheel.pricing import (
+    LEAST_SPARE,
+    RUN_WEIGHT,
+    TINY,
+    Pricing,
+    Rated,
+    Totals,
+)
 
 MOVES_PER_STEP = 48
 MOST_COMBINED = 6
 STEP_SECONDS, PRODUCT_SECONDS, CELL_SECONDS = 6e-4, 2e-5, 5e-8
-RUN_WEIGHT = 1e-6  # of each period: of two wheels alike, the shorter
 
 
 class Wheels(NamedTuple):
@@ -61,7 +67,7 @@ def rate_wheels(pricing: Pricing, wheels: Wheels, period: Floats) -> Rated:
         low, high = np.maximum(low, fixed), np.minimum(high, fixed)
     carrying, space = pricing.carrying @ wheels.every.T, pricing.space @ wheels.every.T
     rated = pricing.rate(Totals(setup_cost, carrying, space, low, high, forbidden))
-    return rated._replace(merit=rated.merit + RUN_WEIGHT * every.max(axis=1))
+    return rated._replace(merit=rated.merit + RUN_WEIGHT * np.log2(every.max(axis=1)))
 
 
 def _shortest_period(runs_in: Flags, setup_time: Floats, load: Floats, period: Floats) -> Floats:

@@ -16,6 +16,7 @@ from epq_desktop.optimize.convex.timing import AT_CAP
 from epq_desktop.optimize.search.wheel.relaxation import Relaxation
 
 TIE_WEIGHT = 1e-3  # of cost, beside a score that may ignore it
+RUN_WEIGHT = 1e-3  # of doubling the number of runs: people must follow the plan
 FORBIDDEN_WEIGHT = 0.5  # of a forbidden change: more than any one move can save
 # The cone program can often mend so small an excess, through timing or shortages.
 MENDABLE = 0.01

@@ -152,7 +152,7 @@ class Relaxation:
         """The row whose relaxed plan suits the rule best, then some near it."""
         shapes, cycles, x = self.shapes, self.cycles, self.x
         rule = self.figures.without_safety_stock(rule)
-        costs = self.setup_cost / cycles + shapes.flow.at(x) + cycles * shapes.carrying(x)
+        costs = shapes.cost(self.setup_cost, cycles, x)
         cost, space = costs.sum(axis=1), (cycles * shapes.space.at(x)).sum(axis=1)
         over = np.maximum(cost - rule.cost_cap, 0) + np.maximum(space - rule.space_cap, 0)
         best = int(np.lexsort((np.max(rule.terms(cost, space), axis=0), over))[0])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epq_desktop.base.arrays import Ints
-from epq_desktop.base.errors import InfeasibleError
+from epq_desktop.base.errors import InfeasibleError, UnprovenError
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.final_check import checked
 from epq_desktop.model.layout import Layout
@@ -14,7 +14,6 @@ from epq_desktop.model.objective import Rule
 from epq_desktop.model.run_order import RunOrder
 from epq_desktop.model.timetable import Timetable
 from epq_desktop.optimize.answers import Choice
-from epq_desktop.optimize.convex.certificate import Unproven
 from epq_desktop.optimize.convex.front import best_under
 from epq_desktop.optimize.convex.program import Program
 from epq_desktop.optimize.search.wheel.effort import Effort
@@ -63,7 +62,7 @@ class WheelSearch:
         try:
             program = Program(self.problem, layout, self.shapes)
             return Wheel(program, best_under(rule, program, progress))
-        except (InfeasibleError, Unproven):
+        except (InfeasibleError, UnprovenError):
             return None
 
     def best(

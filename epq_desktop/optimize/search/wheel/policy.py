@@ -1,3 +1,0 @@
-from epq_desktop.optimize.search.periodic import periodic_planner
-
-__all__ = ["periodic_planner"]
