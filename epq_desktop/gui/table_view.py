@@ -56,12 +56,16 @@ def style_grid(view: QTableView) -> None:
 
 
 def fit_columns(view: QTableView, least: int = 0) -> None:
-    """From the headings and a sample of rows, so that it is as quick for 10,000 as for 10."""
-    model, metrics = view.model(), view.fontMetrics()
+    """From the headings and a sample of rows, so that it is as quick for 10,000 as for 10.
+
+    The model gives each cell's `text` by row and column.
+    """
+    model: Any = view.model()
+    metrics = view.fontMetrics()
     rows = range(0, model.rowCount(), 1 + model.rowCount() // 25)
     for at in range(model.columnCount()):
         texts = str(model.headerData(at, Qt.Orientation.Horizontal)).split("\n")
-        texts += [model.data(model.index(row, at)) or "" for row in rows]
+        texts += [model.text(row, at) for row in rows]
         swatch = 16 if model.data(model.index(0, at), _DECORATION) else 0
         view.setColumnWidth(
             at, min(max(least, *map(metrics.horizontalAdvance, texts)) + 14 + swatch, 420)
@@ -85,13 +89,17 @@ class _TableModel(QAbstractTableModel):
     def columnCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.table.series)
 
+    def text(self, row: int, at: int) -> str:
+        series = self.table.series[at]
+        return _gap(series, at) + series.text(row)
+
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role not in (_DISPLAY, _ALIGNMENT, _BACKGROUND, _DECORATION) or not index.isValid():
             return None
         row, at = index.row(), index.column()
         series = self.table.series[at]
         if role == _DISPLAY:
-            return _gap(series, at) + series.text(row)
+            return self.text(row, at)
         if role == _ALIGNMENT:
             return _LEFT if series.is_text else RIGHT
         if role == _BACKGROUND:

@@ -86,7 +86,9 @@ class StockChart(PlanChart):
             colours.append(colour)
             entries.append((short(name), colour, *sign))
             pen = pg.mkPen(colour, width=2, style=style)
-            self._stock.addItem(pg.PlotCurveItem(*self._profiles[name], pen=pen, antialias=True))
+            curve = pg.PlotCurveItem(*self._profiles[name], pen=pen, antialias=True)
+            curve.setSegmentedLineMode("on")  # several times quicker than stroking one wide path
+            self._stock.addItem(curve)
         low = min(0, *(levels.min() for _, levels in self._profiles.values()))
         high = max(1e-9, *(levels.max() for _, levels in self._profiles.values()))
         self._stock.addItem(pg.InfiniteLine(0, 0, pen=pg.mkPen(self.ink)))

@@ -120,17 +120,21 @@ class TableModel(QAbstractTableModel):
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _FLAGS if index.isValid() else Qt.ItemFlag.NoItemFlags
 
+    def text(self, line: int, at: int, digits: int = 6) -> str:
+        column = self.table.columns[at]
+        return shown(column, column.cells[self.rows[line]], digits) if column.cells else ""
+
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role not in _ROLES or not index.isValid():
             return None
-        row, column = self.rows[index.row()], self.table.columns[index.column()]
-        cell = column.cells[row] if column.cells else None
         if role in (_DISPLAY, _EDIT):
-            return shown(column, cell, 6 if role == _DISPLAY else 15)
+            return self.text(index.row(), index.column(), 6 if role == _DISPLAY else 15)
+        row, column = self.rows[index.row()], self.table.columns[index.column()]
         if role == _DECORATION:
-            place = row if self.name == PRODUCTS else self._colours.get(cell)
-            is_name = place is not None and column.is_field("product")
-            return QColor(product_colour(place or 0)) if is_name else None
+            if not (column.cells and column.is_field("product")):
+                return None
+            place = row if self.name == PRODUCTS else self._colours.get(column.cells[row])
+            return None if place is None else QColor(product_colour(place))
         if role == _ALIGNMENT:
             return RIGHT if holds_figures(column) else None
         fault = None if column.own else self._faults.get((row, column.key))
