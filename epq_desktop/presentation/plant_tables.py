@@ -69,7 +69,7 @@ def assignment_table(plan: Plan) -> Table:
             "others", "Could also go on", [list_names(names[on].tolist(), 4) for on in others.T]
         ),
     )
-    note = f"A product that is moved is no longer on {_own_name(problem)}." * bool(moved.any())
+    note = f"Moves are counted from {_own_name(problem)}." * bool(moved.any())
     marked = frozenset((row, 2) for row in np.flatnonzero(moved).tolist())
     return Table("assignment", "Which product goes where", series, note, marked)
 
@@ -97,7 +97,7 @@ def saving_sentence(plan: Plan, progress: Progress) -> str:
         outcome = "there is no plan" if is_sure else "no plan was found"
         return f"{moves} With each product on {own}, {outcome} within the limits."
     change = effect(other, plan.total_cost, plan.space_cost, is_sure)
-    return f"{moves} Against each product on {own}, that would {change}."
+    return f"{moves} Against keeping each product on {own}, it will {change}."
 
 
 def freeing_step(plan: Plan, progress: Progress) -> Freeing | None:
