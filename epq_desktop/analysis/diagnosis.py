@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from epq_desktop.optimize.variations import has_common_plan
 _NEARLY_FULL = 0.9  # below this load the setups are the trouble, and less demand is no cure
 _EFFORT_PRECISION = 1.001
 _LEAST_EFFORT = 1e-9
+_MOST_DOUBTS = 2  # per bisection: each takes the solver's whole time, and more lie nearer the edge
 
 Moves = tuple[tuple[Lever, float], ...]
 
@@ -54,17 +56,17 @@ class Conflict:
 
 
 class Feasibility:
-    """Answers "is there a common cycle?", and remembers if it ever could not tell."""
+    """Answers "is there a common cycle?", and counts how often it could not tell."""
 
     def __init__(self, progress: Progress) -> None:
-        self.progress, self.is_sure = progress, True
+        self.progress, self.doubts = progress, 0
 
     def of(self, problem: Problem) -> bool | None:
         self.progress.check()
         try:
             return has_common_plan(problem)
         except UnprovenError:
-            self.is_sure = False
+            self.doubts += 1
             return None
 
     def is_shown_for(self, inputs: Inputs) -> bool:
@@ -161,7 +163,7 @@ def conflict_in(problem: Problem, progress: Progress) -> Conflict:
     if needs_several:
         cures[:0] = filter(None, [search.fewest(all_levers)])
     return Conflict(
-        limits, tuple(cures), freed, tuple(helpless), needs_several, feasibility.is_sure
+        limits, tuple(cures), freed, tuple(helpless), needs_several, not feasibility.doubts
     )
 
 
@@ -197,15 +199,18 @@ class _Search:
         values = {lever: lever.value(min(effort, lever.most)) for lever, effort in efforts.items()}
         return self.feasibility.is_shown_for(self._moved(values))
 
+    def _works_with(self, efforts: dict[Lever, float], lever: Lever, effort: float) -> bool:
+        return self._works(efforts | {lever: effort})
+
     def smallest(self, levers: Sequence[Lever]) -> Cure | None:
         """Ease the levers together until there is a plan, then take back what each can spare."""
         most = max(lever.most for lever in levers)
-        effort = _least(lambda e: self._works(dict.fromkeys(levers, e)), most)
+        effort = self._least(lambda e: self._works(dict.fromkeys(levers, e)), most)
         if effort is None:
             return None
         efforts = {lever: min(effort, lever.most) for lever in levers}
         for lever in levers if len(levers) > 1 else ():
-            spare = _least(lambda e, one=lever: self._works(efforts | {one: e}), efforts[lever])  # type: ignore[misc]
+            spare = self._least(partial(self._works_with, efforts, lever), efforts[lever])
             efforts[lever] = spare or efforts[lever]
         values = {lever: round_onward(lever.start, lever.value(e)) for lever, e in efforts.items()}
         return Cure(self._moved(values), tuple(values.items()))
@@ -218,18 +223,18 @@ class _Search:
                 needed = others
         return self.smallest(needed) if needed else None
 
-
-def _least(works: Callable[[float], bool], most: float) -> float | None:
-    """The least effort that works, to 0.1%."""
-    low, high = _LEAST_EFFORT, min(1.0, most)
-    while not works(high):
-        if high >= most:
-            return None
-        low, high = high, min(high * 100, most)
-    while high > low * _EFFORT_PRECISION:
-        middle = math.sqrt(low * high)
-        low, high = (low, middle) if works(middle) else (middle, high)
-    return high
+    def _least(self, works: Callable[[float], bool], most: float) -> float | None:
+        """The least effort that works, to 0.1%."""
+        low, high = _LEAST_EFFORT, min(1.0, most)
+        while not works(high):
+            if high >= most:
+                return None
+            low, high = high, min(high * 100, most)
+        enough = self.feasibility.doubts + _MOST_DOUBTS
+        while high > low * _EFFORT_PRECISION and self.feasibility.doubts < enough:
+            middle = math.sqrt(low * high)
+            low, high = (low, middle) if works(middle) else (middle, high)
+        return high
 
 
 def diagnose(problem: Problem, error: Any, progress: Progress) -> Any:

@@ -23,23 +23,21 @@ def progress_for(options: argparse.Namespace) -> AbstractContextManager[Progress
 def solve_or_explain(
     problem: Problem, methods: Sequence[str], options: argparse.Namespace
 ) -> Solution:
-    """Raises `InfeasibleError` with the cause and the remedies if no method has a plan."""
+    """If no method has a plan, the error comes with the cause and the remedies."""
     try:
         with progress_for(options) as progress:
             solution = Solver().solve(problem, methods, options.engine, progress)
         if not solution.plans:
             solution.plan(methods[0])
-    except UnprovenError:
-        say_notes(problem.warnings)
-        raise
-    except InfeasibleError as error:
+    except (InfeasibleError, UnprovenError) as error:
         say_notes(problem.warnings)
         with progress_for(options) as progress:
             diagnosis = diagnose(problem, error, progress)
         lines = list(diagnosis.reasons)
         if diagnosis.remedies:
             lines += ["Each of these gives a plan:", *(f"  {r.text}" for r in diagnosis.remedies)]
-        raise InfeasibleError("\n".join(lines)) from error
+        kind = InfeasibleError if diagnosis.is_proven else UnprovenError
+        raise kind("\n".join(lines)) from error
     return solution
 
 

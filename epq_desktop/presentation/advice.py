@@ -26,10 +26,10 @@ from epq_desktop.model.problem import vary_settings
 from epq_desktop.presentation import simulation_tables
 from epq_desktop.presentation.changes import change_name, describe, sentence
 from epq_desktop.presentation.comparison import effect, settings_text, what_is_kept, with_share
+from epq_desktop.presentation.plant_tables import freeing_step, saving_sentence
 from epq_desktop.presentation.practice_tables import misfit, saving_against
 from epq_desktop.presentation.savings_tables import order_sentence
 from epq_desktop.presentation.summary import POLICY_NAMES
-from epq_desktop.presentation.plant_tables import freeing_step, saving_sentence
 from epq_desktop.presentation.tables import Table, message, series_from_rows
 from epq_desktop.presentation.units import heading, units_of
 from epq_desktop.schedule.simulation.outcome import simulate
@@ -184,33 +184,41 @@ def _table_steps(plan: Plan, progress: Progress) -> Iterator[Step]:
             yield Step(text, "Halve the changeover", best.apply(inputs), best.saving)
 
 
-def next_steps(plan: Plan, progress: Progress, seconds: float = SEARCH_SECONDS) -> list[Step]:
-    """At most one of each kind, the most valuable first. `seconds` bounds each search."""
-    steps = [verdict(plan, progress).least_sum]
+def _searched_steps(plan: Plan, progress: Progress, seconds: float) -> Iterator[Step | None]:
     progress.report(0, "Trying other policies")
-    steps.append(_policy_step(plan, progress, seconds))
+    yield _policy_step(plan, progress, seconds)
     if freeing := freeing_step(plan, progress):
-        text, inputs, *worth = freeing
-        steps.append(Step(text, "Free the pins", inputs, sum(worth)))
+        yield Step(freeing.text, "Free the pins", freeing.inputs, freeing.worth)
     progress.report(0.5, "Trying other cycles")
-    steps.append(_cycle_step(plan, progress, seconds))
+    yield _cycle_step(plan, progress, seconds)
+
+
+def next_steps(plan: Plan, progress: Progress, seconds: float = SEARCH_SECONDS) -> list[Step]:
+    """At most one of each kind, the most valuable first.
+
+    `seconds` bounds each search; with 0, the steps that need one are left out.
+    """
+    steps = [verdict(plan, progress).least_sum]
+    steps += _searched_steps(plan, progress, seconds) if seconds else ()
     progress.report(0.75, "Trying limits and changeovers")
     steps += _table_steps(plan, progress.quiet())
     return sorted(filter(None, steps), key=lambda step: -step.worth)
 
 
-def next_step_table(plan: Plan, steps: list[Step]) -> Table:
-    title = "Next steps"
+def next_step_table(plan: Plan, steps: list[Step], were_searched: bool = True) -> Table:
+    title, untried = "Next steps", ""
+    if not were_searched:
+        untried = "Other policies, machines and cycles were not tried, since each takes a search."
     if not steps:
-        none = "No other policy, limit or changeover would save 1% of the controllable cost."
-        return message("next_steps", title, none)
+        none = "Nothing that was tried would save 1% of the controllable cost."
+        return message("next_steps", title, joined([none, untried]))
     rows = [(step.text, step.worth, settings_text(step.settings) or None) for step in steps]
     worth = heading("Worth", units_of(plan.problem).per_time)
     series = series_from_rows({"step": "Step", "worth": worth, "settings": "Settings"}, rows)
     note = "Each step alone; their savings do not add up."
     if at_same_space(plan):
         note += " Worth is the fall in total cost plus that in space cost."
-    return Table("next_steps", title, series, note)
+    return Table("next_steps", title, series, joined([note, untried]))
 
 
 def against_today(plan: Plan, progress: Progress) -> str:

@@ -18,7 +18,7 @@ from epq_desktop.analysis.diagnosis import (
 )
 from epq_desktop.analysis.levers import round_onward
 from epq_desktop.analysis.trade import SAME
-from epq_desktop.base.errors import InfeasibleError, list_names
+from epq_desktop.base.errors import EpqError, InfeasibleError, UnprovenError, list_names
 from epq_desktop.base.figures import exact, percent
 from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import joined
@@ -45,14 +45,25 @@ class Remedy:
 class Diagnosis:
     reasons: tuple[str, ...]
     remedies: tuple[Remedy, ...]
+    is_proven: bool = True  # False: no plan was found, but there may be one
 
     def table(self) -> Table:
         remedies = Series("remedy", "Each of these gives a plan", [r.text for r in self.remedies])
         series = (remedies,) if self.remedies else ()
-        return Table("diagnosis", "Why there is no plan", series, joined(self.reasons))
+        title = "Why there is no plan" if self.is_proven else "No plan was found"
+        return Table("diagnosis", title, series, joined(self.reasons))
 
 
-def diagnose(problem: Problem, error: InfeasibleError, progress: Progress) -> Diagnosis:
+def diagnose(
+    problem: Problem, error: InfeasibleError | UnprovenError, progress: Progress
+) -> Diagnosis:
+    """Where the solver could not tell, the remedies are changes that surely give a plan."""
+    return replace(
+        _explained(problem, error, progress), is_proven=isinstance(error, InfeasibleError)
+    )
+
+
+def _explained(problem: Problem, error: EpqError, progress: Progress) -> Diagnosis:
     inputs = problem.document.inputs
     if isinstance(error, CapError):
         return _of_cap(problem, error)
@@ -140,12 +151,11 @@ def _phrases(problem: Problem, limits: tuple[Limit, ...]) -> list[str]:
 
 def _reasons(problem: Problem, conflict: Conflict, overloads: list[str]) -> list[str]:
     reasons, phrases = [], _phrases(problem, conflict.limits)
-    if not conflict.is_sure:
-        reasons.append(f"The cause lies among these: {list_names(phrases)}." * bool(phrases))
-    elif len(phrases) > 1:
-        reasons.append(f"These conflict: {list_names(phrases)}.")
-    elif phrases:
-        reasons.append(f"The obstacle is {phrases[0]}.")
+    lead = "these conflict:" if len(phrases) > 1 else "the obstacle is"
+    lead = lead if conflict.is_sure else "the cause lies among these:"
+    scope = "" if problem.settings.policy == "common" else "for a common cycle, "
+    if phrases:
+        reasons.append(sentence(f"{scope}{lead} {list_names(phrases)}"))
     reasons += overloads
     held = problem.data.held_safety_stock
     if counted := [one.phrase for one in conflict.limits if one.per_safety_unit and held.any()]:

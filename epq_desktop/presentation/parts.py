@@ -10,6 +10,7 @@ from epq_desktop.model.plan import Plan
 from epq_desktop.optimize.trade_off import trade_off
 from epq_desktop.presentation.advice import next_step_table, next_steps
 from epq_desktop.presentation.method_tables import trade_off_table
+from epq_desktop.presentation.plant_tables import assignment_table, plant_tables
 from epq_desktop.presentation.practice_tables import practical_table, todays_table
 from epq_desktop.presentation.sales_tables import sales_table
 from epq_desktop.presentation.savings_tables import savings_tables
@@ -17,7 +18,6 @@ from epq_desktop.presentation.scenario_table import scenario_table
 from epq_desktop.presentation.schedule_tables import parameter_tables, schedule_tables
 from epq_desktop.presentation.sensitivity_tables import sweep_table, tornado_table
 from epq_desktop.presentation.simulation_tables import simulation_tables
-from epq_desktop.presentation.plant_tables import plant_tables
 from epq_desktop.presentation.tables import Table
 
 TORNADO_SPAN, SWEEP_SPAN = 0.1, 0.3
@@ -28,6 +28,8 @@ class Part(NamedTuple):
     tables: Callable[[Plan, Progress], list[Table]]
     solves_often: bool = True
     applies: Callable[[Plan], object] = lambda _: True  # otherwise a workbook has no such sheet
+    # For a part that starts searches: what it can say without, where they take seconds each.
+    without_search: Callable[[Plan, Progress], list[Table]] | None = None
 
 
 def _trade_off(plan: Plan, progress: Progress) -> list[Table]:
@@ -54,13 +56,26 @@ def _next_steps(plan: Plan, progress: Progress) -> list[Table]:
     return [next_step_table(plan, next_steps(plan, progress))]
 
 
+def _today(plan: Plan, progress: Progress) -> list[Table]:
+    return [todays_table(plan, progress)]
+
+
+def _quick_steps(plan: Plan, progress: Progress) -> list[Table]:
+    return [next_step_table(plan, next_steps(plan, progress, seconds=0), were_searched=False)]
+
+
 PARTS = {
     "trade-off": Part("Trade-off", _trade_off, solves_often=False),
     "schedule": Part("Schedule", schedule_tables, solves_often=False),
     "parameters": Part("ERP parameters", parameter_tables, solves_often=False),
-    "plant": Part("Plant", plant_tables, applies=lambda plan: plan.problem.is_plant),
+    "plant": Part(
+        "Plant",
+        plant_tables,
+        applies=lambda plan: plan.problem.is_plant,
+        without_search=lambda plan, _: [assignment_table(plan)],
+    ),
     "savings": Part("Savings", savings_tables),
-    "cycles": Part("Cycles", _cycles),
+    "cycles": Part("Cycles", _cycles, without_search=_today),
     "sensitivity": Part("Sensitivity", _sensitivity),
     "scenarios": Part(
         "Comparison", _scenarios, applies=lambda plan: plan.problem.document.scenarios
@@ -74,5 +89,5 @@ PARTS = {
         solves_often=False,
         applies=lambda plan: plan.problem.document.inputs.table("sales").row_count,
     ),
-    "next-steps": Part("Next steps", _next_steps),
+    "next-steps": Part("Next steps", _next_steps, without_search=_quick_steps),
 }

@@ -7,8 +7,10 @@ from pytest import approx
 from rich.console import Console
 
 from epq_desktop import load, solve
+from epq_desktop.base.errors import UnprovenError
 from epq_desktop.cli import output
 from epq_desktop.cli.terminal import print_fitted, progress_bar
+from epq_desktop.optimize.solver import Solver
 from epq_desktop.presentation.plan_tables import product_table
 from epq_desktop.presentation.tables import Series, Table
 from tests.support import EXAMPLE
@@ -88,3 +90,14 @@ def test_the_printed_options_give_what_they_promise(epq, poor_trade):
     assert found["warnings"] == []
     [plan] = epq("solve", poor_trade, *rhythm, "--json").json["plans"]
     assert plan["cycle_length"] == approx(2 / 365)
+
+
+def test_an_unproven_failure_is_no_claim_of_infeasibility(monkeypatch, epq, poor_trade):
+    def undecided(*_):
+        raise UnprovenError("No wheel was found in time.")
+
+    monkeypatch.setattr(Solver, "solve", undecided)
+    found = epq("solve", poor_trade, "--set", "policy=wheel", "--set", "max_cycle=1 hour")
+    assert found.code == 1
+    assert "For a common cycle, these conflict" in found.err
+    assert "Raise the longest cycle" in found.err
