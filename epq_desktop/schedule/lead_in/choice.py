@@ -13,7 +13,7 @@ from epq_desktop.schedule.line import Line
 from epq_desktop.schedule.timing import must_pause
 
 _SURELY_LOST = 0.9  # of the sales that the program loses: rounding may let a run start sooner
-_MOST_WHOLE_RUNS = 40
+_MOST_WHOLE_RUNS, _LONGEST_WHOLE_LIST = 16, 80
 _NEGLIGIBLE = 0.02  # of a shortage: not worth a search for whole packs
 
 
@@ -73,8 +73,8 @@ def _finalists(search: Search) -> Iterator[LeadIn]:
             lead_in = best_lead_in(start, lead_in.listed, lead, lost) or lead_in
         yield lead_in
         whole = np.arange(len(product)) < _MOST_WHOLE_RUNS
-        if exact := best_lead_in(start, lead_in.listed, lead, lead_in.slots.lost, whole):
-            yield exact
+        if len(product) <= _LONGEST_WHOLE_LIST:
+            yield best_lead_in(start, lead_in.listed, lead, lead_in.slots.lost, whole) or lead_in
 
 
 def _overtime(search: Search) -> float:

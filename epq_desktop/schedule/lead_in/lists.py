@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats
+from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.schedule.lead_in.program import LeadIn, RunList, Start
 from epq_desktop.schedule.line import NOTHING, Line
 
@@ -27,6 +27,7 @@ class Dispatch:
         self.products: list[int] = []
         self._states = [(0.0, start.runs_out + start.line.may_wait)]
         line = start.line
+        self.intervals = line.interval
         self._setup = line.timetable.order.mean(line.timetable.setup_time) * line.hours
 
     def after(self, count: int) -> tuple[tuple[int, ...], float, Floats]:
@@ -38,6 +39,24 @@ class Dispatch:
     def _add_run(self) -> None:
         line, (now, due) = self.start.line, self._states[-1]
         last = self.products[-1] if self.products else NOTHING
+        order = self._next_order(last, now, due)
+        chosen = int(order[0])
+        now = now + line.setups_after(last).time[chosen]
+        busy = np.cumsum((self.intervals * line.load)[order])[:-1]
+        room = (due + line.safety_cover)[order][1:] - now - np.cumsum(self._setup[order][1:])
+        spare = float(np.min(room - busy, initial=due[chosen] - now))
+        share = max(float(np.min(room / busy, initial=1)), self.floor)
+        now += max(spare, 0)
+        most = line.rules.most[chosen] * line.cover_per_unit[chosen]
+        cover = share * self.intervals[chosen] + max(now - due[chosen], 0)
+        cover = min(max(cover, self.start.least[chosen]), most)
+        due = due.copy()
+        due[chosen] += cover
+        self.products.append(chosen)
+        self._states.append((now + cover * line.load[chosen], due))
+
+    def _next_order(self, last: int, now: float, due: Floats) -> Ints:
+        line = self.start.line
         setups = line.setups_after(last)
         urgency = due + line.safety_cover + self.start.least * line.load
         urgency = urgency + self.thrift * (setups.time - line.own_setup)
@@ -46,18 +65,31 @@ class Dispatch:
         order = np.argsort(np.where(setups.forbidden, math.inf, urgency), kind="stable")
         if self.goes_on and last == NOTHING and line.running is not None:
             order = np.append(line.running, order[order != line.running])
-        chosen = int(order[0])
-        now = max(now + setups.time[chosen], min(due[chosen], due.min()))
-        busy = np.cumsum((line.interval * line.load)[order])[:-1]
-        room = (due + line.safety_cover)[order][1:] - now - np.cumsum(self._setup[order][1:])
-        share = max(float(np.min(room / busy, initial=1)), self.floor)
-        most = line.rules.most[chosen] * line.cover_per_unit[chosen]
-        cover = share * line.interval[chosen] + max(now - due[chosen], 0)
-        cover = min(max(cover, self.start.least[chosen]), most)
-        due = due.copy()
-        due[chosen] += cover
-        self.products.append(chosen)
-        self._states.append((now + cover * line.load[chosen], due))
+        return order
+
+
+class Rotation(Dispatch):
+    """Runs the products in turn, in cycles that grow as fast as the stock allows.
+
+    Where the stock is barely enough, any change of order would cause a shortage.
+    """
+
+    def __init__(self, start: Start, floor: float, goes_on: bool) -> None:
+        super().__init__(start, floor, 0, goes_on)
+        order = np.argsort(start.empty, kind="stable")
+        if goes_on:
+            order = np.append(start.line.running, order[order != start.line.running])
+        self.order = order
+        self.intervals = np.full(start.line.count, start.line.interval.max())
+
+    def _next_order(self, last: int, now: float, due: Floats) -> Ints:
+        cycle = max(self.floor * self.intervals[0], float(np.median(due)) - now)
+        for _ in self.order:  # past those that have stock for more than another turn
+            if last != NOTHING:
+                self.order = np.roll(self.order, -1)
+            if due[last := int(self.order[0])] < now + 2 * cycle:
+                break
+        return self.order
 
 
 def dispatchers(start: Start) -> list[Dispatch]:
@@ -67,7 +99,9 @@ def dispatchers(start: Start) -> list[Dispatch]:
     break_even = float(timetable.setup_time.sum()) / spare if spare > 0 else 1.0
     thrifts = (line.count / 2, 0.0) if line.problem.changeovers else (0.0,)
     starts = (True, False) if line.running is not None else (False,)
-    return [
+    shortest = float(timetable.order.mean(timetable.setup_time).sum()) / max(1 - line.load.sum(), 1e-3)
+    floor = shortest * line.hours / line.interval.max()
+    return [Rotation(start, floor, goes_on) for goes_on in starts] + [
         Dispatch(start, floor, thrift, goes_on)
         for floor in (max(break_even, 0.05), max(1.0, 1.5 * break_even))
         for thrift in thrifts

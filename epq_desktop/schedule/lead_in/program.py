@@ -17,7 +17,7 @@ from epq_desktop.schedule.lead_in.linear import LinearProgram
 from epq_desktop.schedule.line import LEAD_IN, NOTHING, Line, Slots
 
 # What a period's worth of each fault costs. They are far apart, so that they rank the faults.
-_UNJOINED, _SHORTAGE, _BROKEN_LIMIT, _NO_ROOM_TO_ROUND, _BELOW_SAFETY = 2e7, 1e6, 1e3, 3e2, 1e2
+_UNJOINED, _SHORTAGE, _NO_MARGIN, _BROKEN_LIMIT, _BELOW_SAFETY = 2e7, 1e6, 1e5, 1e3, 1e2
 _LOST_ANYWAY = 0.05  # the weight of a product that nothing can save: the others come first
 _SLOWEST = 0.05  # the least weight of a product for its low demand
 _ODD_LOT = 0.3  # the cost of a lot's distance from the plan's, against holding that much
@@ -98,6 +98,13 @@ class _Program(LinearProgram):
         most = (line.rules.most * line.cover_per_unit)[product] / unit
         self.cover = self.variables(count, -_ODD_LOT * held, start.least[product] / unit, most)
         self.join = self.variables(1, -1e-3 * start.holding.min(), low=-np.inf)
+        # Rounding up delays a run by at most one pack of each product that ran since the last stop.
+        stretch = self.segment * (not start.pausing)
+        is_first = earlier_run(np.where(whole, -1, product + line.count * stretch)) < 0
+        packs = (is_first & ~whole) * line.rounding_hours[product] / unit
+        before = np.cumsum(packs) - packs
+        self.margin = before - before[np.searchsorted(stretch, stretch)]
+        self.margin_after = self.margin + packs
         self._stock_rows(overtime)
         self._machine_rows(whole)
         self._limit_rows()
@@ -117,6 +124,8 @@ class _Program(LinearProgram):
     def _may_be_short(self, rows: Ints, runs: Ints) -> None:
         start, product = self.start, self.product[runs]
         self.fault(rows, -1, _SHORTAGE * start.weight[product], runs, is_shortage=True)
+        price = _NO_MARGIN * start.weight[product]
+        self.fault(rows, -1, price, runs, high=self.margin[runs])
         safety = self.line.safety_cover[product] / self.line.period
         if (has := safety > 0).any():
             self.fault(rows[has], -1, _BELOW_SAFETY, runs[has], high=safety[has])
@@ -130,7 +139,8 @@ class _Program(LinearProgram):
         self.add(rows, self.cover, -1)
         self._add_runs_out(rows, runs, -1)
 
-        self.due = due = self.first_out + line.may_wait[product] / unit
+        due = self.first_out + line.may_wait[product] / unit - self.margin
+        self.due = due
         if overtime:  # before the start there is no demand, so a backlog only has to be made
             backlog = np.where(self.again, 0, np.minimum(self.start.empty[product], 0)) / unit
             due = due - backlog * (1 - 1 / line.speed[product])
@@ -159,18 +169,9 @@ class _Program(LinearProgram):
     def _add_end(self, rows: Ints, runs: Ints, sign: float) -> None:
         self.add(rows, self.begin[runs], sign)
         self.add(rows, self.cover[runs], sign * self.line.load[self.product[runs]])
-        self.add(rows, self.rounding, sign * self.reserve[runs])
 
     def _machine_rows(self, whole: Flags) -> None:
         line, product, count, unit = self.line, self.product, self.count, self.line.period
-        # Rounding up delays later runs by at most a pack of each product, so each product's first
-        # run after a stop keeps that much room, as far as it can.
-        is_first = earlier_run(np.where(whole, -1, product + line.count * self.segment)) < 0
-        self.reserve = (is_first & ~whole) * line.rounding_hours[product] / unit
-        room = self.rows(1, 1, 1)
-        self.rounding = self.variables(1)
-        self.add(room, self.rounding)
-        self.fault(room, 1, _NO_ROOM_TO_ROUND * min(self.reserve.sum(), 0.1))
         if whole.any():
             rows = self.rows(int(whole.sum()), 0, 0)
             self.add(rows, self.cover[whole], unit / (line.rules.step * line.cover_per_unit)[product[whole]])
@@ -188,13 +189,17 @@ class _Program(LinearProgram):
         at, last = line.stops.at[stop] / unit, np.array([place - 1])
         if not self.start.pausing:
             if place:
-                self._add_end(self.rows(1, high=at), last, 1)
+                margin = self.margin_after[last]
+                row = self.rows(1, high=at - margin)
+                self._add_end(row, last, 1)
+                self.fault(row, -1, _SHORTAGE / 2, last, high=margin)
             if place < self.count:
                 self.add(self.rows(1, at + self.setup[place]), self.begin[place])
         elif place:  # what the paused run has made must last until the machine goes on
             self.add(self.rows(1, high=at), self.begin[last])
             speed = line.speed[self.product[last]]
-            row = self.rows(1, high=self.due[last] + speed * at - line.stops.ends[stop] / unit)
+            made = speed * (at - self.margin[last]) + self.margin[last]
+            row = self.rows(1, high=self.due[last] + made - line.stops.ends[stop] / unit)
             self.add(row, self.begin[last], speed)
             self._add_runs_out(row, last, -1)
             self._may_be_short(row, last)
@@ -203,12 +208,10 @@ class _Program(LinearProgram):
         """The plan's first run has `lead` hours in hand, and room for all rounding."""
         line, unit, passed = self.line, self.line.period, len(self.listed.before_stops)
         wait = self.setup[-1] + (line.rounding_hours.sum() + lead + line.stops.lost[passed]) / unit
-        since_stop = float(self.reserve[self.segment == passed].sum())
         row = self.rows(1, wait)
         self.add(row, self.join)
         if self.count:
             self._add_end(row, np.array([self.count - 1]), -1)
-            self.add(row, self.rounding, since_stop)
         else:
             self.add(row, self.overtime)
         if passed:
@@ -269,7 +272,7 @@ class _Program(LinearProgram):
         slots = Slots(
             product,
             np.full(self.count, LEAD_IN),
-            (x[self.begin] + self.stopped) * unit,
+            (x[self.begin] + self.stopped + self.margin) * unit,
             until - cover - self.lost / line.demand[product],
             until,
             self.lost,

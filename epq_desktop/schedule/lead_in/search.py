@@ -11,7 +11,7 @@ from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import SolveError
 from epq_desktop.base.progress import Progress
 from epq_desktop.schedule.filling import Lots
-from epq_desktop.schedule.lead_in.lists import Joins, dispatchers, economies, remedies, workable
+from epq_desktop.schedule.lead_in.lists import Dispatch, Joins, dispatchers, economies, remedies, workable
 from epq_desktop.schedule.lead_in.program import LeadIn, RunList, Start, best_lead_in
 from epq_desktop.schedule.line import Line
 from epq_desktop.schedule.stops import TOUCHING
@@ -19,7 +19,7 @@ from epq_desktop.schedule.timing import latest_starts
 
 # Work is counted in runs timed, so that results do not depend on the clock.
 _WORK, _WORK_PER_LIST = 6000, 25
-_ROUNDS = (0, 0.25, 0.5, 1, 2, 3, 5, 8, 13, 21, 34)  # first runs, per product
+_ROUNDS = (0, 0.25, 0.5, 1, 2, 3, 5, 8, 13, 21, 34, 55)  # first runs, per product
 _STRETCHES = (1, 1.3, 1.8, 2.6, 4)  # of the plan's cycles, to build stock ahead of a stop
 _LONGEST_LIST = 500
 _NO_FAULT = 1e-3
@@ -30,7 +30,7 @@ class Search:
     def __init__(self, start: Start, progress: Progress) -> None:
         self.start, self.line, self.progress = start, start.line, progress
         self.joins, self.dispatchers = Joins(start), dispatchers(start)
-        self.tried: set[RunList] = set()
+        self.tried: dict[RunList, float] = {}
         self.found: list[tuple[LeadIn, float]] = []  # each with its lead, the best first
         self.work = 0
 
@@ -60,30 +60,31 @@ class Search:
         count, idle_rounds, has_clean = self.line.count, 0, False
         for rounds in _ROUNDS:
             before = self.fault
-            self._try(self._lists(math.ceil(rounds * count), math.ceil(rounds)), math.inf)
-            if has_clean:  # the next length may be cheaper
+            scores = {one: self._try_after(one, math.ceil(rounds * count)) for one in self.dispatchers}
+            if rounds > 1:
+                first, now, due = self.dispatchers[-1].after(0)
+                place = self.joins.nearest(now, due)[0]
+                self._try([self.joins.along_plan(first, now, due, place, int(rounds))], _WORK)
+            if has_clean:  # the next length may have been cheaper
                 return
             has_clean = self.fault <= _NO_FAULT
+            if rounds >= 2 and self.work > _WORK / 3:  # long lists are slow: keep the best rule
+                self.dispatchers = sorted(scores, key=scores.__getitem__)[: 1 + (self.work < _WORK)]
             idle_rounds = idle_rounds + 1 if rounds > 1 and self.fault > _PROGRESS * before else 0
             is_joined = self.found and self.best.shortage <= self.best.trouble.sum() + _NO_FAULT
-            if self.work > _WORK * (0.6 if is_joined else 3) and rounds >= 1:
-                return
-            if idle_rounds >= 2 and is_joined:
+            is_done = has_clean or (is_joined and idle_rounds)
+            if (is_done and self.work > _WORK / 3) or self.work > 3 * _WORK or idle_rounds >= 3:
                 return
 
-    def _lists(self, length: int, periods: int) -> Iterator[RunList]:
-        joins, seen = self.joins, set()
-        for dispatch in self.dispatchers:
-            first, now, due = dispatch.after(length)
-            if first in seen:
-                continue
-            seen.add(first)
-            for place in joins.nearest(now, due, 2 if length <= self.line.count <= 20 else 1):
-                yield joins.at_once(first, now, due, place)
-                yield joins.along_plan(first, now, due, place, 1)
-        if periods > 1:
-            for first, now, due in (self.dispatchers[0].after(n) for n in (0, self.line.count)):
-                yield joins.along_plan(first, now, due, joins.nearest(now, due)[0], periods)
+    def _try_after(self, dispatch: Dispatch, length: int) -> float:
+        """The best score of the ways into the plan after so many of its runs."""
+        joins, lists = self.joins, []
+        first, now, due = dispatch.after(length)
+        for place in joins.nearest(now, due, 2 if length <= self.line.count <= 20 else 1):
+            lists.append(joins.at_once(first, now, due, place))
+            if length <= 3 * self.line.count or self.work < _WORK / 3:
+                lists.append(joins.along_plan(first, now, due, place, 1))
+        return min(map(self._score, lists))
 
     def _through_stops(self) -> Iterator[RunList]:
         """Lists that go on past the next stops, with fewer and longer runs before them."""
@@ -115,15 +116,19 @@ class Search:
         for listed in lists:
             if self.work > limit:
                 break
-            listed = self._fitted(workable(self.line, listed))
-            if listed not in self.tried:
-                self.tried.add(listed)
-                before = self.best.score if self.found else math.inf
-                if result := self._around_stops(listed):
-                    self.found = sorted([*self.found, result], key=lambda one: one[0].score)[:3]
-                    if until_better and self.best.score < before - 1e-6 - 1e-5 * abs(before):
-                        return True
+            before = self.best.score if self.found else math.inf
+            if self._score(listed) < before - 1e-6 - 1e-5 * abs(before) and until_better:
+                return True
         return False
+
+    def _score(self, listed: RunList) -> float:
+        listed = self._fitted(workable(self.line, listed))
+        if listed not in self.tried:
+            result = self._around_stops(listed)
+            self.tried[listed] = result[0].score if result else math.inf
+            if result:
+                self.found = sorted([*self.found, result], key=lambda one: one[0].score)[:3]
+        return self.tried[listed]
 
     def _fitted(self, listed: RunList) -> RunList:
         """With no more runs before a stop than can fit there."""
