@@ -11,10 +11,11 @@ from epq_desktop.schedule.lead_in.program import LeadIn, Start, best_lead_in
 from epq_desktop.schedule.lead_in.search import Search, unmet
 from epq_desktop.schedule.line import Line
 from epq_desktop.schedule.timing import must_pause
+from epq_desktop.schedule.working_time import SECOND
 
 _SURELY_LOST = 0.9  # of the sales that the program loses: rounding may let a run start sooner
 _MOST_WHOLE_RUNS, _LONGEST_WHOLE_LIST = 16, 80
-_NEGLIGIBLE = 0.02  # of a shortage: not worth a search for whole packs
+_NEGLIGIBLE = 0.02  # of a shortage, or of a period
 
 
 def join_plan(line: Line, on_hand: Floats, horizon: float, progress: Progress) -> tuple[Course, float]:
@@ -32,27 +33,31 @@ def join_plan(line: Line, on_hand: Floats, horizon: float, progress: Progress) -
 
 
 def _shortage(start: Start, course: Course) -> float:
-    line = start.line
-    return sum(
-        start.weight[one.product] * (one.units / line.demand[one.product] - line.may_wait[one.product])
-        for one in course.projection.stock_outs
-    )
+    line, total, seen = start.line, 0.0, set()
+    for one in course.projection.stock_outs:
+        i = one.product
+        total += start.weighed(i, one.units / line.demand[i] - line.may_wait[i], i not in seen)
+        seen.add(i)
+    return total
 
 
 def _best_course(search: Search, horizon: float) -> Course:
     start, line = search.start, search.line
-    unavoidable = float(start.weight @ np.maximum(start.soonest - start.empty, 0))
     until = max(horizon, *line.stops.ends[-1:], 0) + line.length
-    ranked = []
+    foreseen = int(np.count_nonzero(_late(start, search.best) > SECOND))
+    ranked: list[tuple[float, int, int, Course]] = []
     for lead_in in _finalists(search):
         slots = lead_in.slots.followed_by(line.planned_from(lead_in.listed.joins_at, lead_in.join, until))
         for merging in (True, False)[: 1 + bool(line.data.min_lot.any())]:
             course = course_from_stock(line, slots, start.on_hand, horizon, start.pausing, merging)
             ranked.append((round(_shortage(start, course), 4), len(course.breaches), len(ranked), course))
-        expected = float(start.weight[lead_in.slots.product] @ _late(start, lead_in))
-        if min(ranked)[0] <= max(unavoidable, min(expected, search.best.shortage)) * (1 + _NEGLIGIBLE):
+        if len(min(ranked)[-1].projection.stock_outs) <= foreseen and not (foreseen and _is_coarse(line)):
             break
     return min(ranked)[-1]
+
+
+def _is_coarse(line: Line) -> bool:
+    return bool(line.rounding_hours.sum() > _NEGLIGIBLE * line.period)
 
 
 def _late(start: Start, lead_in: LeadIn) -> Floats:

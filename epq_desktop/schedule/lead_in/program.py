@@ -17,8 +17,13 @@ from epq_desktop.schedule.lead_in.linear import LinearProgram
 from epq_desktop.schedule.line import LEAD_IN, NOTHING, Line, Slots
 
 # What a period's worth of each fault costs. They are far apart, so that they rank the faults.
-_UNJOINED, _SHORTAGE, _NO_MARGIN, _BROKEN_LIMIT, _BELOW_SAFETY = 2e7, 1e6, 1e5, 1e3, 1e2
-_LOST_ANYWAY = 0.05  # the weight of a product that nothing can save: the others come first
+_UNJOINED, _SHORTAGE, _BROKEN_LIMIT, _BELOW_SAFETY = 2e7, 1e6, 1e3, 1e2
+# Against a shortage. A wide margin for rounding is seldom all needed; a thin one is cheap to keep.
+_NO_WIDE_MARGIN, _NO_THIN_MARGIN, _THIN = 0.2, 0.95, 0.005
+# A product that nothing can save waits for the others: its first run by up to so many periods
+# more, and each later run by a shrinking share of its backlog, at a small part of the price.
+_LOST_ANYWAY, _EXTRA_WAIT, _SHRINKING = 0.05, 0.25, 0.75
+_PER_ROUND = 0.001  # a round of runs must cut a shortage by this share to be worth it
 _SLOWEST = 0.05  # the least weight of a product for its low demand
 _ODD_LOT = 0.3  # the cost of a lot's distance from the plan's, against holding that much
 _SOONER = 0.1  # the worth of joining a period sooner
@@ -42,17 +47,22 @@ class Start:
         holding = data.holding_cost * line.demand / line.hours * line.period**2 / self.money
         self.holding = np.maximum(holding, 0.01 / line.count)  # of a period's demand for a period
         first = line.stops.working_time(0) + line.setups_after(NOTHING).time
-        self.soonest = first
-        weight = np.maximum(line.demand / line.demand.mean(), _SLOWEST)
-        self.weight = weight * np.where(self.empty < first, _LOST_ANYWAY, 1)
+        self.late = np.maximum(first - self.empty, 0)  # even if it runs first
+        self.weight = np.maximum(line.demand / line.demand.mean(), _SLOWEST)
+        self.safety_weight = np.where(self.runs_out < first, _LOST_ANYWAY, 1) / line.count
         self.least = line.rules.least * line.cover_per_unit
         self.planned_loss = line.timetable.order.mean(line.repetition.lost)
 
     @property
     def least_fault(self) -> float:
         """What is short even if every product runs first."""
-        late = np.maximum(self.soonest - self.empty, 0)
-        return float(_SHORTAGE * self.weight @ late) / self.line.period
+        return float(_SHORTAGE * _LOST_ANYWAY * self.weight @ self.late) / self.line.period
+
+    def weighed(self, product: int, hours: float, is_first: bool) -> float:
+        """A shortage of so many hours' demand, as the program sees it."""
+        cheap = (self.late[product] + _EXTRA_WAIT * self.line.period) * (self.late[product] > 0)
+        cheap = min(hours, cheap * is_first)
+        return float(self.weight[product] * (hours - cheap + _LOST_ANYWAY * cheap))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +81,8 @@ class LeadIn:
 
     @property
     def score(self) -> float:
-        return self.shortage + self.strain + self.cost
+        rounds = len(self.trouble) / max(len(set(self.listed.products)), 1)
+        return self.shortage * (1 + _PER_ROUND * rounds) + self.strain + self.cost
 
 
 class _Program(LinearProgram):
@@ -92,6 +103,7 @@ class _Program(LinearProgram):
         self.held = held = start.holding[product] * self.interval
         self.first_out = np.where(again, 0, start.runs_out[product] / unit)
 
+        self.has_overtime = overtime
         self.overtime = self.variables(1, _BROKEN_LIMIT * 10, high=np.inf if overtime else 0)
         self.begin = self.variables(count, low=-np.inf)
         self.until = self.variables(count, low=-np.inf)
@@ -105,7 +117,7 @@ class _Program(LinearProgram):
         before = np.cumsum(packs) - packs
         self.margin = before - before[np.searchsorted(stretch, stretch)]
         self.margin_after = self.margin + packs
-        self._stock_rows(overtime)
+        self._stock_rows()
         self._machine_rows(whole)
         self._limit_rows()
 
@@ -123,14 +135,22 @@ class _Program(LinearProgram):
 
     def _may_be_short(self, rows: Ints, runs: Ints) -> None:
         start, product = self.start, self.product[runs]
-        self.fault(rows, -1, _SHORTAGE * start.weight[product], runs, is_shortage=True)
-        price = _NO_MARGIN * start.weight[product]
+        price = _SHORTAGE * (np.ones(len(runs)) if self.has_overtime else start.weight[product])
+        self.fault(rows, -1, price, runs, is_shortage=True)
+        if not self.has_overtime and (is_lost := start.late[product] > 0).any():
+            lost, late = runs[is_lost], start.late[product[is_lost]] / self.line.period
+            is_earlier = np.arange(self.count) < lost[:, None]
+            number = (is_earlier & (self.product == self.product[lost, None])).sum(axis=1)
+            wait = late * _SHRINKING**number + _EXTRA_WAIT * (number == 0)
+            self.fault(rows[is_lost], -1, _LOST_ANYWAY * price[is_lost], lost, True, wait)
+        price = price * np.where(self.margin[runs] < _THIN, _NO_THIN_MARGIN, _NO_WIDE_MARGIN)
         self.fault(rows, -1, price, runs, high=self.margin[runs])
         safety = self.line.safety_cover[product] / self.line.period
         if (has := safety > 0).any():
-            self.fault(rows[has], -1, _BELOW_SAFETY, runs[has], high=safety[has])
+            price = _BELOW_SAFETY * start.safety_weight[product[has]]
+            self.fault(rows[has], -1, price, runs[has], high=safety[has])
 
-    def _stock_rows(self, overtime: bool) -> None:
+    def _stock_rows(self) -> None:
         line, product, count, unit = self.line, self.product, self.count, self.line.period
         runs = np.arange(count)
         gained = self.first_out + self.lost / line.demand[product] / unit
@@ -141,7 +161,7 @@ class _Program(LinearProgram):
 
         due = self.first_out + line.may_wait[product] / unit - self.margin
         self.due = due
-        if overtime:  # before the start there is no demand, so a backlog only has to be made
+        if self.has_overtime:  # before the start there is no demand, so a backlog only has to be made
             backlog = np.where(self.again, 0, np.minimum(self.start.empty[product], 0)) / unit
             due = due - backlog * (1 - 1 / line.speed[product])
         rows = self.rows(count, due - self.stopped, due - self.stopped)

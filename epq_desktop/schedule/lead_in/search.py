@@ -23,7 +23,7 @@ _ROUNDS = (0, 0.25, 0.5, 1, 2, 3, 5, 8, 13, 21, 34, 55)  # first runs, per produ
 _STRETCHES = (1, 1.3, 1.8, 2.6, 4)  # of the plan's cycles, to build stock ahead of a stop
 _LONGEST_LIST = 500
 _NO_FAULT = 1e-3
-_PROGRESS = 0.99  # a longer list must cut the faults at least to this share
+_PROGRESS = 0.97  # a longer list must cut the faults at least to this share
 
 
 class Search:
@@ -53,7 +53,7 @@ class Search:
             self._try(self._through_stops(), self.work + _WORK)
         limit = max(self.work, _WORK // 2) + _WORK // 2
         self._improve(remedies, limit, lambda: self.fault > _NO_FAULT)
-        self._improve(economies, self.work + _WORK // 6, lambda: True)
+        self._improve(economies, self.work + max(_WORK // 6, 3 * len(self.best.trouble)), lambda: True)
 
     def _lengthen(self) -> None:
         """Ever longer lists, until one has no fault or length stops helping."""
@@ -117,7 +117,7 @@ class Search:
             if self.work > limit:
                 break
             before = self.best.score if self.found else math.inf
-            if self._score(listed) < before - 1e-6 - 1e-5 * abs(before) and until_better:
+            if self._score(listed) < before - 1e-6 - 1e-8 * abs(before) and until_better:
                 return True
         return False
 
