@@ -183,14 +183,15 @@ def random_case(seed):
     return case
 
 
-def shelves_of_another_cycle(random, products, slack):
+def shelves_of_another_cycle(random, products, slack, order=None, extra=0.0):
     """The stock of a line that runs these products in another order, without ever being short.
 
-    Its cycle is `slack` times the shortest that leaves time for the setups.
+    Its cycle is `slack` times the shortest that leaves time for the setups. `extra` is each
+    product's changeover in the given `order`.
     """
-    load, setup = products["demand"] / products["production_rate"], products["setup_time"]
+    load, setup = products["demand"] / products["production_rate"], products["setup_time"] + extra
     cycle = slack * setup.sum() / (1 - load.sum())
-    order = random.permutation(len(load))
+    order = random.permutation(len(load)) if order is None else order
     making = (load * cycle)[order]
     cover = np.empty(len(load))
     cover[order] = np.cumsum(making + setup[order] * slack) - making

@@ -74,13 +74,13 @@ class Rotation(Dispatch):
     Where the stock is barely enough, any change of order would cause a shortage.
     """
 
-    def __init__(self, start: Start, floor: float, goes_on: bool) -> None:
-        super().__init__(start, floor, 0, goes_on)
-        order = np.argsort(start.empty, kind="stable")
-        if goes_on:
-            order = np.append(start.line.running, order[order != start.line.running])
-        self.order = order
-        self.intervals = np.full(start.line.count, start.line.interval.max())
+    def __init__(self, start: Start, order: Sequence[int]) -> None:
+        line, self.order = start.line, np.array(order)
+        setups = line.setups_along(np.tile(self.order, 2)).time[len(order) :]
+        shortest = float(setups.sum()) / max(1 - line.load.sum(), 1e-3)
+        super().__init__(start, shortest / line.interval.max(), 0, False)
+        self.intervals = np.full(line.count, line.interval.max())
+        self._setup[self.order] = setups
 
     def _next_order(self, last: int, now: float, due: Floats) -> Ints:
         cycle = max(self.floor * self.intervals[0], float(np.median(due)) - now)
@@ -92,6 +92,27 @@ class Rotation(Dispatch):
         return self.order
 
 
+def _turns(start: Start) -> Iterator[tuple[int, ...]]:
+    """Orders for a rotation: by run-out time, and with changeovers some that keep them short."""
+    line = start.line
+    urgent = np.argsort(start.empty, kind="stable").tolist()
+    for first in dict.fromkeys([urgent[0], urgent[0] if line.running is None else line.running]):
+        yield (first, *(i for i in urgent if i != first))
+        if not line.problem.changeovers:
+            continue
+        planned = list(dict.fromkeys(line.repetition.product.tolist()))
+        at = planned.index(first)
+        yield (*planned[at:], *planned[:at])
+        nearest, left = [first], np.array([i for i in urgent if i != first], np.int64)
+        while len(left):
+            setups = line.setups_after(nearest[-1])
+            extra = np.where(setups.forbidden, math.inf, setups.time - line.own_setup)[left]
+            at = int(np.argmin(extra.round(6)))
+            nearest.append(int(left[at]))
+            left = np.delete(left, at)
+        yield tuple(nearest)
+
+
 def dispatchers(start: Start) -> list[Dispatch]:
     line, timetable = start.line, start.line.timetable
     spare = timetable.length - float(timetable.cycle.machine_time.sum())
@@ -99,9 +120,7 @@ def dispatchers(start: Start) -> list[Dispatch]:
     break_even = float(timetable.setup_time.sum()) / spare if spare > 0 else 1.0
     thrifts = (line.count / 2, 0.0) if line.problem.changeovers else (0.0,)
     starts = (True, False) if line.running is not None else (False,)
-    shortest = float(timetable.order.mean(timetable.setup_time).sum()) / max(1 - line.load.sum(), 1e-3)
-    floor = shortest * line.hours / line.interval.max()
-    return [Rotation(start, floor, goes_on) for goes_on in starts] + [
+    return [Rotation(start, order) for order in dict.fromkeys(_turns(start))] + [
         Dispatch(start, floor, thrift, goes_on)
         for floor in (max(break_even, 0.05), max(1.0, 1.5 * break_even))
         for thrift in thrifts

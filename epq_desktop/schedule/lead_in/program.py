@@ -22,7 +22,7 @@ _UNJOINED, _SHORTAGE, _BROKEN_LIMIT, _BELOW_SAFETY = 2e7, 1e6, 1e3, 1e2
 _NO_WIDE_MARGIN, _NO_THIN_MARGIN, _THIN = 0.2, 0.95, 0.005
 # A product that nothing can save waits for the others: its first run by up to so many periods
 # more, and each later run by a shrinking share of its backlog, at a small part of the price.
-_LOST_ANYWAY, _EXTRA_WAIT, _SHRINKING = 0.05, 0.25, 0.75
+_LOST_ANYWAY, _EXTRA_WAIT, _SHRINKING = 0.05, 0.5, 0.75
 _PER_ROUND = 0.001  # a round of runs must cut a shortage by this share to be worth it
 _SLOWEST = 0.05  # the least weight of a product for its low demand
 _ODD_LOT = 0.3  # the cost of a lot's distance from the plan's, against holding that much
@@ -141,7 +141,8 @@ class _Program(LinearProgram):
             lost, late = runs[is_lost], start.late[product[is_lost]] / self.line.period
             is_earlier = np.arange(self.count) < lost[:, None]
             number = (is_earlier & (self.product == self.product[lost, None])).sum(axis=1)
-            wait = late * _SHRINKING**number + _EXTRA_WAIT * (number == 0)
+            wait = np.maximum(late * _SHRINKING**number - _EXTRA_WAIT, 0)
+            wait = np.where(number == 0, late + _EXTRA_WAIT, wait)
             self.fault(rows[is_lost], -1, _LOST_ANYWAY * price[is_lost], lost, True, wait)
         price = price * np.where(self.margin[runs] < _THIN, _NO_THIN_MARGIN, _NO_WIDE_MARGIN)
         self.fault(rows, -1, price, runs, high=self.margin[runs])
