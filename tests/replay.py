@@ -1,4 +1,4 @@
-"""Replays printed runs against demand, with none of the scheduler's code, and draws cases for it."""
+"""Replays printed runs against demand with none of the scheduler's code, and draws cases."""
 
 import datetime as dt
 from dataclasses import dataclass, field
@@ -40,9 +40,13 @@ class Case:
     def problem(self):
         tables = {"changeovers": self.changeovers}
         if self.downtime:
-            tables["downtime"] = dict(zip(("from", "to"), zip(*self.downtime, strict=True), strict=True))
+            tables["downtime"] = dict(
+                zip(("from", "to"), zip(*self.downtime, strict=True), strict=True)
+            )
         settings = {"time_unit": "hour", "start_date": "2027-01-04", "method": "cost"}
-        settings |= {"day_start": "00:00"} if not self.settings.keys() & {"shifts", "work_days"} else {}
+        settings |= (
+            {"day_start": "00:00"} if not self.settings.keys() & {"shifts", "work_days"} else {}
+        )
         holidays = ", ".join(map(str, self.holidays)) or None
         return plant_from(self.products, **settings | self.settings | tables, holidays=holidays)
 
@@ -109,7 +113,11 @@ def replay(case, runs, opening):
             for a, b, share in ((start, rework, good[0]), (rework, end, good[1])):
                 if worked(a, b) > 1e-9:
                     phases.append((a, b, share * run["quantity"] / worked(a, b)))
-        edges = np.unique(np.minimum([0, horizon, *np.ravel(stops), *np.ravel([ph[:2] for ph in phases])], horizon))
+        edges = np.unique(
+            np.minimum(
+                [0, horizon, *np.ravel(stops), *np.ravel([ph[:2] for ph in phases])], horizon
+            )
+        )
         stock, waits = opening[name], case.figure("backorder_share", row, 1.0)
         spell = [name, 0.0, -stock, 0.0] if stock < 0 else None  # from, deepest backlog, lost
         spells, levels = [spell] if spell else [], [stock]
@@ -176,10 +184,15 @@ def random_case(seed):
     case.settings["policy"] = "wheel" if random.random() < 0.2 else "common"
     if random.random() < 0.3 and "on_hand" in products:
         case.settings["running"] = f"P{random.integers(count) + 1}"
-    case.holidays = tuple(START.date() + dt.timedelta(int(d)) for d in random.integers(0, 60, random.integers(3)))
+    case.holidays = tuple(
+        START.date() + dt.timedelta(int(d)) for d in random.integers(0, 60, random.integers(3))
+    )
     if random.random() < 0.35:
         begins = np.cumsum(random.uniform(80, 700, random.integers(1, 4))).round()
-        case.downtime = tuple((START + at * HOUR, START + (at + round(random.uniform(2, 72))) * HOUR) for at in begins.tolist())
+        case.downtime = tuple(
+            (START + at * HOUR, START + (at + round(random.uniform(2, 72))) * HOUR)
+            for at in begins.tolist()
+        )
     return case
 
 

@@ -122,7 +122,9 @@ def _fit_warnings(course: Course) -> list[str]:
     if not (count := int((overrun > MINUTE).sum())):
         return []
     each = "period" if line.timetable.order.periods > 1 else "cycle"
-    early = "early" if line.stops else f"up to {figure(float(runs.early[counted].max()))} hours early"
+    early = (
+        "early" if line.stops else f"up to {figure(float(runs.early[counted].max()))} hours early"
+    )
     return [
         f"The rounded runs do not fit in {count} {each}{'s' * (count > 1)}, so runs start {early} "
         "to make room."

@@ -46,7 +46,10 @@ def _levels(key: str, label: str, stock: Floats, step: Floats) -> Series:
 
 def _products(plan: Plan) -> tuple[Series, ...]:
     machines = [plan.problem.machines[at].name for at in plan.assignment.tolist()]
-    both = Series("product", "Product", plan.problem.products), Series("machine", "Machine", machines)
+    both = (
+        Series("product", "Product", plan.problem.products),
+        Series("machine", "Machine", machines),
+    )
     return both[: 1 + plan.problem.is_plant]
 
 
@@ -75,7 +78,12 @@ def run_table(schedule: Schedule) -> Table:
     ]
     rows.sort(key=lambda row: row[2])
     columns: list[Any] = list(zip(*rows, strict=True)) or [()] * 7
-    times = {"setup_start": "Setup", "production_start": "Production", "rework_start": "Rework", "end": "End"}
+    times = {
+        "setup_start": "Setup",
+        "production_start": "Production",
+        "rework_start": "Rework",
+        "end": "End",
+    }
     series = (
         Series("product", "Product", columns[0]),
         *[Series("machine", "Machine", columns[6])] * problem.is_plant,
@@ -87,7 +95,9 @@ def run_table(schedule: Schedule) -> Table:
         ),
     )
     span = [f"From {columns[2][0]:%Y-%m-%d} to {max(columns[5]):%Y-%m-%d}."] if rows else []
-    remarks = schedule_warnings(schedule) or ["The rounded runs fit. Work pauses outside working time."]
+    remarks = schedule_warnings(schedule) or [
+        "The rounded runs fit. Work pauses outside working time."
+    ]
     return Table("schedule", "Dated schedule", series, joined(span + outlook(schedule) + remarks))
 
 
@@ -101,7 +111,12 @@ def stock_table(schedule: Schedule) -> Table:
         quantity_series("opening_stock", heading("Stock", units.quantity), opening.tolist()),
         Series("days_of_cover", "Cover (working days)", cover.tolist(), digits=1),
         _levels("peak_stock", heading("Peak", units.quantity), peak, step),
-        _levels("planned_peak_stock", heading("Plan's peak", units.quantity), plan.by_product.peak_stock, step),
+        _levels(
+            "planned_peak_stock",
+            heading("Plan's peak", units.quantity),
+            plan.by_product.peak_stock,
+            step,
+        ),
     )
     note = "Today's stock." if schedule.from_stock else "What each product needs on the first day."
     if data.unit_space.any():
@@ -195,10 +210,12 @@ def parameter_tables(plan: Plan, progress: Progress | None = None) -> list[Table
     )
     notes = [
         "Start the setup when stock falls to the reorder point, and make enough to bring that "
-        "stock up to the maximum level. Both include the safety stock. The lot counts units started."
+        "stock up to the maximum level. Both include the safety stock. Lots count units started."
     ]
     if figures.reorder_point.min() < 0:
         notes.append("A negative reorder point is a planned backlog.")
     if not all(timetable.order.even for timetable in plan.timetables):
-        notes.append("Where runs differ, the lot and interval are means, and the levels the highest.")
+        notes.append(
+            "Where runs differ, the lot and interval are means, and the levels the highest."
+        )
     return [Table("parameters", "ERP parameters", series, " ".join(notes))]

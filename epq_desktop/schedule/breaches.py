@@ -45,7 +45,9 @@ def earlier_run(products: Ints) -> Ints:
     return before
 
 
-def breaches(line: Line, runs: Runs, projection: Projection, until: float, joined: float) -> list[Breach]:
+def breaches(
+    line: Line, runs: Runs, projection: Projection, until: float, joined: float
+) -> list[Breach]:
     """Of the runs that start before `until`. Those before `joined` answer to today's stock."""
     runs = Runs._make(part[runs.setup_start < until] for part in runs)
     product, data, settings = runs.product, line.data, line.problem.settings
@@ -68,7 +70,9 @@ def breaches(line: Line, runs: Runs, projection: Projection, until: float, joine
 
     most = data.max_lot[product]
     packs = np.full(len(product), "packs")
-    found = [*beyond("max_lot", runs.quantity, most, runs.quantity > most * (1 + _AMOUNT_NOISE), packs)]
+    found = [
+        *beyond("max_lot", runs.quantity, most, runs.quantity > most * (1 + _AMOUNT_NOISE), packs)
+    ]
     longest = {"max_interval": data.max_interval[product]}
     if settings.max_cycle:
         longest["max_cycle"] = np.full(len(product), settings.max_cycle)
@@ -108,5 +112,8 @@ def _ages(line: Line, runs: Runs, projection: Projection) -> Floats:
     for i in np.flatnonzero(np.isfinite(line.data.shelf_life)).tolist():
         left[product == i] = np.interp(runs.end[product == i], *projection.paths[i])
     left -= np.where(line.rules.has_pack, 0, line.rules.step)[product]
-    lasts = np.minimum(counted * line.cover_per_unit[product], left / line.demand[product] + runs.end - runs.production_start)
+    lasts = np.minimum(
+        counted * line.cover_per_unit[product],
+        left / line.demand[product] + runs.end - runs.production_start,
+    )
     return np.maximum(lasts, left / line.demand[product])

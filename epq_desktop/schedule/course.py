@@ -21,7 +21,7 @@ _LONGEST_YEARS = 500
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """Runs go on past `horizon`, since later ones can move earlier ones. Times are working hours."""
+    """Times are working hours. Runs go on past `horizon`, since they can move earlier ones."""
 
     line: Line
     slots: Slots
@@ -42,7 +42,9 @@ class Course:
         ends = self.slots.start.copy()
         ends[runs.slot] = runs.end
         differs = self.off_plan.copy()
-        differs[runs.slot[runs.early < -MINUTE - self.line.longest_run * bool(self.line.stops)]] = True
+        differs[runs.slot[runs.early < -MINUTE - self.line.longest_run * bool(self.line.stops)]] = (
+            True
+        )
         np.maximum.at(settled, self.slots.product[differs], ends[differs])
         return settled
 
@@ -53,7 +55,11 @@ class Course:
         first = np.searchsorted(starts, self.settled.max() - TOUCHING)
         if not self.settled.any():
             return 0.0
-        return float(starts[first]) if first < len(starts) and starts[first] < self.horizon else math.inf
+        return (
+            float(starts[first])
+            if first < len(starts) and starts[first] < self.horizon
+            else math.inf
+        )
 
     @cached_property
     def breaches(self) -> list[Breach]:

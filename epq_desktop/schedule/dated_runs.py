@@ -79,7 +79,12 @@ class Schedule:
         dated = []
         for i, quantity, (begin, produce, mend, end) in zip(*columns, strict=True):
             production, rework = moment(produce), moment(mend) if reworks[i] else None
-            times = (moment(begin), production, rework, max(moment(end, True), rework or production))
+            times = (
+                moment(begin),
+                production,
+                rework,
+                max(moment(end, True), rework or production),
+            )
             dated.append(DatedRun(names[i], quantity, *times))
         return dated
 
@@ -125,9 +130,11 @@ class Schedule:
 
     def _stock_out(self, course: Course, shortage: Shortage, overtime: float) -> StockOut:
         line, i, moment = course.line, shortage.product, self.calendar.moment
-        # Its runs would have to come this much sooner. A backlog that is there today has to be made.
+        # Its runs would have to come this much sooner. Today's backlog only has to be made.
         backlog = max(-float(course.opening[i]), 0) if shortage.start == 0 else 0.0
-        late = (shortage.units - backlog * (1 - 1 / line.speed[i])) / line.demand[i] - line.may_wait[i]
+        late = (shortage.units - backlog * (1 - 1 / line.speed[i])) / line.demand[
+            i
+        ] - line.may_wait[i]
         start = moment(shortage.start)
         return StockOut(
             line.problem.products[i],
@@ -140,7 +147,7 @@ class Schedule:
 
     @property
     def joined(self) -> float:
-        """In working hours: when the last machine reaches its plan. Infinite if after the horizon."""
+        """In working hours: when the last machine reaches its plan. Infinite past the horizon."""
         return max(course.joined for course in self.courses)
 
 
@@ -181,10 +188,3 @@ def _refuse_too_much(lines: list[Line], horizon: float, from_stock: bool) -> Non
                 f"machine, and {line.timetable.machine} has {line.count:,}."
             )
             raise refusal("On hand", cause, "Clear the column, or plan fewer products.")
-
-
-def schedule_tables(plan: Plan) -> list:  # type: ignore[type-arg]
-    """Until presentation/parts.py imports it from its own layer."""
-    from epq_desktop.presentation import schedule_tables as tables
-
-    return tables.schedule_tables(plan)

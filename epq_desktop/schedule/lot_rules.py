@@ -16,7 +16,7 @@ _UNIT_HEADINGS = ("unit", "units", "uom", "unit of measure", "base unit", "stock
 
 
 class LotRules(NamedTuple):
-    """Per product. `least` and `most` are multiples of `step`; where they conflict, `least` wins."""
+    """Per product. `least` and `most` are multiples of `step`; in a conflict `least` wins."""
 
     step: Floats
     least: Floats
@@ -56,5 +56,7 @@ def lot_rules(plan: Plan) -> LotRules:
     fine = 10.0 ** np.minimum(digits - _BULK_DIGITS, -1)
     step = np.where(in_bulk & ~has_pack, fine, data.pack_size)
     least = step * np.maximum(np.ceil(data.min_lot / step - ON_A_STEP), 1)
-    most = np.where(data.max_lot < math.inf, step * np.floor(data.max_lot / step + ON_A_STEP), np.inf)
+    most = np.where(
+        data.max_lot < math.inf, step * np.floor(data.max_lot / step + ON_A_STEP), np.inf
+    )
     return LotRules(step, least, np.maximum(most, least), has_pack)

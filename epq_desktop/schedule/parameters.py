@@ -10,7 +10,7 @@ from epq_desktop.schedule.lot_rules import lot_rules, multiples
 
 
 class Parameters(NamedTuple):
-    """Per product. Where its runs differ, the lot and interval are means and the levels the highest."""
+    """Per product. Where runs differ, the lot and interval are means and levels the highest."""
 
     lot_size: Floats  # the nearest that packs and lot limits allow
     rounding_value: Floats
@@ -29,4 +29,6 @@ def erp_parameters(plan: Plan) -> Parameters:
         maximum[rows] = timetable.order.largest(timetable.up_to)
     steps = np.rint(np.clip(figures.lot_size, rules.least, rules.most) / rules.step)
     lot = multiples(steps, rules.step)
-    return Parameters(lot, rules.step, figures.cycle_length, reorder_point, figures.safety_stock, maximum)
+    return Parameters(
+        lot, rules.step, figures.cycle_length, reorder_point, figures.safety_stock, maximum
+    )

@@ -91,7 +91,9 @@ class _Shelf:
 def project(line: Line, runs: Runs, opening: Floats, until: float) -> Projection:
     """Follows every run that starts before `until`, and lists the shortages up to then."""
     data = line.data
-    shelves = list(map(_Shelf, opening.tolist(), line.demand.tolist(), data.backorder_share.tolist()))
+    shelves = list(
+        map(_Shelf, opening.tolist(), line.demand.tolist(), data.backorder_share.tolist())
+    )
     building = (data.build_rate / line.hours).tolist()
     reworking = (data.rework_build_rate / line.hours).tolist()
     lost, counted = np.zeros(len(runs.product)), [0.0] * line.count

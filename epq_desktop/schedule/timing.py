@@ -43,7 +43,10 @@ def latest_starts(line: Line, slots: Slots, lots: Lots, setup: Floats, pausing: 
     product, stops = slots.product[lots.slot], line.stops
     busy = setup + lots.quantity * line.hours_per_unit[product]
     if not stops:
-        wanted, before = np.minimum(slots.start[lots.slot], lots.due) - setup, np.cumsum(busy) - busy
+        wanted, before = (
+            np.minimum(slots.start[lots.slot], lots.due) - setup,
+            np.cumsum(busy) - busy,
+        )
         return before + np.minimum.accumulate((wanted - before)[::-1])[::-1]
     covered = lots.due + lots.quantity * line.cover_per_unit[product]
     columns = (slots.start[lots.slot], lots.due, covered, line.speed[product], setup, busy)

@@ -7,7 +7,9 @@ from pytest import approx
 
 from epq_desktop import load, solve
 from epq_desktop.model.stock import shared_peak_area, stock_profile
-from epq_desktop.schedule.dated_runs import build_schedule, schedule_tables
+from epq_desktop.presentation.schedule_notes import schedule_warnings
+from epq_desktop.presentation.schedule_tables import schedule_tables
+from epq_desktop.schedule.dated_runs import build_schedule
 from tests.problems import problem_from
 from tests.support import EXAMPLE, Shelf
 
@@ -66,8 +68,8 @@ def test_a_simulated_year(method, policy, opens):
 
 def test_rounded_runs_that_do_not_fit_are_reported():
     problem = load(EXAMPLE).with_settings(**YEAR)
-    assert build_schedule(solve(problem)).warnings == []
-    assert "do not fit" in build_schedule(solve(problem, "space")).warnings[0]
+    assert schedule_warnings(build_schedule(solve(problem))) == []
+    assert "do not fit" in schedule_warnings(build_schedule(solve(problem, "space")))[0]
 
 
 def test_a_pack_larger_than_a_lot_skips_runs():
@@ -80,7 +82,7 @@ def test_a_pack_larger_than_a_lot_skips_runs():
     }
     schedule = build_schedule(solve(problem_from(columns, horizon_days=365)))
     assert [run.quantity for run in schedule.runs] in ([100] * 10, [100] * 11)
-    assert "more than a lot" in " ".join(schedule.warnings)
+    assert "more than a lot" in " ".join(schedule_warnings(schedule))
 
 
 def test_too_many_runs_ask_for_a_shorter_horizon():
@@ -101,7 +103,7 @@ def test_the_shared_peak_of_two_alternating_products():
         "unit_space": 2,
     }
     plan = solve(problem_from(columns))
-    assert (plan.longest.mean_cycle.area.sum(), shared_peak_area(plan)) == approx((200, 100))
+    assert (plan.area, shared_peak_area(plan)) == approx((200, 100))
 
 
 def test_the_shared_peak_of_a_wheel_matches_dense_sampling():

@@ -80,7 +80,7 @@ def _entries(rows: list[Row]) -> dict[tuple[int, int], str]:
     lasts = [
         at for at in columns[1:] if _LAST_DAY_HEADING.search(shown_text(cell_at(headings, at)))
     ]
-    entries = {}
+    entries: dict[tuple[int, int], str] = {}
     for line, row in enumerate(rows[top:], top):
         for place, at in enumerate(columns):
             cell = cell_at(row, at)

@@ -18,14 +18,18 @@ _MOST_WHOLE_RUNS, _LONGEST_WHOLE_LIST = 16, 80
 _NEGLIGIBLE = 0.02  # of a shortage, or of a period
 
 
-def join_plan(line: Line, on_hand: Floats, horizon: float, progress: Progress) -> tuple[Course, float]:
+def join_plan(
+    line: Line, on_hand: Floats, horizon: float, progress: Progress
+) -> tuple[Course, float]:
     """The course, and the hours of work before the start that would prevent every stock-out."""
     options = []
     for pausing in (True,) if must_pause(line) else (False, True)[: 1 + bool(line.stops)]:
         search = Search(Start(line, on_hand, pausing), progress)
         search.run()
         course = _best_course(search, horizon)
-        options.append((_shortage(search.start, course) * (1 + _NEGLIGIBLE * pausing), course, search))
+        options.append(
+            (_shortage(search.start, course) * (1 + _NEGLIGIBLE * pausing), course, search)
+        )
         if not course.projection.stock_outs:
             return course, 0.0
     _, course, search = min(options, key=lambda option: option[0])
@@ -47,11 +51,17 @@ def _best_course(search: Search, horizon: float) -> Course:
     foreseen = int(np.count_nonzero(_late(start, search.best) > SECOND))
     ranked: list[tuple[float, int, int, Course]] = []
     for lead_in in _finalists(search):
-        slots = lead_in.slots.followed_by(line.planned_from(lead_in.listed.joins_at, lead_in.join, until))
+        slots = lead_in.slots.followed_by(
+            line.planned_from(lead_in.listed.joins_at, lead_in.join, until)
+        )
         for merging in (True, False)[: 1 + bool(line.data.min_lot.any())]:
             course = course_from_stock(line, slots, start.on_hand, horizon, start.pausing, merging)
-            ranked.append((round(_shortage(start, course), 4), len(course.breaches), len(ranked), course))
-        if len(min(ranked)[-1].projection.stock_outs) <= foreseen and not (foreseen and _is_coarse(line)):
+            ranked.append(
+                (round(_shortage(start, course), 4), len(course.breaches), len(ranked), course)
+            )
+        if len(min(ranked)[-1].projection.stock_outs) <= foreseen and not (
+            foreseen and _is_coarse(line)
+        ):
             break
     return min(ranked)[-1]
 
@@ -84,5 +94,7 @@ def _finalists(search: Search) -> Iterator[LeadIn]:
 
 def _overtime(search: Search) -> float:
     """The least found. Infinite if hours before the start are not enough."""
-    tried = (best_lead_in(search.start, one.listed, lead, overtime=True) for one, lead in search.found)
+    tried = (
+        best_lead_in(search.start, one.listed, lead, overtime=True) for one, lead in search.found
+    )
     return min((one.overtime for one in tried if one and not one.shortage), default=np.inf)

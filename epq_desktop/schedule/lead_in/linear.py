@@ -46,5 +46,9 @@ class LinearProgram:
         ranges = map(np.concatenate, zip(*self._ranges, strict=True))
         options = {"node_limit": _MOST_NODES, "mip_rel_gap": _GOOD_ENOUGH}
         return milp(
-            cost, integrality=whole, bounds=(low, high), constraints=(matrix, *ranges), options=options
+            cost,
+            integrality=whole,
+            bounds=(low, high),
+            constraints=(matrix, *ranges),
+            options=options,
         ).x

@@ -144,7 +144,9 @@ class Joins:
         first = line.own_setup[line.repetition.product[self.places]]
         missing = self.needs + (now + first)[:, None] - due
         weight = line.load + line.own_setup / line.interval + 0.1 / line.count
-        unfit = (np.maximum(missing, 0) + 0.02 * np.minimum(np.abs(missing), line.interval)) @ weight
+        unfit = (
+            np.maximum(missing, 0) + 0.02 * np.minimum(np.abs(missing), line.interval)
+        ) @ weight
         return np.argsort(unfit, kind="stable")[:count].tolist()
 
     def at_once(self, first: Sequence[int], now: float, due: Floats, place: int) -> RunList:
@@ -157,13 +159,15 @@ class Joins:
             i = int(np.argmin(np.where(short, due, math.inf)))
             products.append(i)
             waiting[i] = False
-            now += line.own_setup[i] + line.load[i] * max(now + needs[i] - due[i], self.start.least[i])
+            now += line.own_setup[i] + line.load[i] * max(
+                now + needs[i] - due[i], self.start.least[i]
+            )
         return RunList(tuple(products), int(self.places[place]))
 
     def along_plan(
         self, first: Sequence[int], now: float, due: Floats, place: int, periods: int
     ) -> RunList:
-        """The plan's own order for some periods, less what is not needed and with what cannot wait."""
+        """The plan's order for some periods, less what is not needed, plus what cannot wait."""
         line, at = self.line, int(self.places[place])
         slots = line.planned(at, periods * self.per_period + len(line.lots))
         begin = max(now + line.own_setup[slots.product[0]], float(due.min()))
@@ -213,7 +217,9 @@ def _detour(line: Line, origin: int, goal: int) -> list[int]:
     return []
 
 
-def _edited(listed: RunList, remove: Sequence[int] = (), insert: tuple[int, int] | None = None) -> RunList:
+def _edited(
+    listed: RunList, remove: Sequence[int] = (), insert: tuple[int, int] | None = None
+) -> RunList:
     """`insert` is a place in the list as it was, and a product."""
     runs = [(float(at), p) for at, p in enumerate(listed.products) if at not in remove]
     if insert:

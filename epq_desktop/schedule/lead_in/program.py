@@ -86,7 +86,9 @@ class LeadIn:
 
 
 class _Program(LinearProgram):
-    def __init__(self, start: Start, listed: RunList, lost: Floats, whole: Flags, overtime: bool) -> None:
+    def __init__(
+        self, start: Start, listed: RunList, lost: Floats, whole: Flags, overtime: bool
+    ) -> None:
         super().__init__()
         self.start, self.line, self.listed = start, start.line, listed
         line, unit = start.line, start.line.period
@@ -94,7 +96,9 @@ class _Program(LinearProgram):
         self.count = count = len(product)
         self.before, self.lost = earlier_run(product), lost
         self.again = again = self.before >= 0
-        self.setups = line.setups_along(np.append(product, line.repetition.product[listed.joins_at]))
+        self.setups = line.setups_along(
+            np.append(product, line.repetition.product[listed.joins_at])
+        )
         self.setup = self.setups.time / unit
         self.segment = np.searchsorted(listed.before_stops, np.arange(count), "right")
         self.stopped = np.array(line.stops.lost)[self.segment] / unit
@@ -162,7 +166,9 @@ class _Program(LinearProgram):
 
         due = self.first_out + line.may_wait[product] / unit - self.margin
         self.due = due
-        if self.has_overtime:  # before the start there is no demand, so a backlog only has to be made
+        if (
+            self.has_overtime
+        ):  # before the start there is no demand, so a backlog only has to be made
             backlog = np.where(self.again, 0, np.minimum(self.start.empty[product], 0)) / unit
             due = due - backlog * (1 - 1 / line.speed[product])
         rows = self.rows(count, due - self.stopped, due - self.stopped)
@@ -181,7 +187,9 @@ class _Program(LinearProgram):
         is_listed = last >= 0
         needs = (line.first_needs(self.listed.joins_at) - ~is_listed * self.start.runs_out) / unit
         rows = self.rows(line.count, needs, needs)
-        self.surplus = self.variables(line.count, is_listed * self.start.holding * line.interval / unit)
+        self.surplus = self.variables(
+            line.count, is_listed * self.start.holding * line.interval / unit
+        )
         self.add(rows[is_listed], self.until[last[is_listed]])
         self.add(rows, self.join, -1)
         self.add(rows, self.surplus, -1)
@@ -195,7 +203,11 @@ class _Program(LinearProgram):
         line, product, count, unit = self.line, self.product, self.count, self.line.period
         if whole.any():
             rows = self.rows(int(whole.sum()), 0, 0)
-            self.add(rows, self.cover[whole], unit / (line.rules.step * line.cover_per_unit)[product[whole]])
+            self.add(
+                rows,
+                self.cover[whole],
+                unit / (line.rules.step * line.cover_per_unit)[product[whole]],
+            )
             self.add(rows, self.variables(len(rows), whole=True), -1)
 
         rows = self.rows(count, self.setup[:-1])
@@ -301,7 +313,9 @@ class _Program(LinearProgram):
         )
         ends = x[self.begin] * unit + cover * line.load[product]
         join, overtime = float(x[self.join][0]) * unit, float(x[self.overtime][0]) * unit
-        return LeadIn(self.listed, slots, ends, join, totals[1], totals[0], self._cost(x), trouble, overtime)
+        return LeadIn(
+            self.listed, slots, ends, join, totals[1], totals[0], self._cost(x), trouble, overtime
+        )
 
     def _cost(self, x: Floats) -> float:
         """Of setups and stock, beyond what the plan pays to cover the same demand."""

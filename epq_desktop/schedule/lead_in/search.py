@@ -11,7 +11,14 @@ from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import SolveError
 from epq_desktop.base.progress import Progress
 from epq_desktop.schedule.filling import Lots
-from epq_desktop.schedule.lead_in.lists import Dispatch, Joins, dispatchers, economies, remedies, workable
+from epq_desktop.schedule.lead_in.lists import (
+    Dispatch,
+    Joins,
+    dispatchers,
+    economies,
+    remedies,
+    workable,
+)
 from epq_desktop.schedule.lead_in.program import LeadIn, RunList, Start, best_lead_in
 from epq_desktop.schedule.line import Line
 from epq_desktop.schedule.stops import TOUCHING
@@ -48,19 +55,25 @@ class Search:
     def run(self) -> None:
         self._lengthen()
         if not self.found:
-            raise SolveError("No first runs were found. Check the stock on hand for extreme values.")
+            raise SolveError(
+                "No first runs were found. Check the stock on hand for extreme values."
+            )
         if self.line.stops and (self.fault > _NO_FAULT or self.found[0][1] > 0):
             self._try(self._through_stops(), self.work + _WORK)
         limit = max(self.work, _WORK // 2) + _WORK // 2
         self._improve(remedies, limit, lambda: self.fault > _NO_FAULT)
-        self._improve(economies, self.work + max(_WORK // 6, 3 * len(self.best.trouble)), lambda: True)
+        self._improve(
+            economies, self.work + max(_WORK // 6, 3 * len(self.best.trouble)), lambda: True
+        )
 
     def _lengthen(self) -> None:
         """Ever longer lists, until one has no fault or length stops helping."""
         count, idle_rounds, has_clean = self.line.count, 0, False
         for rounds in _ROUNDS:
             before = self.fault
-            scores = {one: self._try_after(one, math.ceil(rounds * count)) for one in self.dispatchers}
+            scores = {
+                one: self._try_after(one, math.ceil(rounds * count)) for one in self.dispatchers
+            }
             if rounds > 1:
                 first, now, due = self.dispatchers[-1].after(0)
                 place = self.joins.nearest(now, due)[0]
