@@ -22,10 +22,14 @@ _TINY = np.finfo(float).tiny
 
 
 class Effort(NamedTuple):
-    """A simulation stops at this standard error of every fill rate, or after this many runs."""
+    """A simulation stops at this standard error of every fill rate, or after this many runs.
+
+    While it is far from that error it may go on, to `overtime` times as many.
+    """
 
     error: float
     runs: float
+    overtime: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,16 +139,17 @@ def simulate_service(
     most = max(int(affordable / count) - warm_up, warm_up)
     fewest = max(warm_up // 2, most // 10, 4)  # between two looks at the error
     if not any(Workload.of(one).spread for one in variants):
-        count = fewest = most = 1
+        count = fewest = most = 1  # its error is 0
     copies, tally = settled(variants, count, seed, progress), _Tally(variants, count)
     repetitions = 0
-    while repetitions < most:
+    while repetitions < most * effort.overtime:
         progress.check()
         seen = copies.repeat()
         tally.add(seen)
         if watch:
             watch(seen)
         repetitions += 1
-        if repetitions % fewest == 0 and tally.fill_rates()[1].max() <= effort.error:
+        good_enough = effort.error * max(repetitions / most, 1)
+        if repetitions % fewest == 0 and tally.fill_rates()[1].max() <= good_enough:
             break
     return tally.services(repetitions)

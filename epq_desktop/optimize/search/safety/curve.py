@@ -72,12 +72,13 @@ class StockCurve:
         if not factors:
             return
         timetable, own_targets = self.timetable, targets[self.rows]
-        effort, waits = rough_effort(timetable, self.plant), timetable.problem.data.backorder_share
+        waits = timetable.problem.data.backorder_share
         # Lost sales change the lots, so they are simulated again near the right stocks.
         patient = np.where(np.isnan(own_targets), waits, 1.0)
         problems = [vary_data(timetable.problem, backorder_share=patient)] * len(factors)
         for _ in range(1 if np.array_equal(patient, waits) else 2):
             variants = [stretched(timetable, *one) for one in zip(factors, problems, strict=True)]
+            effort = rough_effort(variants, self.plant)
             services = trial(variants, effort, (0, int(self.rows[0])), self.progress)
             problems = [holding(timetable, one.stock_for(own_targets)) for one in services]
         self._services = dict(

@@ -14,6 +14,7 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.model.problem import Problem
 from epq_desktop.model.timetable import Timetable
 from epq_desktop.schedule.simulation.service import Effort, Service, simulate_service
+from epq_desktop.schedule.simulation.settling import warm_up_repetitions
 
 # Seven of these make half a point, so that hardly one product in a thousand plans misses by that.
 _STANDARD_ERROR = 0.0007
@@ -21,6 +22,7 @@ _RELATIVE_ERROR = 0.05  # of the share unfilled, for targets near 100%
 _ROUGH_CYCLES, _FEWEST_CYCLES, _MOST_CYCLES = 40_000, 40_000, 600_000  # of each product
 # Runs for each second of time_limit. A second's work is about five million.
 _ROUGH_RUNS, _PRECISE_RUNS = 40_000, 600_000
+_QUICK_WARM_UP = 25  # repetitions
 _MOST_KEPT_PRODUCTS = 20_000  # at 3 kB each
 _FIGURES = (
     "demand", "demand_sd", "production_rate", "defect_rate", "scrap_rate", "scrap_sd",
@@ -35,22 +37,23 @@ def _seconds_for(timetable: Timetable, plant: Problem) -> float:
     return plant.settings.time_limit * len(timetable.problem.products) / len(plant.products)
 
 
-def _runs_per_period(timetable: Timetable) -> float:
-    return len(timetable.cover) / timetable.order.periods
-
-
-def rough_effort(timetable: Timetable, plant: Problem) -> Effort:
-    """Enough to compare cycle lengths."""
-    wanted = _ROUGH_CYCLES * _runs_per_period(timetable)
+def rough_effort(variants: Sequence[Timetable], plant: Problem) -> Effort:
+    """Enough to compare cycle lengths. A machine that settles slowly gives less for each run."""
+    timetable = variants[0]
+    slowness = max(warm_up_repetitions(variants) / _QUICK_WARM_UP, 1)
+    wanted = _ROUGH_CYCLES * slowness * len(timetable.cover) / timetable.order.periods
     return Effort(0.0, min(wanted, _ROUGH_RUNS * _seconds_for(timetable, plant)))
 
 
 def precise_effort(timetable: Timetable, plant: Problem, highest_target: float) -> Effort:
     """Enough to keep a promise."""
     products = len(timetable.problem.products)
-    runs = min(_PRECISE_RUNS * _seconds_for(timetable, plant), _MOST_CYCLES * products)
+    allowed = max(
+        _PRECISE_RUNS * _seconds_for(timetable, plant), _FEWEST_CYCLES * min(products, 100)
+    )
+    runs = min(allowed, _MOST_CYCLES * products)
     error = min(_STANDARD_ERROR, _RELATIVE_ERROR * (1 - highest_target))
-    return Effort(error, max(runs, _FEWEST_CYCLES * min(products, 100)))
+    return Effort(error, runs, allowed / runs)
 
 
 def trial(
