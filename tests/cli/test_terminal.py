@@ -16,7 +16,8 @@ from epq_desktop.presentation.tables import Series, Table
 from tests.support import EXAMPLE
 
 POOR_TRADE = (
-    "Item,Demand,Production rate,Setup cost,Holding cost,Unit space,Space cost,Setup time (min)\n"
+    "Product,Demand,Production rate,Setup cost,Holding cost,Unit space,Space cost,"
+    "Setup time (min)\n"
     "Clip,12000,60000,400,2,0.1,10,30\nHook,6000,30000,500,3,0.2,40,30\n"
 )
 
