@@ -8,6 +8,7 @@ import numpy as np
 from epq_desktop.analysis.changes import CHANGEOVER_COLUMNS, Variants, scaled, with_column_cells
 from epq_desktop.analysis.levers import is_given, levers_for
 from epq_desktop.analysis.resolving import Attempt, retimed
+from epq_desktop.analysis.trade import SAME
 from epq_desktop.base.errors import InputError
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.cells import Cell
@@ -170,9 +171,8 @@ def tornado(plan: Plan, span: float, progress: Progress) -> list[tuple[str, Outc
         bars.append((varied.label(plan.problem), low, high))
 
     def swing(bar: tuple[str, Outcome, Outcome]) -> float:
-        return sum(
-            abs((o.cost or o.kept_cost or plan.total_cost) - plan.total_cost) for o in bar[1:]
-        )
+        moves = (abs((o.cost or o.kept_cost or plan.total_cost) - plan.total_cost) for o in bar[1:])
+        return sum(move for move in moves if move > SAME * plan.total_cost)
 
     return sorted(bars, key=swing, reverse=True)
 

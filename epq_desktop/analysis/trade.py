@@ -17,8 +17,8 @@ LEAST_SUM_SETTINGS: dict[str, Cell] = {
     "cost_goal": 0.0,
     "space_goal": 0.0,
 }
-# Plainly bad: it pays twice what it saves, and the loss is a tenth of what the plan controls.
-BAD_RATIO, BAD_SHARE = 2.0, 0.1
+# Plainly bad: it pays twice what it saves, and the loss is over 2% of what the plan controls.
+BAD_RATIO, BAD_SHARE = 2.0, 0.02
 SAME = 1e-7  # relative; the solvers' own rounding
 
 

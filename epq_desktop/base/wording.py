@@ -28,6 +28,9 @@ class Wording(str):
         text.pieces = kept
         return text
 
+    def __str__(self) -> str:
+        return self  # so that the marks outlive str(error)
+
     def __add__(self, other: str) -> "Wording":
         return Wording._of(_pieces(self) + _pieces(other))
 
@@ -52,6 +55,8 @@ def marked(template: str, *values: object) -> Wording:
     >>> text = marked("Lower `min_lot` of {}.", "min_lot")
     >>> text, with_labels(text, {"min_lot": "Min lot"})
     ('Lower min_lot of min_lot.', 'Lower Min lot of min_lot.')
+    >>> with_labels(str(ValueError(text)), {"min_lot": "Min lot"})
+    'Lower Min lot of min_lot.'
     """
     pieces, remaining, end = [], iter(values), 0
     for part in _TEMPLATE_PART.finditer(template):

@@ -27,7 +27,7 @@ from epq_desktop.presentation import simulation_tables
 from epq_desktop.presentation.changes import change_name, describe, sentence
 from epq_desktop.presentation.comparison import effect, settings_text, what_is_kept, with_share
 from epq_desktop.presentation.plant_tables import freeing_step, saving_sentence
-from epq_desktop.presentation.practice_tables import misfit, saving_against
+from epq_desktop.presentation.practice_tables import todays_verdict
 from epq_desktop.presentation.savings_tables import order_sentence
 from epq_desktop.presentation.summary import POLICY_NAMES
 from epq_desktop.presentation.tables import Table, message, series_from_rows
@@ -224,7 +224,7 @@ def next_step_table(plan: Plan, steps: list[Step], were_searched: bool = True) -
 def against_today(plan: Plan, progress: Progress) -> str:
     """Empty unless today's practice is given."""
     today = todays_practice(plan, progress)
-    return joined([saving_against(plan, today), misfit(plan, today)]) if today else ""
+    return todays_verdict(plan, today) if today else ""
 
 
 def advice_lines(

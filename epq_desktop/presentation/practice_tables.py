@@ -75,7 +75,7 @@ def practical_table(plan: Plan, cycles: PracticalCycles) -> Table:
     return Table("practical", title, series, joined([*notes, unsettled]))
 
 
-def misfit(plan: Plan, today: Today) -> str:
+def _misfit(plan: Plan, today: Today) -> str:
     """Empty where today's practice fits the machines."""
     what = "Today's lots do" if today.by_lots else "Today's cycle does"
     if overloaded := today.practice.overloaded:
@@ -91,7 +91,7 @@ def misfit(plan: Plan, today: Today) -> str:
     return ""
 
 
-def saving_against(plan: Plan, today: Today) -> str:
+def _saving_against(plan: Plan, today: Today) -> str:
     """In money, setup hours and floor."""
     units, old, new = units_of(plan.problem), today.practice, Practice.of(plan)
     saved, hours = old.total_cost - new.total_cost, plan.problem.settings.per("hour")
@@ -111,6 +111,12 @@ def saving_against(plan: Plan, today: Today) -> str:
         if (space := old.space_cost - new.space_cost) * freed > 0:
             parts[-1] += f" ({units.amount(abs(space))} of space cost)"
     return f"Against today's {'lots' if today.by_lots else 'cycle'}, the plan {list_names(parts)}."
+
+
+def todays_verdict(plan: Plan, today: Today) -> str:
+    """What the plan saves, and whether today's practice fits and keeps the limits."""
+    broken = f"Today's practice breaks: {list_names(today.broken)}." if today.broken else ""
+    return joined([_saving_against(plan, today), _misfit(plan, today), broken])
 
 
 def _basis(plan: Plan, today: Today) -> list[str]:
@@ -133,8 +139,6 @@ def _basis(plan: Plan, today: Today) -> list[str]:
         notes.append(f"Today is priced with the plan's {list_names(names)}.")
     if today.has_cheapest_shortages and plan.problem.data.max_shortage.any():
         notes.append("Its shortages are the cheapest, so the true saving is at least this.")
-    if today.broken:
-        notes.append(f"Today's practice breaks: {list_names(today.broken)}.")
     return notes
 
 
@@ -147,14 +151,15 @@ def todays_table(plan: Plan, progress: Progress) -> Table:
     old, new = today.practice, Practice.of(plan)
     figures = [
         (COST_TERMS[term], old.costs[term], new.costs[term], units.per_time)
-        for term in shown_terms(plan)
+        for term in COST_TERMS
+        if term in shown_terms(plan)
     ]
     total = len(figures)
     figures.append(("Total cost", old.total_cost, new.total_cost, units.per_time))
+    figures.append(("Space cost", old.space_cost, new.space_cost, units.money))
     if old.controllable_cost < old.total_cost * (1 - SAME):
         controllable = old.controllable_cost, new.controllable_cost
         figures.append(("Controllable cost", *controllable, units.per_time))
-    figures.append(("Space cost", old.space_cost, new.space_cost, units.money))
     if old.area:
         figures.append(("Floor area", old.area, new.area, units.area))
     if old.setup_time:
@@ -168,5 +173,5 @@ def todays_table(plan: Plan, progress: Progress) -> Table:
     rows.append(("Machine load", *map(Percent, (*loads, loads[0] - loads[1])), unit))
     headings = {"term": "Figure", "today": "Today", "plan": "Plan", "saving": "Saving"}
     series = series_from_rows(headings | {"unit": "Unit"}, rows, list(headings)[1:])
-    note = joined([saving_against(plan, today), misfit(plan, today), *_basis(plan, today)])
+    note = joined([todays_verdict(plan, today), *_basis(plan, today)])
     return Table("today", title, series, note, whole_rows([total], len(series)))

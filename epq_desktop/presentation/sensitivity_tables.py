@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from epq_desktop.analysis.sensitivity import Outcome, Sweep
+from epq_desktop.analysis.trade import SAME
 from epq_desktop.base.errors import list_names
 from epq_desktop.base.figures import decimals_for, percent
 from epq_desktop.base.wording import joined
@@ -13,7 +14,6 @@ from epq_desktop.presentation.run_tables import has_changeovers
 from epq_desktop.presentation.tables import Chart, Table, Value, series_from_rows
 from epq_desktop.presentation.units import heading, units_of
 
-_NO_CHANGE = 1e-7  # of total cost: the solvers' rounding
 _AT_ONCE = 1e-4  # a change that would print as 0.0%
 
 
@@ -53,7 +53,7 @@ def _blanks(outcomes: list[tuple[str, Outcome]]) -> str:
 def tornado_table(plan: Plan, bars: list[tuple[str, Outcome, Outcome]]) -> Table:
     def moved(cost: float | None) -> float | None:
         change = None if cost is None else cost - plan.total_cost
-        return change and change * (abs(change) > _NO_CHANGE * plan.total_cost)
+        return change and change * (abs(change) > SAME * plan.total_cost)
 
     span, units = percent(bars[0][2].change, 0), units_of(plan.problem)
     rows: list[tuple[Value, ...]] = [
