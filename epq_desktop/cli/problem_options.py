@@ -4,22 +4,21 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from epq_desktop.analysis.diagnosis import diagnose
 from epq_desktop.analysis.scenarios import scenario_inputs
-from epq_desktop.base.errors import InfeasibleError, list_names, refusal
+from epq_desktop.base.errors import list_names, refusal
 from epq_desktop.base.progress import Progress
-from epq_desktop.cli.output import say
-from epq_desktop.files.reading.choices import NO_UNIT, PERCENT, Choices, Meaning
-from epq_desktop.files.reading.heading_units import unit_choices
+from epq_desktop.files.reading.choices import NO_UNIT, Choices, Meaning, Reading, heading_key
+from epq_desktop.files.reading.headings import told_unit, unit_choices
 from epq_desktop.files.reading.reader import problem_of, read_file
 from epq_desktop.files.reading.settings_sheet import setting_name, setting_value
+from epq_desktop.files.reading.sheets import OTHER_TABLES
 from epq_desktop.inputs.cells import Cell
-from epq_desktop.inputs.fields import FIELDS
 from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.inputs.setting_table import SETTINGS
-from epq_desktop.inputs.units import UNIT_OF_WORD
+from epq_desktop.inputs.table_check import nearest_name
+from epq_desktop.inputs.tables import PRODUCTS, TABLES
 from epq_desktop.model.problem import Problem
-from epq_desktop.optimize.solver import ENGINES, Solution, Solver
+from epq_desktop.optimize.solver import ENGINES
 
 
 def add_engine_option(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +26,7 @@ def add_engine_option(parser: argparse.ArgumentParser) -> None:
 
 
 def add_problem_options(parser: argparse.ArgumentParser, *more_methods: str) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="an xlsx, xlsm, CSV or TSV file")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a workbook, or a CSV or TSV file")
     methods = (*ALL_METHODS, *more_methods)
     parser.add_argument("--method", choices=methods, metavar="KEY", help=", ".join(methods))
     add_engine_option(parser)
@@ -41,15 +40,26 @@ def add_problem_options(parser: argparse.ArgumentParser, *more_methods: str) -> 
     parser.add_argument("--scenario", metavar="NAME", help="solve a scenario kept in the workbook")
     reading = parser.add_argument_group("reading the file")
     reading.add_argument(
+        "--table",
+        action="append",
+        default=[],
+        metavar="NAME=FILE",
+        help=f"read a table from a file of its own: {', '.join(OTHER_TABLES)}",
+    )
+    reading.add_argument(
         "--map",
         action="append",
         default=[],
         metavar="HEADING=FIELD[:UNIT]",
-        help="say what a column is; with no field it is kept as your own",
+        help="say what a column is; with no field it is kept as your own; FIELD may be TABLE.FIELD",
     )
     reading.add_argument("--sheet", help="the sheet with the products")
     reading.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,"
+    )
+    reading.add_argument("--dates", choices=("dmy", "mdy"), help="the order in dates like 4/1/27")
+    reading.add_argument(
+        "--flip-changeovers", action="store_true", help="read a from-to grid the other way round"
     )
     reading.add_argument("--encoding", help="a text file's encoding, such as cp1250")
 
@@ -69,58 +79,74 @@ def _settings(options: argparse.Namespace) -> dict[str, Cell]:
     return settings
 
 
-def _meanings(texts: Sequence[str]) -> dict[str, Meaning]:
-    meanings = {}
+def _meanings(texts: Sequence[str]) -> dict[str, dict[str, Meaning]]:
+    """By the table that they name, or "" where they name none."""
+    meanings: dict[str, dict[str, Meaning]] = {"": {}}
     for text in texts:
         heading, equals, target = text.rpartition("=")
-        name, _, word = target.strip().lower().partition(":")
-        if not equals or (name and name not in FIELDS):
-            remedy = f"Write HEADING=FIELD, with one of {', '.join(FIELDS)}."
+        path, _, unit = (part.strip() for part in target.lower().partition(":"))
+        table, _, name = path.rpartition(".")
+        if table and table not in TABLES:
+            remedy = f"Use one of {list_names(list(TABLES))}."
+            raise refusal(f"--map {text}", f"There is no table “{table}”.", remedy)
+        kinds = [TABLES[table]] if table else TABLES.values()
+        field = next((kind.fields[name] for kind in kinds if name in kind.fields), None)
+        if not equals or (name and not field):
+            known = ", ".join(TABLES[table or PRODUCTS].fields)
+            remedy = f"Write HEADING=FIELD, with one of {known}."
             raise refusal(f"--map {text}", "That names no field.", remedy)
-        unit = {"percent": PERCENT}.get(word, UNIT_OF_WORD.get(word, word)) or None
-        if unit and unit not in (known := unit_choices(FIELDS[name]) if name else (NO_UNIT,)):
-            raise refusal(
-                f"--map {text}", f"“{word}” is no unit for it.", f"Use {', '.join(known)}."
-            )
-        meanings[heading.strip()] = Meaning(name or None, unit)
+        if unit and not (told_unit(field, unit) if field else unit == NO_UNIT):
+            examples = ", ".join(unit_choices(field)) if field else NO_UNIT
+            raise refusal(f"--map {text}", f"“{unit}” is no unit for it.", f"Use {examples}.")
+        meanings.setdefault(table, {})[heading.strip()] = Meaning(name or None, unit or None)
     return meanings
+
+
+def _tables(texts: Sequence[str]) -> dict[str, list[Path]]:
+    tables: dict[str, list[Path]] = {}
+    for text in texts:
+        name, equals, file = text.partition("=")
+        if not (equals and file):
+            raise refusal(f"--table {text}", "It names no file.", "Write --table sales=sales.csv.")
+        if (name := name.strip().lower()) not in OTHER_TABLES:
+            cause = f"“{name}” is no table that goes with the products."
+            raise refusal(f"--table {text}", cause, nearest_name(name, OTHER_TABLES))
+        tables.setdefault(name, []).append(Path(file))
+    return tables
+
+
+def _check_options_were_used(reading: Reading, choices: Choices) -> None:
+    for table, meanings in [("", choices.meanings), *choices.table_meanings.items()]:
+        for heading, meaning in meanings.items():
+            headings = [
+                column.heading
+                for name, columns in reading.previews.items()
+                if table in ("", name) and meaning.field in (None, *TABLES[name].fields)
+                for column in columns
+            ]
+            if heading_key(heading) not in map(heading_key, headings):
+                remedy = f"The headings are {list_names(headings, 40)}." if headings else ""
+                raise refusal("--map", f"No column is headed “{heading}”.", remedy or "Remove it.")
+    if choices.flip_grid and not reading.has_grid:
+        cause = "No changeover grid was read."
+        raise refusal("--flip-changeovers", cause, "In a list, swap the headings From and To.")
 
 
 def read_problem(options: argparse.Namespace) -> Problem:
     settings, meanings = _settings(options), _meanings(options.map)
-    choices = Choices(options.sheet, meanings, options.decimal, options.encoding, settings)
-    reading = read_file(options.file, choices, Progress())
-    headings = [column.heading for column in reading.columns]
-    for heading in meanings:
-        if heading not in headings:
-            remedy = f"The headings are {list_names(headings, 40)}."
-            raise refusal("--map", f"No column is headed “{heading}”.", remedy)
+    choices = Choices(
+        options.sheet,
+        meanings.pop(""),
+        options.decimal,
+        options.encoding,
+        settings,
+        day_first={"dmy": True, "mdy": False}.get(options.dates),
+        flip_grid=options.flip_changeovers,
+        table_meanings=meanings,
+    )
+    reading = read_file(options.file, choices, Progress(), _tables(options.table))
+    _check_options_were_used(reading, choices)
     inputs = reading.document.inputs
     if options.scenario:
         inputs = scenario_inputs(reading.document, options.scenario)
     return problem_of(reading, inputs.with_settings(settings))
-
-
-def solve_or_explain(problem: Problem, methods: Sequence[str], engine: str) -> Solution:
-    """Raises `InfeasibleError` with the cause and the remedies if no method has a plan."""
-    try:
-        solution = Solver().solve(problem, methods, engine)
-        if not solution.plans:
-            solution.plan(methods[0])
-    except InfeasibleError as error:
-        say(*(f"Note: {note}" for note in problem.warnings))
-        diagnosis = diagnose(problem, error, Progress())
-        lines = list(diagnosis.reasons)
-        if diagnosis.remedies:
-            lines += ["Each of these gives a plan:", *(f"  {r.text}" for r in diagnosis.remedies)]
-        raise InfeasibleError("\n".join(lines)) from error
-    return solution
-
-
-def solve_chosen_method(options: argparse.Namespace) -> Solution:
-    problem = read_problem(options)
-    return solve_or_explain(problem, [problem.settings.method], options.engine)
-
-
-def say_warnings(solution: Solution) -> None:
-    say(*(f"Note: {warning}" for warning in solution.warnings))

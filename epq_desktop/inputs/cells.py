@@ -42,7 +42,7 @@ def cell_text(cell: Cell) -> str:
         case bool():
             return str(cell).upper()
         case float():
-            return repr(cell).removesuffix(".0")
+            return repr(float(cell)).removesuffix(".0")
         case dt.datetime() if cell.time() == dt.time():
             return cell.date().isoformat()
     return str(cell)

@@ -9,7 +9,7 @@ from epq_desktop.base.errors import Fault, list_names
 from epq_desktop.base.figures import exact
 from epq_desktop.inputs.cells import BadCell, Cell, Percent, cell_text
 from epq_desktop.inputs.document import Column, Inputs
-from epq_desktop.inputs.fields import FREQUENCIES, NUMERIC_FIELDS, Field, Kind
+from epq_desktop.inputs.fields import FIELDS, FREQUENCIES, NUMERIC_FIELDS, Field, Kind
 from epq_desktop.inputs.product_data import ProductData
 from epq_desktop.inputs.settings import LARGEST, SMALLEST, Settings
 from epq_desktop.inputs.units import Calendar
@@ -47,7 +47,8 @@ class TableCheck:
         self._resolve_holding_percentages()
         self._resolve_shortages()
         self._resolve_fill_rates()
-        self._values["shelf_life"][self._values["shelf_life"] == 0] = math.inf
+        for name in ("shelf_life", "max_lot", "current_lot"):  # ERPs write 0 for none
+            self._values[name][self._values[name] == 0] = FIELDS[name].default
         self._values["production_rate"] *= self._values["efficiency"]
         self._values["pack_size"] = np.nan_to_num(self._values["pack_size"], nan=1.0)
         self.data = ProductData(**self._values)

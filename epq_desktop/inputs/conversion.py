@@ -41,6 +41,12 @@ def plain_inputs(
             plain = plain.with_table(conversion.plain_table())
             faults += (fault for fault in conversion.faults if fault not in faults)
             notes += conversion.notes
+    times = plain.table("changeovers").column("time")
+    if times and not times.unit and np.any(figures_of(times) * settings.per("month") > 1):
+        notes.append(
+            "Some changeovers take over a month. If the figures are minutes, head the column "
+            "“Time (minutes)”, or put that in the grid's corner."
+        )
     return plain
 
 

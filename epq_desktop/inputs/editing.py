@@ -1,9 +1,10 @@
 """Edits to the product table that need more than replacing cells."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
+
+import numpy as np
 
 from epq_desktop.inputs.cells import Cell, Percent, cell_text
 from epq_desktop.inputs.checks import unit_factor
@@ -58,34 +59,6 @@ def _new_column(table: TypedTable, name: str, time_unit: str) -> Column:
     return column
 
 
-def scaled(inputs: Inputs, name: str, factor: float, most: float = math.inf) -> Inputs:
-    """With a product field multiplied, through whichever columns give it, routings too.
-
-    Shares that come as a yield, a loss or an efficiency factor are not scaled.
-    """
-
-    def scale(column: Column) -> Column:
-        gives_it = column.field.feeds == name and column.field.kind is not Kind.SHARE
-        if not (column.name == name or gives_it) or column.name == "price_unit":
-            return column
-        by = 1 / factor if column.name == "cycle_time" else factor
-        cells = (
-            Percent(c.share * by)
-            if isinstance(c, Percent)
-            else min(c * by, most)
-            if isinstance(c, float)
-            else c
-            for c in column.cells
-        )
-        return replace(column, cells=tuple(cells))
-
-    for table in (inputs, inputs.table("routings")):
-        inputs = inputs.with_table(
-            table.with_columns(c if c.own else scale(c) for c in table.columns)
-        )
-    return inputs
-
-
 def with_fields(inputs: Table, names: Sequence[str], time_unit: str) -> Table:
     """Add the missing ones, filled with their defaults."""
     added = []
@@ -127,8 +100,7 @@ def sorted_by(inputs: Table, column: int, descending: bool) -> Table:
     """Numbers, then text, then blanks, as a spreadsheet sorts."""
     cells = inputs.columns[column].cells
 
-    def key(row: int) -> tuple[bool, float, str]:
-        cell = cells[row]
+    def key(cell: Cell) -> tuple[bool, float, str]:
         number = cell.share if isinstance(cell, Percent) else cell
         return (
             (False, number, "")
@@ -136,10 +108,10 @@ def sorted_by(inputs: Table, column: int, descending: bool) -> Table:
             else (True, 0, cell_text(cell).casefold())
         )
 
-    filled = sorted(
-        (row for row, cell in enumerate(cells) if cell is not None), key=key, reverse=descending
-    )
-    return inputs.with_rows([*filled, *(row for row, cell in enumerate(cells) if cell is None)])
+    keys = {cell: key(cell) for cell in set(cells) if cell is not None}
+    ranks = {one: at for at, one in enumerate(sorted(set(keys.values()), reverse=descending))}
+    places = [len(ranks) if cell is None else ranks[keys[cell]] for cell in cells]
+    return inputs.with_rows(np.argsort(places, kind="stable").tolist())
 
 
 def with_copies(inputs: Inputs, rows: Sequence[int]) -> Inputs:

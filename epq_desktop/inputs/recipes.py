@@ -14,7 +14,7 @@ from epq_desktop.inputs.measures import BATCHES, CYCLES, ITEMS, PIECES, QUANTITY
 from epq_desktop.inputs.settings import Settings
 from epq_desktop.inputs.terms import ONE, ZERO, Term, cell, number
 
-_USUAL_PACK = {"cavities": CYCLES, "batch_size": BATCHES, "contents": "cases"}
+USUAL_PACK = {"cavities": CYCLES, "batch_size": BATCHES, "contents": "cases"}
 
 
 class Recipe(NamedTuple):
@@ -26,7 +26,7 @@ class Recipe(NamedTuple):
 
 def pack_of(column: Column) -> str:
     """The unit whose contents the column gives, if it gives any."""
-    return "" if column.own else column.measure.per or _USUAL_PACK.get(column.name, "")
+    return "" if column.own else column.measure.per or USUAL_PACK.get(column.name, "")
 
 
 class Quantities:

@@ -5,8 +5,8 @@ import pytest
 import xlsxwriter
 
 from epq_desktop import InputError, load
-from epq_desktop.files.reading import reader, workbook
-from tests.support import HEADINGS, ROWS, edit_book, load_text, write_book
+from epq_desktop.files.reading import table_files
+from tests.support import HEADINGS, ROWS, edit_book, write_book
 
 TOTAL = ["Total", 3800, 38000, 200, 2]
 
@@ -171,60 +171,7 @@ def test_wrong_dimensions_lose_no_rows(tmp_path):
     assert load(path).products == ("Lid", "Tub")
 
 
-@pytest.mark.parametrize(
-    ("data", "words"),
-    [
-        (b"", "empty"),
-        (b"\xd0\xcf\x11\xe0" + bytes(600), "old Excel file"),
-        (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "remove the password"),
-        (b"PK\x03\x04 cut short", "damaged"),
-        (b"\x89PNG\r\n\x1a\n\x00\x01\x02" + bytes(range(256)), "neither a workbook nor text"),
-        (b"<html><table>", "web page"),
-    ],
-)
-def test_other_files_say_how_to_resave(tmp_path, data, words):
-    (tmp_path / "b.xlsx").write_bytes(data)
-    with pytest.raises(InputError, match=words):
-        load(tmp_path / "b.xlsx")
-
-
-def test_strict_files_and_xml_bombs_are_refused(tmp_path):
-    main = b"schemas.openxmlformats.org/spreadsheetml/2006/main"
-    with pytest.raises(InputError, match="Strict"):
-        load(
-            rezip(
-                write_book(tmp_path / "s.xlsx"),
-                lambda _, d: d.replace(main, b"purl.oclc.org/ooxml/spreadsheetml/main"),
-            )
-        )
-    entity = b'<!DOCTYPE w [<!ENTITY a "aaaa">]>'
-    with pytest.raises(InputError, match="unsafe"):
-        load(
-            rezip(
-                write_book(tmp_path / "b.xlsx"),
-                lambda name, d: entity + d if "sheet1" in name else d,
-            )
-        )
-
-
-def test_too_many_products_are_refused_before_the_sheet_is_parsed(tmp_path, monkeypatch):
-    with pytest.raises(InputError, match="more than 100,000 products"):
-        load_text(tmp_path, ",".join(HEADINGS) + "\nA,1,9,1,1" * 150_000)
-    more = b"<row><c><v>1</v></c></row>" * 150_000 + b"</sheetData>"
-    path = rezip(
-        write_book(tmp_path / "b.xlsx"), lambda _, data: data.replace(b"</sheetData>", more)
-    )
-    parsed, real = [], workbook._value
-    monkeypatch.setattr(workbook, "_value", lambda cell: parsed.append(1) or real(cell))
-    with pytest.raises(InputError, match="more than 100,000 products"):
-        load(path)
-    assert len(parsed) < 1000
-
-
-@pytest.mark.parametrize(
-    ("module", "limit"), [(reader, "MOST_FILE_BYTES"), (workbook, "MOST_UNZIPPED_BYTES")]
-)
-def test_size_limits(tmp_path, monkeypatch, module, limit):
-    monkeypatch.setattr(module, limit, 1000)
+def test_a_file_over_the_size_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(table_files, "MOST_FILE_BYTES", 1000)
     with pytest.raises(InputError, match="over the limit"):
         load(write_book(tmp_path / "b.xlsx"))

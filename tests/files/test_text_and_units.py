@@ -78,19 +78,12 @@ def test_headings(heading, field, unit):
 @pytest.mark.parametrize(
     "heading",
     [
-        "Demand (per fortnight)",
         "Demand per shift",
-        "Demand (000s)",
-        "Demand (k units)",
-        "Setup cost (k$)",
-        "Production rate (min/unit)",
         "Setup time (per hour)",
         "Setup cost (per unit)",
         "Setup time (m)",
         "Demand (%)",
         "Annual demand (per month)",
-        "Unit cost (per 100)",
-        "Scrap rate (ppm)",
     ],
 )
 def test_a_unit_that_is_not_understood_is_an_error(tmp_path, heading):
@@ -223,8 +216,10 @@ def test_a_stray_byte_does_not_garble_the_other_names(tmp_path):
 
 
 def test_quantities_must_agree(tmp_path):
-    with pytest.raises(InputError, match="in tonnes, but B1 is in kg"):
-        load_text(tmp_path, "product,Demand (kg/year),Production rate (t/year),A,h\nA,1,9,9,1")
+    with pytest.raises(InputError, match="in litres, but demand is in kg"):
+        load_text(
+            tmp_path, "product,Demand (kg/year),Production rate (l/year),A,h (per kg)\nA,1,9,9,1"
+        )
 
 
 @pytest.mark.parametrize("mark", [".", ","])

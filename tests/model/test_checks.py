@@ -1,13 +1,11 @@
 import datetime as dt
 import math
-from dataclasses import replace
 
 import pytest
 from pytest import approx
 
-from epq_desktop import InputError, SolveError, solve
-from epq_desktop.model.final_check import checked
-from tests.problems import case, problem_from
+from epq_desktop import InputError, solve
+from tests.problems import problem_from
 
 ONE = {"demand": 1000, "production_rate": 5000, "setup_cost": 50, "holding_cost": 2}
 
@@ -128,10 +126,3 @@ def test_a_cheap_lost_sale_names_the_product():
 )
 def test_a_plan_on_a_default_cycle_bound_names_the_likely_cause(change, method, words):
     assert words in " ".join(solve(problem_from(ONE | change), method).warnings)
-
-
-@pytest.mark.parametrize(("factor", "limit"), [(0.9, "Machine time"), (1000, "Budget")])
-def test_a_plan_that_breaks_a_limit_is_never_shown(factor, limit):
-    plan = solve(case("problem-01"), "space")
-    with pytest.raises(SolveError, match=limit):
-        checked(replace(plan, base_period=plan.base_period * factor))

@@ -1,22 +1,23 @@
 """What the planner can tell the reader, and what the reader tells them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from epq_desktop.base.errors import Fault
 from epq_desktop.inputs.cells import Cell
-from epq_desktop.inputs.document import Document
-from epq_desktop.inputs.fields import FIELDS
+from epq_desktop.inputs.document import Document, Inputs
+from epq_desktop.inputs.tables import PRODUCTS, TABLES
 
-PERCENT, NO_UNIT = "%", "none"
+PERCENT, FRACTION, NO_UNIT = "%", "fraction", "none"
 
 
 class Meaning(NamedTuple):
     """`field` None keeps a column as the planner's own. `unit` None leaves it to the heading."""
 
     field: str | None
-    unit: str | None = None  # a time unit, PERCENT or NO_UNIT
+    unit: str | None = None  # as a heading would say it, or PERCENT or NO_UNIT
 
 
 @dataclass(frozen=True)
@@ -26,18 +27,62 @@ class Choices:
     decimal: str | None = None
     encoding: str | None = None
     settings: Mapping[str, Cell] = field(default_factory=dict)  # for converting durations
+    day_first: bool | None = None
+    flip_grid: bool = False  # read a from-to grid the other way round
+    table_meanings: Mapping[str, Mapping[str, Meaning]] = field(default_factory=dict)
+
+    def for_table(self, name: str, product_headings: Collection[str] = ()) -> "Choices":
+        """A meaning for a heading that the products lack applies wherever it can."""
+        taken = set(map(heading_key, product_headings))
+        spare = {
+            heading: meaning
+            for heading, meaning in self.meanings.items()
+            if heading_key(heading) not in taken or name == PRODUCTS
+            if meaning.field is None or meaning.field in TABLES[name].fields
+        }
+        return replace(self, meanings=spare | dict(self.table_meanings.get(name, {})))
+
+
+def heading_key(heading: str) -> str:
+    """Without the line breaks, quotes and signs that are hard to type into a shell."""
+    return re.sub(r"""[\s"`$!\\]""", "", heading.casefold())
+
+
+def meaning_of(heading: str, meanings: Mapping[str, Meaning]) -> Meaning | None:
+    if heading in meanings or not meanings:
+        return meanings.get(heading)
+    key = heading_key(heading)
+    return next((one for text, one in meanings.items() if heading_key(text) == key), None)
+
+
+def map_flag(heading: str, name: str = "", unit: str = "", table: str = PRODUCTS) -> str:
+    """A `--map` option that works as printed.
+
+    >>> map_flag("Cost\\n($000)", "setup_cost", "thousands"), map_flag("Line", table="routings")
+    ('--map "Cost (000)=setup_cost:thousands"', '--map "Line=routings."')
+    """
+    safe = " ".join(re.sub(r"""["`!\\]|\$(?![)\]/ ])""", "", heading).split())
+    target = (f"{table}." if table != PRODUCTS else "") + name + (f":{unit}" if unit else "")
+    return f'--map{"=" if safe.startswith("-") else " "}"{safe}={target}"'
 
 
 @dataclass
 class Remarks:
-    """Guesses are reported. Questions stop the import until a choice answers them."""
+    """Questions stop the import until a choice answers them. All but notes open the preview."""
 
     guesses: list[str] = field(default_factory=list)
     questions: list[Fault] = field(default_factory=list)
     unsure_of_decimal_mark: bool = False
+    unsure_of_day_order: bool = False
+    doubts: list[str] = field(default_factory=list)  # unused, but it looks as if it matters
+    notes: list[str] = field(default_factory=list)
 
     def ask(self, place: str, cause: str, remedy: str) -> None:
         self.questions.append(Fault(place, cause, remedy))
+
+    @property
+    def said(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self.guesses, *self.doubts, *self.notes]))
 
 
 class PreviewColumn(NamedTuple):
@@ -45,24 +90,46 @@ class PreviewColumn(NamedTuple):
     meaning: Meaning
     first_cells: list[str]
     unit_is_known: bool
+    sample: str = ""  # its conversion, worked through on one row
+    is_doubtful: bool = False
 
 
 @dataclass(frozen=True)
 class Reading:
     document: Document
     remarks: Remarks
-    columns: list[PreviewColumn]
+    previews: Mapping[str, list[PreviewColumn]]  # by table
     sheet: str = ""
     sheets: tuple[str, ...] = ()
     guessed_encoding: str | None = None
     is_ours: bool = False
     may_be_partial: bool = False  # pasted columns need not make a whole table
+    table: str = PRODUCTS  # the one that was asked for
+    has_grid: bool = False
+    on_disk: Document | None = None  # where tables from other files were added to it
+
+    @property
+    def columns(self) -> list[PreviewColumn]:
+        return self.previews.get(self.table, [])
+
+    @property
+    def missing_fields(self) -> list[str]:
+        return [] if self.may_be_partial else missing_fields(self.document.inputs, self.table)
 
     @property
     def needs_preview(self) -> bool:
         remarks = self.remarks
-        lacks_columns = any(
-            f.required and not self.document.inputs.column(f.name) for f in FIELDS.values()
-        )
-        unsure = remarks.unsure_of_decimal_mark or (lacks_columns and not self.may_be_partial)
-        return bool(remarks.questions or (not self.is_ours and unsure) or remarks.guesses)
+        unsure = remarks.unsure_of_decimal_mark or remarks.unsure_of_day_order
+        is_open = not self.is_ours and (unsure or self.missing_fields)
+        return bool(remarks.questions or is_open or remarks.guesses or remarks.doubts)
+
+
+def missing_fields(inputs: Inputs, name: str = PRODUCTS) -> list[str]:
+    """The required ones that no column gives. Sales can give demand, and routings a rate."""
+    table = inputs.table(name)
+    missing = [n for n, f in table.kind.fields.items() if f.required and not table.column_behind(n)]
+    if name != PRODUCTS:
+        return missing
+    from_sales = ("demand",) if inputs.table("sales").row_count else ()
+    routings = inputs.table("routings")
+    return [one for one in missing if one not in from_sales and not routings.column_behind(one)]

@@ -1,102 +1,259 @@
-"""Decides which column is which field, and says what it guessed."""
+"""Decides which column is which field, and says what it guessed and what it left out."""
 
-from collections.abc import Callable, Mapping
+import datetime as dt
+import re
+from collections.abc import Callable, Collection, Mapping
 
 from epq_desktop.base.errors import list_names
-from epq_desktop.files.reading.choices import PERCENT, Meaning, Remarks
-from epq_desktop.files.reading.heading_units import Unit
+from epq_desktop.base.wording import joined, marked, named
+from epq_desktop.files.grid import is_blank, shown_text
+from epq_desktop.files.reading.choices import Meaning, Remarks, map_flag, meaning_of
+from epq_desktop.files.reading.column_questions import ask_for_unit, doubt_about
+from epq_desktop.files.reading.heading_units import Unit, read_unit, words_of
 from epq_desktop.files.reading.headings import (
     Match,
     Strength,
     chosen_match,
-    lookalike,
     match_heading,
+    without_unit,
 )
-from epq_desktop.inputs.fields import FIELDS, Kind
-from epq_desktop.inputs.units import ALL_TIME_UNITS
+from epq_desktop.files.reading.periods import Periods, period_groups, period_in
+from epq_desktop.files.reading.values import means_none
+from epq_desktop.inputs.cells import BadCell, Cell, Percent
+from epq_desktop.inputs.changeovers import forbids
+from epq_desktop.inputs.fields import Kind
+from epq_desktop.inputs.measures import PLAIN
+from epq_desktop.inputs.tables import PRODUCTS, TableKind
+
+# Planners keep columns of their own under these names too, so reading one is worth a word.
+OFTEN_OWN = frozenset([
+    "family", "machine", "current_machine", "efficiency", "max_lot", "on_hand", "demand_sd",
+    "scrap_sd", "fill_rate_target", "safety_stock", "current_lot",
+])  # fmt: skip
+_FIGURE = re.compile(r"(?:per |/|\W{0,3}|[A-Za-z]{3} ?)\d|[-–—]$|(?:[ECM]|EA|each)$")
 
 
-def _match(heading: str, meaning: Meaning | None) -> Match | None:
-    if meaning is None:
-        return match_heading(heading)
-    if meaning.field is None:
-        return None
-    time = meaning.unit if meaning.unit in ALL_TIME_UNITS else None
-    unit = None if meaning.unit is None else Unit(time, meaning.unit == PERCENT)
-    return chosen_match(heading, FIELDS[meaning.field], unit)
+class ColumnPlan:
+    """`matches` is by position. The columns that it lacks are the planner's own."""
 
+    def __init__(
+        self,
+        kind: TableKind,
+        headings: Mapping[int, str],
+        meanings: Mapping[str, Meaning],
+        known_own: Collection[int],
+        first_cells: Callable[[int], list[Cell]],
+        place: Callable[[int], str],
+        remarks: Remarks,
+        is_ours: bool,
+    ) -> None:
+        self.kind, self.headings, self.place, self.remarks = kind, headings, place, remarks
+        self._first_cells, self.is_ours = first_cells, is_ours
+        self.matches: dict[int, Match] = {}
+        self.settled = set(known_own)  # own columns that need no further word
+        self.doubtful: set[int] = set()
+        # A meaning goes by a heading's exact text where there is such a heading.
+        exact = {text: one for text, one in meanings.items() if text in headings.values()}
+        loose = {text: one for text, one in meanings.items() if text not in exact}
+        for at, heading in headings.items():
+            told = exact.get(heading) or meaning_of(heading, loose)
+            if told and told.field:
+                self.matches[at] = chosen_match(
+                    heading, kind.fields[told.field], told.unit, kind.name
+                )
+            elif told:
+                self.settled.add(at)
+            elif at not in known_own:
+                match = match_heading(heading, kind.name)
+                if match and (
+                    (is_ours and match.strength is Strength.NAME) or self._fits(at, match)
+                ):
+                    self.matches[at] = match
+        if kind.name == PRODUCTS:
+            self._find_periods()
+        for name in dict.fromkeys(match.field.name for match in self.matches.values()):
+            self._name_parts(name) if kind.fields[name].repeats else self._choose(name)
 
-def assign_fields(
-    headings: Mapping[int, str],
-    meanings: Mapping[str, Meaning],
-    known_own: set[int],
-    place: Callable[[int], str],
-    remarks: Remarks,
-) -> dict[int, Match]:
-    """By position. Columns that are left out are the planner's own."""
-    rivals: dict[str, list[tuple[int, Match]]] = {}
-    unused = []
-    for at, heading in headings.items():
-        if at in known_own and heading not in meanings:
-            continue
-        if match := _match(heading, meanings.get(heading)):
-            rivals.setdefault(match.field.name, []).append((at, match))
-        elif heading not in meanings:
-            unused.append(at)
+    def positions_of(self, name: str) -> list[int]:
+        return sorted(at for at, match in self.matches.items() if match.field.name == name)
 
-    assigned = {}
-    for name, candidates in rivals.items():
-        (at, match), *others = sorted(candidates, key=lambda pair: -pair[1].strength)
-        assigned[at] = match
-        for other, rival in others:
-            both = f"“{headings[other]}” and “{headings[at]}” ({place(at)}) could both be {name}."
-            if rival.strength == match.strength and name != "product":
-                remedy = f'Rename one, or keep one as your own column (--map "{headings[other]}=").'
-                remarks.ask(place(other), both, remedy)
-            elif match.strength < Strength.CHOSEN:
-                remarks.guesses.append(f"{both} The second is used; the first is kept as your own.")
-        if match.unit is None:
-            _ask_for_unit(headings[at], match, place(at), remarks)
+    def _filled(self, at: int) -> list[Cell]:
+        return [cell for cell in self._first_cells(at) if not (is_blank(cell) or means_none(cell))]
 
-    guessed = [
-        f"“{headings[at]}” as {m.field.name}"
-        for at, m in assigned.items()
-        if m.strength < Strength.NAME
-    ]
-    if guessed:
-        remarks.guesses.append(f"Read {list_names(guessed, most=25)}.")
-    for at in unused:
-        if field := lookalike(headings[at], set(FIELDS) - set(rivals)):
-            remarks.guesses.append(
-                f"{place(at)}: “{headings[at]}” is not used in the plan, but looks like "
-                f"{field.name}. If it is, rename it or map it (--map "
-                f'"{headings[at]}={field.name}").'
+    def _holds_figures(self, at: int) -> bool:
+        cells = self._filled(at)
+        figures = sum(
+            isinstance(cell, float | Percent | BadCell | dt.time | dt.timedelta)
+            or (isinstance(cell, str) and _is_figure_text(cell))
+            for cell in cells
+        )
+        return 2 * figures >= len(cells)
+
+    def _fits(self, at: int, match: Match) -> bool:
+        """A name that may well mean something else counts only over cells that bear it out."""
+        field, is_loose = match.field, match.strength is Strength.LOOSE
+        if field.kind not in (Kind.TEXT, Kind.DATE):
+            is_unsure = is_loose or field.feeds or field.name in OFTEN_OWN
+            is_unit_usable = match.unit is not None or field.required or not is_loose
+            return not is_unsure or (is_unit_usable and self._holds_figures(at))
+        if not is_loose or self.kind.name != PRODUCTS:
+            return True
+        texts = [shown_text(cell).strip() for cell in self._filled(at)]
+        if field.name == "product":
+            return len(set(texts)) == len(texts) > 0
+        # "Line" may also be a row's number or a range of products.
+        is_line_name = all(re.search(r"\d|line|linie", text.lower()) for text in texts)
+        are_numbers = all(map(str.isdecimal, texts)) and len(set(texts)) == len(texts)
+        return self.headings[at].lower() != "line" or (is_line_name and not are_numbers)
+
+    def _find_periods(self) -> None:
+        free = {
+            at: heading
+            for at, heading in self.headings.items()
+            if at not in self.settled and self._holds_figures(at)
+            if at not in self.matches or self.matches[at].strength < Strength.SYNONYM
+        }
+        groups = [(one, unit) for one in period_groups(free) if (unit := self._demand_unit(one))]
+        if not groups or self.positions_of("period_demand"):
+            return
+        (group, unit), *others = groups
+        first = min(group.labels)
+        for other, _ in others:
+            at = min(other.labels)
+            is_summary = other.rest == group.rest  # quarters beside months
+            if not (is_summary or self.positions_of("demand")):
+                cause = (
+                    f"The columns from “{self.headings[at]}” and those from "
+                    f"“{self.headings[first]}” ({self.place(first)}) could both be the demand."
+                )
+                flag = map_flag(self.headings[first], "period_demand")
+                self.remarks.ask(
+                    self.place(at), cause, f"Say which ({flag}), or delete the others."
+                )
+        for at, label in group.labels.items():
+            field = self.kind.fields["period_demand"]
+            self.matches[at] = Match(field, Strength.LOOSE, unit, part=label)
+
+    def _demand_unit(self, group: Periods) -> Unit | None:
+        """None if the columns hold something else, such as each month's price."""
+        field, match = self.kind.fields["period_demand"], match_heading(group.rest)
+        unit = read_unit(field, words_of(group.rest))
+        if unit is None and re.fullmatch(r"volume|orders|actuals?|plan|budget", group.rest):
+            unit = Unit()
+        if unit is None and match and match.field.name == "demand":
+            unit = match.unit
+        return unit and unit._replace(
+            time=group.unit, measure=unit.measure._replace(span=group.span), lone_time=""
+        )
+
+    def _spread_choice_of_periods(self) -> None:
+        """Saying that one month is demand says it of the months beside it."""
+        chosen = self.positions_of("period_demand")
+        free = {at: text for at, text in self.headings.items() if at not in self.settled}
+        for group in period_groups(free):
+            told = [self.matches[at] for at in chosen if at in group.labels]
+            if not (told := [one for one in told if one.strength is Strength.CHOSEN]):
+                continue
+            unit = told[0].unit or self._demand_unit(group) or Unit()
+            if not unit.time:
+                unit = unit._replace(
+                    time=group.unit, measure=unit.measure._replace(span=group.span)
+                )
+            for at, label in group.labels.items():
+                self.matches[at] = told[0]._replace(unit=unit, part=label)
+
+    def _name_parts(self, name: str) -> None:
+        if name == "period_demand":
+            self._spread_choice_of_periods()
+        positions, taken = self.positions_of(name), set()
+        for at in positions:
+            match, label = self.matches[at], self.kind.fields[name].label
+            own_name = without_unit(self.headings[at])
+            needs_part = len(positions) > 1 and own_name.lower() != label.lower()
+            base = part = match.part or (own_name if needs_part else "")
+            number = 1
+            while part in taken:
+                number += 1
+                part = f"{base} #{number}".strip()
+            taken.add(part)
+            self.matches[at] = match._replace(part=part)
+
+    def _choose(self, name: str) -> None:
+        def rank(at: int) -> tuple[int, bool]:
+            match = self.matches[at]
+            return match.strength, match.strength is Strength.LOOSE and _has_time(match)
+
+        at, *others = sorted(self.positions_of(name), key=rank, reverse=True)
+        best = self.matches[at]
+        for other in others:
+            is_tie = rank(other) == rank(at) and name != "product"
+            rival = self.matches.pop(other)
+            if best.strength is Strength.CHOSEN and not is_tie:
+                self.settled.add(other)
+                continue
+            both = marked(
+                "“{}” and “{}” ({}) could both be {}.",
+                *(self.headings[other], self.headings[at], self.place(at), named(name)),
             )
-    _check_measures(assigned, place, remarks)
-    return assigned
+            if is_tie and (best.field.required or best.strength > Strength.LOOSE):
+                flag = map_flag(self.headings[other], table=self.kind.name)
+                remedy = f"Rename one, or keep one as your own column ({flag})."
+                self.remarks.ask(self.place(other), both, remedy)
+            elif is_tie or rival.strength > Strength.LOOSE:
+                kept = " The second is used; the first is kept as your own."
+                self.remarks.guesses.append(both + kept)
+                self.settled.add(other)
+
+    def report(self) -> None:
+        """Once it is known which columns the plan needs."""
+        figures = {at: m for at, m in sorted(self.matches.items()) if m.field.feeds != "demand"}
+        for at, match in self.matches.items():
+            if match.unit is None:
+                ask_for_unit(self.headings[at], match, self.place(at), self.kind.name, self.remarks)
+        guessed = [
+            marked("“{}” as {}", self.headings[at], named(match.field.name))
+            for at, match in figures.items()
+            if match.strength < Strength.NAME
+        ]
+        if guessed:
+            *most, last = guessed
+            self.remarks.guesses.append("Read " + joined([joined(most, ", "), last], " and ") + ".")
+        if not self.is_ours and self.kind.name == PRODUCTS:
+            self._note_uses(figures)
+        given = {name for m in self.matches.values() for name in (m.field.name, m.field.feeds)}
+        free = self.kind.fields.keys() - given
+        for at, heading in self.headings.items():
+            if at in self.matches or at in self.settled or not self._filled(at):
+                continue
+            if doubt := doubt_about(heading, self._holds_figures(at), free, self.kind):
+                self.doubtful.add(at)
+                self.remarks.doubts.append(f"{self.place(at)}: " + doubt)
+
+    def _note_uses(self, figures: Mapping[int, Match]) -> None:
+        periods = [self.matches[at] for at in self.positions_of("period_demand")]
+        if periods and periods[0].strength is Strength.LOOSE:
+            self.remarks.guesses.append(
+                f"Demand is the mean of the {len(periods)} columns from {periods[0].part} to "
+                f"{periods[-1].part}."
+            )
+        used = [
+            self.headings[at]
+            for at, match in figures.items()
+            if match.field.name in OFTEN_OWN or match.field.feeds
+            if match.strength is not Strength.CHOSEN
+        ]
+        if used:
+            self.remarks.notes.append(
+                f"The plan uses {list_names([f'“{heading}”' for heading in used], 25)}. To keep a "
+                f"column out of it, make it your own ({map_flag(used[0])})."
+            )
 
 
-def _ask_for_unit(heading: str, match: Match, place: str, remarks: Remarks) -> None:
-    field = match.field
-    wanted, example = {
-        Kind.RATE: ("per hour, day, week, month or year", "week"),
-        Kind.TIME: ("minutes, hours, days or weeks", "hour"),
-        Kind.SHARE: ("% or no unit", PERCENT),
-    }.get(field.kind, (f"“{field.unit}” or no unit", "none"))
-    remarks.ask(
-        place,
-        f"The unit “{match.unit_text}” in “{heading}” is not understood.",
-        f'Use {wanted}, or say what the figures are in (--map "{heading}={field.name}:{example}").',
-    )
+def _has_time(match: Match) -> bool:
+    return bool(match.unit and (match.unit.time or match.unit.measure != PLAIN))
 
 
-def _check_measures(
-    assigned: Mapping[int, Match], place: Callable[[int], str], remarks: Remarks
-) -> None:
-    first: dict[str, tuple[int, str]] = {}
-    for at, match in sorted(assigned.items()):
-        for kind, measure in match.unit.measures if match.unit else ():
-            earlier, expected = first.setdefault(kind, (at, measure))
-            if measure != expected:
-                cause = f"This column is in {measure}, but {place(earlier)} is in {expected}."
-                remarks.ask(place(at), cause, f"Give all figures in one {kind} unit.")
+def _is_figure_text(text: str) -> bool:
+    text = text.strip()
+    is_date = (period := period_in(text)) and period.date
+    return (forbids(text) and len(text) > 3) or (bool(_FIGURE.match(text)) and not is_date)

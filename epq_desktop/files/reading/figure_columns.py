@@ -1,76 +1,134 @@
 """Reads the columns of figures together, since one column's cells can settle another's."""
 
+import re
 from collections.abc import Mapping
 from statistics import median
 from typing import NamedTuple
 
-from epq_desktop.base.errors import list_names
 from epq_desktop.files.grid import is_blank, shown_text
-from epq_desktop.files.reading.choices import Choices, Remarks
+from epq_desktop.files.reading.choices import NO_UNIT, Choices, Remarks, map_flag
+from epq_desktop.files.reading.conventions import RawColumn
 from epq_desktop.files.reading.heading_units import Unit
-from epq_desktop.files.reading.headings import Match
 from epq_desktop.files.reading.numbers import Number, parse_number
 from epq_desktop.files.reading.values import duration_hours, field_value
 from epq_desktop.inputs.cells import Cell, Percent
 from epq_desktop.inputs.document import Column
 from epq_desktop.inputs.fields import Kind
+from epq_desktop.inputs.measures import CYCLES
+from epq_desktop.inputs.recipes import USUAL_PACK
 from epq_desktop.inputs.settings import Settings
 
+_MARK_NAMES = {".": "point", ",": "comma"}
+_ONLY_DIGITS = {mark: re.compile(rf"[-0-9eE{mark}\n]*") for mark in ".,"}
+# Anything but one to three digits before the mark and three after it.
+_SHOWS_MARK = re.compile(r"[.,](?:\d\d?\n|\d{4}|\d+e)|\d{4}[.,]|\n-?0[.,]")
 
-class RawColumn(NamedTuple):
-    heading: str
-    match: Match
-    cells: list[Cell]
+
+class Bare(NamedTuple):
+    """A column that holds nothing but numbers, which is read without a look at each cell."""
+
+    values: tuple[Cell, ...]
+    mark: str | None = None
+    shows_mark: bool = False
+
+
+def bare_numbers(cells: list[Cell]) -> Bare | None:
+    kinds = set(map(type, cells))
+    if kinds <= {float, type(None)}:
+        return Bare(tuple(cells))
+    if not kinds <= {str, type(None)}:
+        return None
+    texts: list[str] = cells if kinds == {str} else [cell or "" for cell in cells]  # type: ignore[assignment,misc]
+    text = "\n" + "\n".join(texts) + "\n"
+    mark = "," if "," in text else "."
+    if not _ONLY_DIGITS[mark].fullmatch(text) or text.count("\n") != len(texts) + 1:
+        return None
+    if mark == ",":
+        texts = text.replace(",", ".").split("\n")[1:-1]
+    try:
+        values = tuple(
+            map(float, texts) if all(texts) else (float(t) if t else None for t in texts)
+        )
+    except ValueError:
+        return None
+    return Bare(values, mark, bool(_SHOWS_MARK.search(text))) if mark in text else Bare(values)
 
 
 class FigureColumns:
     def __init__(
         self,
         columns: Mapping[int, RawColumn],
+        bare: Mapping[int, Bare | None],
+        table: str,
         choices: Choices,
         settings: Settings,
         remarks: Remarks,
         usual_mark: str | None,
     ) -> None:
         self.columns, self.choices, self.settings = columns, choices, settings
-        self.remarks, self.usual_mark = remarks, usual_mark
+        self.table, self.remarks, self.usual_mark, self._bare = table, remarks, usual_mark, bare
         self._marks: dict[int, set[str]] = {}
-        self._currencies: set[str] = set()
+        self.currencies: dict[int, set[str]] = {}
         for at, column in columns.items():
-            numbers = _text_numbers(column.cells).values()
-            self._marks[at] = {n.mark for n in numbers if n.mark and n.other is None}
-            self._currencies |= {n.currency for n in numbers if n.currency}
+            if plain := bare[at]:
+                self._marks[at] = {plain.mark} if plain.mark and plain.shows_mark else set()
+            else:
+                numbers = _text_numbers(column.cells).values()
+                self._marks[at] = {n.mark for n in numbers if n.mark and n.other is None}
+                self.currencies[at] = {n.currency for n in numbers if n.currency}
         self._all_marks: set[str] = set().union(*self._marks.values())
-
-    def check_agreement(self, place: str) -> None:
         if len(self._all_marks) > 1:
-            self.remarks.guesses.append(
+            remarks.guesses.append(
                 "Some numbers have a decimal point and some a decimal comma; each is read as "
                 "written."
             )
-        units = (column.match.unit or Unit() for column in self.columns.values())
-        named = {name for unit in units for kind, name in unit.measures if kind == "currency"}
-        if self._currencies and len(found := self._currencies | named) > 1:
-            cause = f"The costs are in different currencies: {list_names(sorted(found))}."
-            self.remarks.ask(place, cause, "Give them all in one.")
 
     def read(self, at: int) -> Column:
-        column, mark = self.columns[at], self._decimal_mark(at)
-        field, unit = column.match.field, self._unit(column, mark)
-        values = tuple(field_value(cell, field, unit, mark, self.settings) for cell in column.cells)
-        if unit.is_percent and column.heading not in self.choices.meanings:
+        column, mark, bare = self.columns[at], self._decimal_mark(at), self._bare[at]
+        field, unit = column.match.field, column.match.unit or Unit()
+        if bare and bare.mark in (None, mark):
+            values = bare.values
+            if unit.is_percent:
+                values = self._values(column._replace(cells=list(values)), unit, mark)
+        else:
+            unit = self._unit(column, mark)
+            values = self._values(column, unit, mark)
+        if unit.is_percent and unit.parts == 100 and not column.unit_is_told:
             self._note_possible_fractions(column, values)
-        return Column(field.name, values, unit.time)
+        measure = unit.measure
+        if measure.per == USUAL_PACK.get(field.name):
+            measure = measure._replace(per="")
+        if field.name == "cycle_time" and measure.of == CYCLES and measure.amount == 1:
+            measure = measure._replace(of="")
+        return Column(field.name, values, unit.time, False, self.table, measure, column.match.part)
+
+    def _values(self, column: RawColumn, unit: Unit, mark: str | None) -> tuple[Cell, ...]:
+        field, cells = column.match.field, column.cells
+        # True equals 1.0, so only texts share their readings.
+        texts = {cell for cell in cells if type(cell) is str}
+        read = {text: field_value(text, field, unit, mark, self.settings) for text in texts}
+        return tuple(
+            read[cell] if type(cell) is str else field_value(cell, field, unit, mark, self.settings)
+            for cell in cells
+        )
 
     def _decimal_mark(self, at: int) -> str | None:
         """None leaves cells like 1,234 unread, for the planner to settle."""
-        shown, column = self._marks[at] or self._all_marks, self.columns[at]
-        if self.choices.decimal or len(shown) == 1:
-            return self.choices.decimal or min(shown)
+        shown, column, told = (
+            self._marks[at] or self._all_marks,
+            self.columns[at],
+            self.choices.decimal,
+        )
+        if len(shown) == 1 and told in (None, *shown):
+            return min(shown)
+        if (bare := self._bare[at]) and bare.mark is None:
+            return None
         numbers = _text_numbers(column.cells)
         doubtful = {text: number for text, number in numbers.items() if number.other is not None}
         if not doubtful or column.match.field.kind is Kind.SHARE:
-            return None
+            return told
+        if told:
+            return self._told_mark(column, told, shown, *next(iter(doubtful.items())))
         peers = [cell for cell in column.cells if isinstance(cell, float)]
         peers += [number.value for number in numbers.values() if number.other is None]
         usual = None if shown else self.usual_mark
@@ -86,31 +144,50 @@ class FigureColumns:
             )
         return mark
 
+    def _told_mark(
+        self, column: RawColumn, told: str, shown: set[str], text: str, number: Number
+    ) -> str:
+        """What the other cells show outweighs a mark that was meant for the output."""
+        mark = min(shown) if len(shown) == 1 else told
+        read = f"“{text}” under “{column.heading}” is read as {number.under(mark):g}"
+        if mark != told:
+            self.remarks.guesses.append(
+                f"{read}: a decimal {_MARK_NAMES[told]} was chosen, but the other numbers have a "
+                f"decimal {_MARK_NAMES[mark]}."
+            )
+        elif not shown and self.usual_mark not in (None, told) and number.mark != told:
+            self.remarks.guesses.append(f"{read}, as a decimal {_MARK_NAMES[told]} was chosen.")
+        return mark
+
     def _unit(self, column: RawColumn, mark: str | None) -> Unit:
         """A column of durations is in hours, whatever the problem's time unit."""
-        unit = column.match.unit or Unit()
-        if column.match.field.kind is not Kind.TIME or unit.time:
+        field, unit = column.match.field, column.match.unit or Unit()
+        if field.kind not in (Kind.TIME, Kind.CALENDAR_TIME) or unit.time:
             return unit
         filled = {cell for cell in column.cells if not is_blank(cell)} - {0.0, "0"}
         timed = sum(duration_hours(cell, mark, self.settings) is not None for cell in filled)
-        if 0 < timed < len(filled):
+        plain = len(column.plain_numbers())
+        if timed and plain:
             self.remarks.guesses.append(
                 f"“{column.heading}” mixes durations with plain numbers; those are read as "
                 f"{self.settings.time_unit}s."
             )
-        return Unit("hour") if 0 < timed == len(filled) else unit
+        usual = "hour" if field.kind is Kind.TIME else "day"
+        return unit._replace(time=usual) if timed and not plain else unit
 
     def _note_possible_fractions(self, column: RawColumn, values: tuple[Cell, ...]) -> None:
-        plain = [
+        plain = (
             value.share if isinstance(value, Percent) else value
             for cell, value in zip(column.cells, values, strict=True)
-            if isinstance(value, float | Percent) and "%" not in shown_text(cell)
-        ]
+            if isinstance(value, float | Percent)
+            if type(cell) is float or "%" not in shown_text(cell)
+        )
         if 0 < (most := 100 * max(plain, default=0)) <= 1:
-            flag = f'--map "{column.heading}={column.match.field.name}:none"'
+            name = column.match.field.name
+            unit = "fraction" if name == "holding_cost" else NO_UNIT
             self.remarks.guesses.append(
                 f"Under “{column.heading}”, {most:g} is read as {most:g}%. If the figures are "
-                f"fractions, say so ({flag})."
+                f"fractions, say so ({map_flag(column.heading, name, unit, self.table)})."
             )
 
 

@@ -2,18 +2,34 @@
 
 import difflib
 import re
+from collections.abc import Collection, Iterator
 from enum import IntEnum
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
-from epq_desktop.files.reading.heading_units import PERIOD_ADJECTIVES, Unit, read_unit, words_of
+from epq_desktop.files.reading.choices import FRACTION, NO_UNIT, PERCENT
+from epq_desktop.files.reading.heading_units import (
+    PERIOD_ADJECTIVES,
+    Unit,
+    is_money,
+    is_unit_word,
+    read_unit,
+    words_of,
+)
 from epq_desktop.files.reading.numbers import tidy
-from epq_desktop.inputs.fields import FIELDS, Field, Kind
+from epq_desktop.files.reading.vocabulary import LOOSE_NAMES, LOOSE_NAMES_IN, QUALIFIERS
+from epq_desktop.inputs.fields import Field, Kind
+from epq_desktop.inputs.measures import BATCHES, CYCLES, PIECES, PLAIN, is_divisible
+from epq_desktop.inputs.tables import PRODUCTS, TABLES
+from epq_desktop.inputs.units import ALL_TIME_UNITS
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_PART = re.compile(r"([^:]+): (.+?)(?: \(([^()]*)\))?", re.DOTALL)
+_LONGEST_HEADING = 120
 
 
 class Strength(IntEnum):
+    LOOSE = 0
     SYMBOL = 1
     SYNONYM = 2
     NAME = 3
@@ -25,22 +41,41 @@ class Match(NamedTuple):
     strength: Strength
     unit: Unit | None  # None: not understood
     unit_text: str = ""
+    part: str = ""
 
 
-def _alias_table() -> dict[str, tuple[Field, Strength]]:
-    """Keyed without spaces, so that setupCost and set-up cost are the same."""
-    aliases = {}
-    for field in FIELDS.values():
-        names = [(name, Strength.SYNONYM) for name in field.synonyms.split(",") if name]
-        for name, strength in [*names, (field.name, Strength.NAME), (field.label, Strength.NAME)]:
-            key = "".join(words_of(name.lower()))
-            aliases[key] = field, strength
-            aliases.setdefault(key + "s", (field, strength))
+class _Alias(NamedTuple):
+    field: Field
+    strength: Strength
+    implied: list[str] | None = None  # words of a unit; none of them: it needs a "per"
+
+
+def _key(name: str) -> str:
+    """Without spaces, so that setupCost and set-up cost are the same."""
+    return "".join(words_of(name.lower()))
+
+
+@cache
+def _aliases(table: str) -> dict[str, list[_Alias]]:
+    """Several fields may share a name, such as "Setup". The unit then decides."""
+    aliases: dict[str, list[_Alias]] = {}
+    for field in TABLES[table].fields.values():
+        loose = LOOSE_NAMES.get(field.name, ""), LOOSE_NAMES_IN.get(table, {}).get(field.name, "")
+        shared = "setup, changeover" if field.name in ("setup_time", "setup_cost") else ""
+        for names, strength in (
+            (f"{field.name},{field.label}", Strength.NAME),
+            (f"{field.synonyms},{shared}", Strength.SYNONYM),
+            (",".join(loose), Strength.LOOSE),
+        ):
+            for name, colon, unit in (text.partition(":") for text in names.split(",") if text):
+                alias = _Alias(field, strength, words_of(unit) if colon else None)
+                for key in (_key(name), _key(name) + "s"):
+                    known = aliases.setdefault(key, [])
+                    known += [alias] * all(one.field is not field for one in known)
+    for field in TABLES[table].fields.values():
+        if field.symbol and table == PRODUCTS:
+            aliases[field.symbol.lower()] = [_Alias(field, Strength.SYMBOL)]
     return aliases
-
-
-_ALIASES = _alias_table()
-_SYMBOLS = {field.symbol.lower(): field for field in FIELDS.values() if field.symbol}
 
 
 def _parts(heading: str) -> tuple[list[str], list[list[str]], str]:
@@ -50,73 +85,204 @@ def _parts(heading: str) -> tuple[list[str], list[list[str]], str]:
     return words_of(_BRACKETS.sub(" ", text)), inside, " ".join(_BRACKETS.findall(heading))
 
 
-@lru_cache(maxsize=4096)
-def match_heading(heading: str) -> Match | None:
+def without_unit(heading: str) -> str:
+    return " ".join(_BRACKETS.sub(" ", heading).split()).strip(" %") or heading
+
+
+@lru_cache(maxsize=8192)
+def match_heading(heading: str, table: str = PRODUCTS) -> Match | None:
     """
     >>> match = match_heading("Changeover time [min]")
     >>> match.field.name, match.unit.time
     ('setup_time', 'minute')
+    >>> match_heading("Run rate (s/piece)").field.name, match_heading("kg per bag").field.name
+    ('cycle_time', 'contents')
     """
-    if len(heading) > 120:
+    if len(heading) > _LONGEST_HEADING or not re.search(r"[^\W\d]", heading):
         return None
-    words, brackets, bracket_text = _parts(heading)
-    lead = words[:1] if words and words[0] in (*PERIOD_ADJECTIVES, "%") else []
-    words = words[len(lead) :]
-    for length in range(len(words), 0, -1):
-        key, rest = "".join(words[:length]), words[length:]
-        if key in _ALIASES:
-            field, strength = _ALIASES[key]
-        elif key in _SYMBOLS and (not rest or rest[0] in ("per", "%")):
-            field, strength = _SYMBOLS[key], Strength.SYMBOL
-        elif key in ("setup", "changeover") and (rest or brackets):
-            return _setup_by_unit([*rest, *(word for group in brackets for word in group)])
-        else:
-            continue
-        if field.kind is Kind.TEXT:
-            return None if rest or lead else Match(field, strength, Unit())
-        if rest and rest[0] != "per" and read_unit(field, rest) is None:
-            return None
-        return _with_unit(
-            field, strength, [lead, rest, *brackets], bracket_text or " ".join(lead + rest)
-        )
+    if match := _one_of_several(heading, table):
+        return match
+    words, brackets, text = _parts(heading)
+    matches = list(_readings(words, brackets, text, table))
+    understood = [match for match in matches if match.unit is not None]
+    firm = [match for match in matches if match.strength > Strength.LOOSE]
+    best = next(iter(firm or understood or matches), None)
+    if best and best.unit is None and best.field.name == "production_rate":
+        inverse = _inverse_rate(words, brackets, table)
+        return inverse._replace(strength=best.strength) if inverse else best
+    return best if firm or understood else _by_unit_alone(words, brackets, table) or best
+
+
+def _one_of_several(heading: str, table: str) -> Match | None:
+    """As `Column.heading` writes it: "Period demand: Jan (units per month)"."""
+    parts = _PART.fullmatch(heading)
+    for field in TABLES[table].fields.values() if parts else ():
+        if parts and field.repeats and parts[1] == field.label:
+            unit = read_unit(field, words_of(tidy(parts[3] or "")))
+            return Match(field, Strength.NAME, unit, parts[3] or "", parts[2])
     return None
+
+
+def _readings(
+    words: list[str], brackets: list[list[str]], text: str, table: str
+) -> Iterator[Match]:
+    """The longest name first; then with ever more of the leading words set aside."""
+    lead: list[str] = []
+    ceiling = Strength.NAME
+    while words:
+        for length in range(len(words), 0, -1):
+            named, rest = _aliases(table).get("".join(words[:length]), []), words[length:]
+            for alias in named:
+                match = _with_alias(alias, [lead, rest, *brackets], text, len(named) > 1)
+                if match:
+                    yield match._replace(strength=min(match.strength, ceiling))
+        first, *words = words
+        if first in (*PERIOD_ADJECTIVES, "%") or re.fullmatch(r"20\d\d", first):
+            ceiling = Strength.LOOSE if lead or first.isdigit() else ceiling
+            lead = [*lead, first]
+        elif first in QUALIFIERS:
+            ceiling = Strength.LOOSE
+        else:
+            return
+
+
+def _with_alias(alias: _Alias, groups: list[list[str]], text: str, is_shared: bool) -> Match | None:
+    field, strength, implied = alias
+    lead, rest, *brackets = groups
+    if field.kind in (Kind.TEXT, Kind.DATE):
+        return None if rest or lead else Match(field, strength, Unit())
+    if strength is Strength.SYMBOL and rest and rest[0] not in ("per", "%"):
+        return None
+    if rest and rest[0] != "per" and read_unit(field, rest) is None:
+        return None
+    if any(word.isdigit() and len(word) == 4 and "per" not in rest for word in rest):
+        strength = Strength.LOOSE  # "Demand 2025" beside "Demand"
+    match = _with_unit(field, strength, groups, text or " ".join(lead + rest))
+    unit = match.unit
+    if implied == ["%"]:
+        return match if unit and unit.is_percent else None
+    if implied == []:
+        is_counted = unit and (unit.measure != PLAIN or unit.says_units)
+        return match if unit and unit.time and (is_counted or field.kind is Kind.RATE) else None
+    if implied and unit:
+        unit = read_unit(field, *groups, implied) or unit
+    if is_shared and not (unit and (unit.time or unit.currency)):
+        is_plain_cleanup = field.name == "cleanup_time" and not (rest or brackets)
+        return match if is_plain_cleanup or strength is Strength.NAME else None
+    if field.name == "contents" and strength is Strength.LOOSE:
+        if not (unit and (unit.measure.per or is_divisible(unit.measure.of))):
+            return None
+        unit = unit._replace(measure=unit.measure._replace(per=unit.measure.per or PIECES))
+    return match._replace(unit=unit)
 
 
 def _with_unit(field: Field, strength: Strength, groups: list[list[str]], text: str) -> Match:
     """In "Holding cost (h)" the bracket repeats the symbol; it is no unit."""
     repeats = ([field.symbol.lower()], words_of(field.name), ["required"], ["optional"])
-    words = [word for group in groups if group not in repeats for word in group]
-    return Match(field, strength, read_unit(field, words), text)
+    return Match(field, strength, read_unit(field, *(g for g in groups if g not in repeats)), text)
 
 
-def _setup_by_unit(words: list[str]) -> Match | None:
-    """A bare "Setup" is a time if in minutes, and a cost if in money."""
-    for name in ("setup_time", "setup_cost"):
-        unit = read_unit(FIELDS[name], words)
-        if unit and (unit.time or unit.measures):
-            return Match(FIELDS[name], Strength.SYNONYM, unit)
+def _inverse_rate(words: list[str], brackets: list[list[str]], table: str) -> Match | None:
+    """A rate in "minutes per 1000" is a cycle time."""
+    field = TABLES[table].fields.get("cycle_time")
+    start = next((at for at, word in enumerate(words) if is_unit_word(word)), len(words))
+    unit = field and read_unit(field, words[start:], *brackets)
+    if field and unit and unit.time and (unit.measure != PLAIN or unit.says_units):
+        return Match(field, Strength.LOOSE, unit)
     return None
 
 
-def chosen_match(heading: str, field: Field, unit: Unit | None) -> Match:
-    """The planner named the field. Unless they named the unit too, the heading's still counts."""
-    if unit is not None or field.kind is Kind.TEXT:
-        return Match(field, Strength.CHOSEN, unit or Unit())
-    found = match_heading(heading)
+def _by_unit_alone(words: list[str], brackets: list[list[str]], table: str) -> Match | None:
+    """Headings such as "Pcs/hr", "Units per case" or "Minutes"."""
+    fields = TABLES[table].fields
+    if not words or not (is_unit_word(words[0]) or words[0] in ("qty", "quantity")):
+        return None
+
+    def reading(name: str) -> Unit | None:
+        return read_unit(fields[name], words, *brackets) if name in fields else None
+
+    name, unit = None, reading("production_rate")
+    if unit and unit.time and not unit.lone_time and (len(words) > 1 or len(words[0]) == 3):
+        is_counted = unit.says_units or unit.measure.of or {"qty", "quantity"} & set(words)
+        if is_counted and unit.time != "day":
+            name = "production_rate" if unit.time in ("second", "minute", "hour") else "demand"
+    elif (unit := reading("contents") or reading("batch_size")) and unit.measure.per:
+        name = {CYCLES: "cavities", BATCHES: "batch_size"}.get(unit.measure.per, "contents")
+    elif (unit := reading("time")) and unit.time and len(words[0]) > 2:
+        name = "time"
+    elif (unit := reading("cost")) and unit.currency:
+        name = "cost"
+    if name and name in fields:
+        return Match(fields[name], Strength.LOOSE, unit)
+    return _inverse_rate(words, brackets, table) if "per" in words else None
+
+
+def told_unit(field: Field, text: str) -> Unit | None:
+    """A unit as the planner gives it in `--map` or the preview."""
+    return Unit() if text == NO_UNIT else read_unit(field, words_of(tidy(text)))
+
+
+def unit_choices(field: Field) -> list[str]:
+    """The usual units of a column of this field. Any that a heading can name will do too."""
+    if field.kind in (Kind.TEXT, Kind.DATE):
+        return []
+    if field.kind is Kind.SHARE:
+        return [PERCENT, NO_UNIT]
+    times = ALL_TIME_UNITS if field.has_time else ()
+    units = [field.unit_text(time) for time in times]
+    if field.name == "holding_cost":
+        units += [PERCENT, FRACTION]
+    elif field.name == "cycle_time":
+        units = [
+            f"{time}s per {each}" for each in ("cycle", "piece", "batch") for time in times[:4:-1]
+        ]
+    elif field.name == "space_cost":
+        units = [f"{field.unit} per {time}" for time in ALL_TIME_UNITS[:4]]
+    elif field.quantity_power < 0 and not times:
+        units = [field.unit, "per 100 units", "per 1000 units"]
+    return [*units, NO_UNIT]
+
+
+def chosen_match(heading: str, field: Field, unit_text: str | None, table: str = PRODUCTS) -> Match:
+    """The planner named the field. What they leave unsaid of the unit is the heading's."""
+    if field.kind in (Kind.TEXT, Kind.DATE):
+        return Match(field, Strength.CHOSEN, Unit())
+    match = _heading_as(heading, field, table)
+    if unit_text is None:
+        return match
+    told = told_unit(field, unit_text)
+    if told and match.unit:
+        if told.time and told.measure == PLAIN and not (told.says_units or told.is_percent):
+            told = told._replace(measure=match.unit.measure._replace(span=1.0))
+        currency = told.currency or match.unit.currency * is_money(field)
+        told = told._replace(currency=currency, area=told.area or match.unit.area)
+    return Match(field, Strength.CHOSEN, told and told._replace(lone_time=""), unit_text)
+
+
+def _heading_as(heading: str, field: Field, table: str) -> Match:
+    found = match_heading(heading, table)
     if found and found.field is field:
         return found._replace(strength=Strength.CHOSEN)
     words, brackets, text = _parts(heading)
     lead = [word for word in words if word in (*PERIOD_ADJECTIVES, "%")]
-    rest = words[words.index("per") :] if "per" in words else []
-    if not rest and len(words) > 1 and len(words[-1]) > 2 and read_unit(field, words[-1:]):
-        rest = words[-1:]
+    words = [word for word in words if word not in lead]
+    # The longest ending that is a unit; failing that, whatever follows "per".
+    starts = [at for at in range(len(words)) if len(words[at]) > 2 or len(words) > at + 1]
+    per = words.index("per") if "per" in words else len(words)
+    start = next((at for at in starts if at <= per and read_unit(field, words[at:])), per)
+    rest = words[start:]
     return _with_unit(field, Strength.CHOSEN, [lead, rest, *brackets], text or " ".join(rest))
 
 
-def lookalike(heading: str, free: set[str]) -> Field | None:
+def lookalike(heading: str, free: Collection[str], table: str = PRODUCTS) -> Field | None:
     """A field without a column that this unused heading may have meant."""
     words = _parts(heading)[0]
-    names = {key: field for key, (field, _) in _ALIASES.items() if field.name in free}
+    names = {
+        key: alias.field
+        for key, (alias, *_) in _aliases(table).items()
+        if alias.field.name in free and not alias.field.feeds
+        if alias.strength >= Strength.SYNONYM
+    }
     for length in range(len(words), 0, -1):
         start = "".join(words[:length])
         if close := difflib.get_close_matches(start, names, n=1, cutoff=0.82):

@@ -1,214 +1,242 @@
-"""Reads any supported file, or pasted text, into a document."""
+"""Reads any supported file, DataFrame or pasted text into a document."""
 
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from epq_desktop.base.errors import InputError, list_names, refusal
 from epq_desktop.base.progress import Progress
-from epq_desktop.files.file_format import (
-    ABOUT,
-    MOST_FILE_BYTES,
-    PRODUCTS,
-    Manifest,
-    TableRecord,
-    scenario_settings_sheet,
-)
-from epq_desktop.files.reading.choices import Choices, PreviewColumn, Reading, Remarks
-from epq_desktop.files.reading.delimited import decode, split_rows
-from epq_desktop.files.reading.locate import SEARCHED_LINES, find_headings
+from epq_desktop.files import file_format
+from epq_desktop.files.file_format import Manifest, scenario_settings_sheet
+from epq_desktop.files.reading.assembly import Assembly, note_unused, with_settings_read
+from epq_desktop.files.reading.choices import Choices, Reading, Remarks
+from epq_desktop.files.reading.holidays import is_holiday_sheet, with_holiday_sheet
+from epq_desktop.files.reading.saved import migrated, read_manifest
 from epq_desktop.files.reading.settings_sheet import note_stray_settings, read_settings_sheet
-from epq_desktop.files.reading.size_limits import too_large
-from epq_desktop.files.reading.table import Source, TableReader
-from epq_desktop.inputs.cells import Cell
+from epq_desktop.files.reading.sheets import OTHER_TABLES, Sheets
+from epq_desktop.files.reading.source import Source
+from epq_desktop.files.reading.table_files import (
+    TableFile,
+    add_given,
+    add_sheet,
+    add_text,
+    frame_source,
+    open_file,
+)
+from epq_desktop.files.reading.workbook import Workbook
 from epq_desktop.inputs.document import Document, Inputs, Scenario
-from epq_desktop.inputs.fields import FIELDS, Kind
-from epq_desktop.inputs.settings import read_settings
+from epq_desktop.inputs.tables import PRODUCTS
 from epq_desktop.model.problem import Problem, build_problem
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from epq_desktop.files.reading.workbook import Workbook
-
-_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
+GivenTables = Mapping[str, Sequence[TableFile]]
 _SETTINGS_NAMES = ("settings", "setting")
 
 
-def load(source: "str | os.PathLike[str] | pd.DataFrame") -> Problem:
+def load(
+    source: TableFile,
+    *,
+    changeovers: TableFile | None = None,
+    machines: TableFile | None = None,
+    routings: TableFile | None = None,
+    sales: TableFile | None = None,
+    downtime: TableFile | None = None,
+) -> Problem:
     """Read and check a workbook, a CSV or TSV file, or a pandas table with a row per product.
 
-    Raises `InputError` with every fault.
+    Each keyword takes a file or a pandas table too, and replaces the workbook's own table of
+    that name. Raises `InputError` with every fault.
     """
+    named = {"changeovers": changeovers, "machines": machines, "routings": routings}
+    named |= {"sales": sales, "downtime": downtime}
+    tables = {name: [one] for name, one in named.items() if one is not None}
     if isinstance(source, str | os.PathLike):
-        return problem_of(read_file(Path(source), Choices(), Progress()))
-    from epq_desktop.files.reading.frames import frame_rows
-
-    remarks = Remarks()
-    inputs, columns = _read_inputs(
-        Source(frame_rows(source)), {}, {}, Choices(), remarks, Progress()
-    )
-    return problem_of(Reading(Document(inputs), remarks, columns))
+        return problem_of(read_file(Path(source), Choices(), Progress(), tables))
+    return problem_of(read_source(frame_source(source), Choices(), Progress(), tables))
 
 
 def problem_of(reading: Reading, inputs: Inputs | None = None) -> Problem:
     """`inputs` replaces the file's own, for a scenario or changed settings."""
-    questions = reading.remarks.questions
+    questions, said = reading.remarks.questions, reading.remarks.said
     document = replace(reading.document, inputs=inputs or reading.document.inputs)
     try:
-        problem = build_problem(document, tuple(reading.remarks.guesses))
+        problem = build_problem(document, said)
     except InputError as error:
-        raise InputError([*questions, *error.faults], reading.remarks.guesses) from None
-    if questions:
-        raise InputError(questions, reading.remarks.guesses)
-    return replace(problem, as_read=reading.document)
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        if path.stat().st_size > MOST_FILE_BYTES:
-            raise too_large(path.name, "The file", MOST_FILE_BYTES)
-        with path.open("rb") as file:
-            data = file.read(MOST_FILE_BYTES + 1)
-    except OSError as error:
-        remedy = "Check the name, and that no other program has it locked."
-        raise refusal(str(path), f"It cannot be read ({error.strerror}).", remedy) from None
-    if len(data) > MOST_FILE_BYTES:  # a pipe has no size
-        raise too_large(path.name, "The file", MOST_FILE_BYTES)
-    return data
-
-
-def read_file(path: Path, choices: Choices, progress: Progress) -> Reading:
-    """Bad cells stay in the document; only a file with no readable table raises."""
-    progress.report(0, f"Reading {path.name}")
-    data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
-        from epq_desktop.files.reading.workbook import Workbook
-
-        return read_workbook(Workbook(data, path.name), choices, progress)
-    if data.startswith(_OLE_SIGNATURE):
-        if "EncryptedPackage".encode("utf-16-le") in data:
-            remedy = "Open it in Excel, remove the password and save it as .xlsx."
-            raise refusal(path.name, "It is encrypted with a password.", remedy)
-        remedy = "Open it in Excel, remove any password and save it as an Excel Workbook (.xlsx)."
-        raise refusal(path.name, "It is an old Excel file (.xls), or encrypted.", remedy)
-    text, guessed = decode(data, path.name, choices.encoding)
-    if text.lstrip()[:5].lower() in ("<?xml", "<html", "<!doc", "<tabl", "%pdf-"):
-        raise refusal(path.name, "It is a web page, XML or PDF.", "Save the table as .xlsx or CSV.")
-    reading = read_text(text, path.name, choices, progress)
-    if guessed:
-        how = "its stray bytes show as \ufffd" if guessed == "utf-8" else f"was read as {guessed}"
-        reading.remarks.guesses.append(
-            f"The text is not valid UTF-8 and {how}. If names look wrong, choose another "
-            "encoding (--encoding)."
+        # Figures in a unit that is still in question give faults that would only mislead.
+        asked = {(question.place, question.cause) for question in questions}
+        faults = (
+            fault
+            for fault in error.faults
+            if (fault.place, fault.cause) not in asked
+            if not (questions and fault.cause.startswith("Good output"))
         )
+        raise InputError([*questions, *faults], said) from None
+    if questions:
+        raise InputError(questions, said)
+    return replace(problem, as_read=reading.on_disk or reading.document)
+
+
+def read_file(
+    path: Path, choices: Choices, progress: Progress, tables: GivenTables | None = None
+) -> Reading:
+    """Bad cells stay in the document; only a file with no readable table raises."""
+    remarks = Remarks()
+    content, guessed = open_file(path, choices, remarks, progress)
+    if isinstance(content, Workbook):
+        reading = read_workbook(content, choices, progress, tables, remarks)
+    else:
+        assembly = Assembly(Inputs(), choices, remarks, progress)
+        add_text(assembly, PRODUCTS, content, path.name)
+        reading = _finished(assembly, tables)
     return replace(reading, guessed_encoding=guessed)
 
 
 def read_text(
     text: str, name: str, choices: Choices, progress: Progress, usual_mark: str | None = None
 ) -> Reading:
-    rows, separator = split_rows(text, name)
-    if not any(rows):
-        raise refusal(name, "It is empty.", "Put the products in it, one per row, under headings.")
-    source = Source(rows, "", separator, "." if separator == "," else usual_mark)
-    remarks = Remarks()
-    inputs, columns = _read_inputs(source, {}, {}, choices, remarks, progress)
-    return Reading(Document(inputs), remarks, columns)
+    """The text may hold only some of the product columns."""
+    assembly = Assembly(Inputs(), choices, Remarks(), progress)
+    add_text(assembly, PRODUCTS, text, name, usual_mark=usual_mark)
+    return _finished(assembly, None)
 
 
-def read_manifest(book: "Workbook") -> Manifest | None:
-    if ABOUT not in book.sheet_names:
-        return None
-    return Manifest.from_rows(book.rows(ABOUT, Progress()), book.name)
+def read_source(
+    source: Source, choices: Choices, progress: Progress, tables: GivenTables | None = None
+) -> Reading:
+    assembly = Assembly(Inputs(), choices, Remarks(), progress)
+    assembly.add(PRODUCTS, source)
+    return _finished(assembly, tables)
 
 
-def read_workbook(book: "Workbook", choices: Choices, progress: Progress) -> Reading:
-    remarks, manifest = Remarks(), read_manifest(book)
-    records = manifest.tables if manifest else {}
-    settings_sheet = next(
-        (s for s in book.sheet_names if s.strip().lower() in _SETTINGS_NAMES), None
+def _finished(
+    assembly: Assembly, tables: GivenTables | None, unused: Sequence[str] = ()
+) -> Reading:
+    for name in OTHER_TABLES:
+        for given in (tables or {}).get(name, ()):
+            add_given(assembly, name, given)
+    inputs = assembly.finish(is_whole=bool(assembly.inputs.column("holding_cost")))
+    note_unused(assembly.unused_columns(), list(unused), assembly.remarks)
+    return Reading(
+        Document(inputs), assembly.remarks, assembly.previews, has_grid=assembly.has_grid
     )
-    candidates = [
-        sheet for sheet in book.sheet_names if sheet != settings_sheet
-    ] or book.sheet_names
-    sheet = choices.sheet or (
-        PRODUCTS
-        if manifest and PRODUCTS in candidates
-        else _find_sheet(book, candidates, choices, remarks)
-    )
-    if sheet not in book.sheet_names:
-        cause = f"There is no sheet “{sheet}”."
-        raise refusal(book.name, cause, f"Choose one of {list_names(book.sheet_names)}.")
-
-    def inputs_of(
-        products: str, settings: str | None, record: TableRecord | None, told: Choices
-    ) -> tuple[Inputs, list[PreviewColumn]]:
-        rows = book.rows(settings, progress) if settings in book.sheet_names and settings else []
-        values, places = read_settings_sheet(rows, settings or "", choices.decimal)
-        source = Source(book.rows(products, progress), products, record=record)
-        return _read_inputs(source, values, places, told, remarks, progress)
-
-    inputs, columns = inputs_of(sheet, settings_sheet, records.get(sheet), choices)
-    for other in () if settings_sheet else (name for name in candidates if name != sheet):
-        note_stray_settings(
-            book.first_rows(other, SEARCHED_LINES), f"on the sheet {other}", remarks
-        )
-    if book.has_hidden_rows(sheet):
-        remarks.guesses.append(f"The sheet {sheet} has hidden or filtered rows; they are read too.")
-    scenarios = []
-    for name, record in records.items():
-        if record.scenario is not None and name in book.sheet_names:
-            variant, _ = inputs_of(name, scenario_settings_sheet(name), record, Choices())
-            scenarios.append(Scenario(record.scenario, variant))
-        elif record.scenario is not None:
-            remarks.guesses.append(
-                f"The scenario “{record.scenario}” is left out: its sheet “{name}” is gone."
-            )
-    document = Document(inputs, tuple(scenarios))
-    return Reading(document, remarks, columns, sheet, tuple(candidates), is_ours=bool(manifest))
 
 
-def _find_sheet(book: "Workbook", sheets: list[str], choices: Choices, remarks: Remarks) -> str:
-    if not sheets:
-        raise refusal(book.name, "It has no worksheet.", "Put the products on one.")
-    found = {s: find_headings(book.first_rows(s, SEARCHED_LINES), choices.meanings) for s in sheets}
-    complete = [sheet for sheet in sheets if found[sheet].is_complete]
-    if not complete:
-        return max(sheets, key=lambda sheet: len(found[sheet].fields))
-    likely = [sheet for sheet in complete if sheet not in book.hidden] or complete
-    likely = [sheet for sheet in likely if sheet.strip().lower() == PRODUCTS.lower()] or likely
-    if len(likely) > 1:
-        cause = f"The sheets {list_names(likely)} each hold a product table."
-        remarks.ask(book.name, cause, "Choose one (--sheet), or name it Products.")
-    elif len(complete) > 1:
-        remarks.guesses.append(f"Read the sheet {likely[0]}; other sheets hold product tables too.")
-    return likely[0]
-
-
-def _read_inputs(
-    source: Source,
-    values: dict[str, Cell],
-    places: dict[str, str],
+def read_workbook(
+    book: Workbook,
     choices: Choices,
-    remarks: Remarks,
     progress: Progress,
-) -> tuple[Inputs, list[PreviewColumn]]:
-    given = Inputs((), values).with_settings(choices.settings).settings
-    settings = read_settings(given)[0]
-    table = TableReader(source, choices, settings, remarks)
-    inputs = table.inputs(progress)
-    inputs = replace(inputs, settings=values, origin=replace(inputs.origin, setting_places=places))
-    short_rates = [
-        column.name
-        for column in inputs.columns
-        if column.unit in ("second", "minute", "hour", "day") and column.unit != settings.time_unit
-        if FIELDS[column.name].kind is Kind.RATE
-    ]
-    if short_rates and not source.record and not {"hours_per_day", "days_per_year"} & set(given):
-        remarks.guesses.append(
-            f"Converted {list_names(short_rates)} as if the machine ran 24 hours a day, 365 days "
-            "a year. If it does not, set hours_per_day, days_per_week and days_per_year."
+    tables: GivenTables | None = None,
+    remarks: Remarks | None = None,
+) -> Reading:
+    reader = _WorkbookReader(book, choices, remarks or Remarks(), progress)
+    return reader.reading(tables or {})
+
+
+class _WorkbookReader:
+    def __init__(
+        self, book: Workbook, choices: Choices, remarks: Remarks, progress: Progress
+    ) -> None:
+        self.book, self.choices, self.remarks, self.progress = book, choices, remarks, progress
+        self.saved = read_manifest(book)
+        self.manifest, self.sheets = self.saved or Manifest(), Sheets(book, choices, remarks)
+        names = book.sheet_names
+        self.settings_sheet = next((s for s in names if s.strip().lower() in _SETTINGS_NAMES), None)
+        self.candidates = [sheet for sheet in names if sheet != self.settings_sheet] or names
+
+    def _product_sheet(self) -> str:
+        is_plain = self.saved and file_format.PRODUCTS in self.candidates
+        sheet = self.choices.sheet or (
+            file_format.PRODUCTS if is_plain else self.sheets.of_products(self.candidates)
         )
-    return inputs, table.preview()
+        if sheet not in self.book.sheet_names:
+            remedy = f"Choose one of {list_names(self.book.sheet_names)}."
+            raise refusal(self.book.name, f"There is no sheet “{sheet}”.", remedy)
+        return sheet
+
+    def _started(self, settings: str | None, holidays: list[str], choices: Choices) -> Assembly:
+        book = self.book
+        rows = (
+            book.rows(settings, self.progress) if settings and settings in book.sheet_names else []
+        )
+        values, places = read_settings_sheet(rows, settings or "", self.choices.decimal)
+        for sheet in holidays:
+            rows = book.rows(sheet, self.progress)
+            values = with_holiday_sheet(values, places, rows, sheet, self.remarks)
+        return Assembly(with_settings_read(values, places), choices, self.remarks, self.progress)
+
+    def _add_saved_tables(
+        self, assembly: Assembly, scenario: str | None, given: GivenTables
+    ) -> None:
+        for sheet, record in self.manifest.tables.items():
+            is_wanted = record.scenario == scenario and record.table not in (PRODUCTS, *given)
+            if is_wanted and sheet in self.book.sheet_names:
+                add_sheet(assembly, record.table, self.book, sheet, record)
+
+    def reading(self, given: GivenTables) -> Reading:
+        sheet, manifest = self._product_sheet(), self.manifest
+        ours = {*manifest.tables, *manifest.digests, *[file_format.ABOUT] * bool(self.saved)}
+        free = [name for name in self.candidates if name != sheet and name not in ours]
+        # A format 1 workbook gives the plan that it gave, whatever sheets were added to it.
+        readable = free if manifest.version > 1 else []
+        holidays = list(filter(is_holiday_sheet, readable))
+        assembly = self._started(self.settings_sheet, holidays, self.choices)
+        add_sheet(assembly, PRODUCTS, self.book, sheet, manifest.tables.get(sheet))
+        self._add_saved_tables(assembly, None, given)
+        used = set(holidays)
+        others = [name for name in readable if name not in used]
+        for name, found in self.sheets.of_other_tables(others, assembly.inputs).items():
+            for other in found if name not in given else ():
+                add_sheet(assembly, name, self.book, other)
+                used.add(other)
+        unused = [
+            name for name in free if name not in used and any(map(any, self.sheets.top(name)))
+        ]
+        unused = [name for name in unused if not self._has_stray_settings(name)]
+        unused += [
+            name
+            for name, record in manifest.tables.items()
+            if record.table in given and record.scenario is None and name in self.book.sheet_names
+        ]
+        reading = _finished(assembly, given, unused)
+        document = migrated(Document(reading.document.inputs, self._scenarios()), self.saved)
+        on_disk = None
+        if given:
+            added = [document.inputs.table(name) for name in given]
+            for table in added:
+                scenarios = (
+                    replace(s, inputs=s.inputs.with_table(table)) for s in document.scenarios
+                )
+                document = replace(document, scenarios=tuple(scenarios))
+            if self.saved:  # so that saving over the workbook is known to lose nothing
+                on_disk = read_workbook(self.book, Choices(), self.progress).document
+        return replace(
+            reading,
+            document=document,
+            sheet=sheet,
+            sheets=tuple(self.candidates),
+            is_ours=bool(self.saved),
+            on_disk=on_disk,
+        )
+
+    def _has_stray_settings(self, sheet: str) -> bool:
+        """Their note names the sheet."""
+        said = len(self.remarks.guesses)
+        if not self.settings_sheet:
+            note_stray_settings(self.sheets.top(sheet), f"on the sheet {sheet}", self.remarks)
+        return len(self.remarks.guesses) > said
+
+    def _scenarios(self) -> tuple[Scenario, ...]:
+        scenarios = []
+        for sheet, record in self.manifest.tables.items():
+            if record.scenario is None or record.table != PRODUCTS:
+                continue
+            if sheet in self.book.sheet_names:
+                assembly = self._started(scenario_settings_sheet(sheet), [], Choices())
+                add_sheet(assembly, PRODUCTS, self.book, sheet, record)
+                self._add_saved_tables(assembly, record.scenario, {})
+                scenarios.append(Scenario(record.scenario, assembly.finish()))
+            else:
+                self.remarks.guesses.append(
+                    f"The scenario “{record.scenario}” is left out: its sheet “{sheet}” is gone."
+                )
+        return tuple(scenarios)

@@ -5,15 +5,23 @@ import re
 from collections.abc import Iterable
 
 from epq_desktop.files.grid import YearlyPercent, is_blank
-from epq_desktop.files.reading.heading_units import Unit
+from epq_desktop.files.reading.heading_units import Unit, is_money
 from epq_desktop.files.reading.numbers import Number, parse_number, tidy
 from epq_desktop.inputs.cells import BadCell, Cell, Percent, cell_text
+from epq_desktop.inputs.dates import read_date
+from epq_desktop.inputs.document import Column
 from epq_desktop.inputs.fields import Field, Kind
 from epq_desktop.inputs.settings import Settings, split_duration
 
-_CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
+CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
+_HOURS_AND_MINUTES = re.compile(r"(\d+) ?h(?:rs?|ours?)? ?([0-5]?\d) ?(?:m|mins?|minutes?)?")
 _YEARLY = re.compile(r"(.*%)\s*(?:(?:a|per|/)\s*(?:year|yr|annum)|p\.?a\.?)")
+_NONE = frozenset(["-", "–", "—", "n/a", "na", "none", "null", "no limit", "unlimited"])
 _EXCEL_DAY_ZERO = dt.datetime(1899, 12, 31)
+
+
+def means_none(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.strip().lower() in _NONE
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
@@ -43,8 +51,10 @@ def duration_hours(cell: Cell, mark: str | None, settings: Settings) -> float | 
             return (cell - _EXCEL_DAY_ZERO) / dt.timedelta(hours=1)
         case dt.time():
             return cell.hour + cell.minute / 60 + (cell.second + cell.microsecond / 1e6) / 3600
-        case str() if clock := _CLOCK.fullmatch(cell.strip()):
+        case str() if clock := CLOCK.fullmatch(cell.strip()):
             return int(clock[1]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+        case str() if both := _HOURS_AND_MINUTES.fullmatch(cell.strip().lower()):
+            return int(both[1]) + int(both[2]) / 60
         case str() if (parts := split_duration(cell)) and (number := parse_number(parts[0])):
             if not (number.is_percent or number.currency) and (number.other is None or mark):
                 return number.under(mark or ".") * settings.calendar.hours(parts[1])
@@ -57,14 +67,19 @@ def field_value(cell: Cell, field: Field, unit: Unit, mark: str | None, settings
         return cell
     if is_blank(cell):
         return None
-    if field.kind is Kind.TIME and (hours := duration_hours(cell, mark, settings)) is not None:
-        return hours / settings.calendar.hours(unit.time or settings.time_unit)
+    if field.kind in (Kind.TIME, Kind.CALENDAR_TIME):
+        time = unit.time or settings.time_unit
+        clock = settings if field.kind is Kind.TIME else Settings()
+        if (hours := duration_hours(cell, mark, clock)) is not None:
+            in_minutes = time in ("minute", "second") and isinstance(cell, str)
+            sixtieths = 60 if in_minutes and str(cell).count(":") == 1 else 1  # 45:00
+            return float(f"{hours / sixtieths / clock.calendar.hours(time):.15g}")
     if isinstance(cell, str):
         cell = _from_text(cell, field, mark)
     if isinstance(cell, float):
         if not unit.is_percent:
             return float(cell)
-        cell = Percent(float(f"{cell / 100:.15g}"))
+        cell = Percent(float(f"{cell / unit.parts:.15g}"))
     if isinstance(cell, Percent):
         return _from_percent(cell, field, unit)
     if isinstance(cell, dt.date):
@@ -73,15 +88,36 @@ def field_value(cell: Cell, field: Field, unit: Unit, mark: str | None, settings
     return cell if isinstance(cell, BadCell) else cell_text(cell)
 
 
+def typed_cell(
+    column: Column,
+    text: str,
+    settings: Settings,
+    mark: str | None,
+    is_pasted: bool = False,
+    day_first: bool | None = None,
+) -> Cell:
+    """As in Excel, 5 typed into a percentage is 5%, while a pasted 0.05 stays 0.05."""
+    if column.own or column.field.kind is Kind.TEXT:
+        return (text if column.own else text.strip()) or None
+    if column.field.kind is Kind.DATE:
+        return read_date(text, day_first)
+    unit = Unit(column.unit, column.field.kind is Kind.SHARE and not is_pasted)
+    return field_value(text, column.field, unit, mark, settings)
+
+
 def _from_text(text: str, field: Field, mark: str | None) -> Cell:
     yearly = _YEARLY.fullmatch(tidy(text)) if "%" in text else None
     number = parse_number(yearly[1] if yearly and field.name == "holding_cost" else text)
     if number is None:
         # A lone dash means 0 or nothing; that is safe only where the two are the same.
-        return 0.0 if tidy(text) in ("-", "—") and field.default == 0 else text
+        if tidy(text) in ("-", "—") and field.default == 0:
+            return 0.0
+        # In a changeover, "n/a" may as well mean that it is not allowed.
+        is_optional = field.blank_has_meaning and field.name not in ("time", "cost")
+        return None if is_optional and means_none(text) else text
     if number.is_percent:
         return (YearlyPercent if yearly else Percent)(number.value)
-    if number.currency and not field.name.endswith("_cost"):
+    if number.currency and not is_money(field):
         return BadCell(
             text, f"“{text.strip()}” is money, but this is no cost.", "Check the column."
         )
@@ -90,7 +126,7 @@ def _from_text(text: str, field: Field, mark: str | None) -> Cell:
 
 
 def _from_percent(cell: Percent, field: Field, unit: Unit) -> Cell:
-    if field.kind is Kind.SHARE:
+    if field.kind is Kind.SHARE or field.name == "shortage_limit":
         return cell.share
     text = cell_text(cell)
     if field.name != "holding_cost":

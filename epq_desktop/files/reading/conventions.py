@@ -1,0 +1,214 @@
+"""What a column means where its heading leaves that open, going by the habits of the trade."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from epq_desktop.files.grid import is_blank
+from epq_desktop.files.reading.choices import PERCENT, Remarks, map_flag
+from epq_desktop.files.reading.heading_units import Unit
+from epq_desktop.files.reading.headings import Match, Strength
+from epq_desktop.files.reading.numbers import parse_number
+from epq_desktop.files.reading.values import CLOCK, duration_hours
+from epq_desktop.inputs.cells import Cell
+from epq_desktop.inputs.document import Inputs
+from epq_desktop.inputs.fields import Kind
+from epq_desktop.inputs.measures import PLAIN
+from epq_desktop.inputs.settings import Settings
+
+_NEAR_THE_WHOLE = ("efficiency", "efficiency_factor", "yield", "fill_rate_target")
+_SHARE_OF_VALUE = re.compile(r"rate|charge|capital|satz", re.IGNORECASE)
+_USUAL_CARRYING_PERCENT = 3, 100
+_LONGEST_USUAL_SETUP_HOURS = 10
+_MOST_YEARS_ON_A_SHELF = 5
+_PRICE_UNIT_LETTERS = {"e": 1.0, "ea": 1.0, "each": 1.0, "c": 100.0, "m": 1000.0}
+
+
+class RawColumn(NamedTuple):
+    heading: str
+    match: Match
+    cells: list[Cell]
+    unit_is_told: bool = False
+
+    def in_unit(self, unit: Unit) -> "RawColumn":
+        return self._replace(match=self.match._replace(unit=unit))
+
+    def plain_numbers(self) -> list[float]:
+        """Those that are not 0 and carry no sign of a unit."""
+        cells = set(self.cells)
+        parsed = (parse_number(cell) for cell in cells if isinstance(cell, str))
+        numbers = [one.value for one in parsed if one and not (one.is_percent or one.currency)]
+        return list(filter(None, numbers + [cell for cell in cells if isinstance(cell, float)]))
+
+
+class Conventions:
+    """For a table that someone else wrote. `products` is given when it is another table."""
+
+    def __init__(
+        self,
+        columns: Mapping[int, RawColumn],
+        table: str,
+        products: Inputs | None,
+        settings: Settings,
+        place: Callable[[int], str],
+        remarks: Remarks,
+    ) -> None:
+        self.table, self.products, self.settings = table, products, settings
+        self.place, self.remarks = place, remarks
+        self.by_name = {column.match.field.name: column for column in columns.values()}
+
+    def applied(self, at: int, column: RawColumn) -> RawColumn:
+        name, unit = column.match.field.name, column.match.unit
+        if name == "price_unit":
+            return column._replace(cells=list(map(_price_unit, column.cells)))
+        if unit is None:
+            return column
+        if column.match.field.kind is Kind.TIME and unit.time == "minute":
+            return self._clock_under_minutes(column)
+        if column.unit_is_told:
+            return column
+        if name in _NEAR_THE_WHOLE or name == "process_loss":
+            return self._percent_or_fraction(column, unit)
+        if name == "holding_cost":
+            return self._carrying_rate(at, column, unit)
+        if name == "production_rate" and unit.lone_time:
+            self._doubt_rate_or_time(at, column, unit)
+        if unit.time or column.match.field.kind not in (Kind.TIME, Kind.CALENDAR_TIME):
+            return column
+        return self._time_without_unit(at, column, unit) if column.plain_numbers() else column
+
+    def _flag(self, column: RawColumn, unit: str, name: str = "") -> str:
+        return map_flag(column.heading, name or column.match.field.name, unit, self.table)
+
+    def _percent_or_fraction(self, column: RawColumn, unit: Unit) -> RawColumn:
+        numbers, is_loss = column.plain_numbers(), column.match.field.name == "process_loss"
+        if numbers and not unit.is_percent and (max(numbers) if is_loss else min(numbers)) > 1.5:
+            self.remarks.guesses.append(
+                f"Under “{column.heading}”, {max(numbers):g} is read as {max(numbers):g}%."
+            )
+            return column.in_unit(unit._replace(is_percent=True))
+        if numbers and unit.is_percent and not is_loss and max(numbers) <= 1:
+            self.remarks.guesses.append(
+                f"Under “{column.heading}”, {max(numbers):g} is read as {max(numbers):.0%}."
+            )
+            return column.in_unit(unit._replace(is_percent=False))
+        return column
+
+    def _carrying_rate(self, at: int, column: RawColumn, unit: Unit) -> RawColumn:
+        is_amount = unit.currency or unit.says_units or unit.measure != PLAIN
+        if is_amount or unit.time not in (None, "year", "quarter", "month"):
+            return column
+        numbers = column.plain_numbers()
+        if unit.is_percent or not numbers or not _SHARE_OF_VALUE.search(column.heading):
+            return column
+        as_amount = self._flag(column, f"per unit per {unit.time or self.settings.time_unit}")
+        if "unit_cost" not in self.by_name:
+            self.remarks.guesses.append(
+                f"“{column.heading}” is read as an amount per unit, since there is no unit cost. "
+                "If it is a share of that cost, add a column “Unit cost”."
+            )
+            return column
+        low, high = _USUAL_CARRYING_PERCENT
+        parts = 1 if max(numbers) < 1 else 100 if low <= min(numbers) <= max(numbers) <= high else 0
+        if not parts:
+            cause = f"“{column.heading}” could be a percentage of the unit cost or an amount."
+            remedy = f"Say which ({self._flag(column, PERCENT)} or {as_amount})."
+            self.remarks.ask(self.place(at), cause, remedy)
+            return column
+        percent = max(numbers) / parts * 100
+        self.remarks.guesses.append(
+            f"Under “{column.heading}”, {max(numbers):g} is read as {percent:g}% "
+            f"of the unit cost a {unit.time or 'year'}. If it is an amount, say so ({as_amount})."
+        )
+        return column.in_unit(unit._replace(is_percent=True, parts=parts))
+
+    def _doubt_rate_or_time(self, at: int, column: RawColumn, unit: Unit) -> None:
+        """ "Run rate (min)" is units a minute in one plant and minutes a batch in the next."""
+        if unit.time not in ("second", "minute", "hour") or unit.measure.of or unit.says_units:
+            return
+        if "speed" in column.heading.lower() or column.match.strength is Strength.CHOSEN:
+            return
+        each = "batch" if "batch_size" in self.by_name else "cycle"
+        as_time = self._flag(column, f"{unit.time}s per {each}", "cycle_time")
+        if self.by_name.keys() & {"batch_size", "cavities"} or unit.lone_time == f"{unit.time}s":
+            cause = f"“{column.heading}” could be {unit.time}s per {each} or units per {unit.time}."
+            remedy = f"Say which ({as_time} or {self._flag(column, unit.time)})."
+            self.remarks.ask(self.place(at), cause, remedy)
+        elif unit.time != "hour":
+            self.remarks.guesses.append(
+                f"“{column.heading}” is read as units per {unit.time}. If it is the time for one, "
+                f"say so ({as_time})."
+            )
+
+    def _time_without_unit(self, at: int, column: RawColumn, unit: Unit) -> RawColumn:
+        name, numbers = column.match.field.name, column.plain_numbers()
+        time, own = None, self.settings.time_unit
+        if name == "cycle_time":
+            remedy = f"Put it in the heading. Or, for seconds, say so ({self._flag(column, 's')})."
+            if "production_rate" not in self.by_name:
+                self.remarks.ask(self.place(at), f"“{column.heading}” has no time unit.", remedy)
+            return column
+        if name == "shelf_life":
+            is_fractional = (
+                any(one % 1 for one in numbers) and max(numbers) < _MOST_YEARS_ON_A_SHELF
+            )
+            time = own if is_fractional or (column.heading == name and own != "year") else "day"
+        elif name == "cleanup_time" or (
+            self.products and max(numbers) * self.settings.per("month") > 1
+        ):
+            time = self._setup_unit()
+        if time:
+            self.remarks.guesses.append(
+                f"“{column.heading}” has no unit, and is read as {time}s. If that is wrong, put "
+                f"the unit in the heading, as in “{column.heading} (weeks)”."
+            )
+        return column.in_unit(unit._replace(time=time))
+
+    def _setup_unit(self) -> str | None:
+        if (setup := self.by_name.get("setup_time")) and setup.match.unit and setup.match.unit.time:
+            return setup.match.unit.time
+        column = self.products and self.products.column_behind("setup_time")
+        return column.unit if column else None
+
+    def _clock_under_minutes(self, column: RawColumn) -> RawColumn:
+        """45:00 is 45 minutes, also where Excel took it for 45 hours. But 0:45 is no 45 seconds."""
+        timed = {c for c in column.cells if isinstance(c, dt.time | dt.timedelta | dt.datetime)}
+        hours: dict[Cell, float] = {
+            cell: duration_hours(cell, None, self.settings) or 0 for cell in timed
+        }
+        filled = list(filter(None, hours.values()))
+        is_cycle = column.match.field.name == "cycle_time"
+        if filled and min(filled) >= 1 and max(filled) >= _LONGEST_USUAL_SETUP_HOURS:
+            self.remarks.guesses.append(
+                f"“{column.heading}” holds durations of up to {max(filled):g} hours, which is what "
+                f"a spreadsheet makes of minutes and seconds. They are read as minutes."
+            )
+            return column._replace(cells=[hours.get(cell, cell) for cell in column.cells])
+        texts = {c for c in column.cells if isinstance(c, str) and c.count(":") == 1}
+        clocks = {text: found for text in sorted(texts) if (found := CLOCK.fullmatch(text.strip()))}
+        leading = [int(clock[1]) for clock in clocks.values() if int(clock[1]) or int(clock[2])]
+        if not leading or is_cycle or max(leading) >= _LONGEST_USUAL_SETUP_HOURS:
+            return column
+        are_hours, text = min(leading) == 0, max(clocks).strip()
+        if not column.unit_is_told:
+            reading, other = (
+                ("hours and minutes", "minute") if are_hours else ("minutes and seconds", "hour")
+            )
+            self.remarks.guesses.append(
+                f"Under “{column.heading}”, {text} is read as {reading}. If that is wrong, say so "
+                f"({self._flag(column, other)})."
+            )
+        if not are_hours or column.unit_is_told:
+            return column
+        return column._replace(cells=[f"{c}:00" if c in clocks else c for c in column.cells])
+
+
+def _price_unit(cell: Cell) -> Cell:
+    """ERPs write 100, "per 100", "100 PC" or the Roman C."""
+    if not isinstance(cell, str) or is_blank(cell):
+        return cell
+    text = re.sub(r"^(?:per\b|/)\s*|(?<=\d)\s*(?:pcs?|ea|st|units?)\.?$", "", cell.strip().lower())
+    if re.fullmatch(r"10{0,2}[,. ]000", text):
+        return float(re.sub(r"\D", "", text))
+    return _PRICE_UNIT_LETTERS.get(text, text if parse_number(text) else cell)
