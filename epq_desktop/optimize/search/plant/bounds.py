@@ -13,6 +13,7 @@ from epq_desktop.base.arrays import Floats
 from epq_desktop.optimize.search.plant.effort import Effort
 from epq_desktop.optimize.search.plant.figures import PlantFigures, Prices
 
+LP_ACCURACY = 1e-7
 MOST_CELLS = 36
 MOST_ENTRIES = 1_500_000
 OUT = 1e200  # stands for infinity where sums and differences must stay numbers
@@ -139,8 +140,8 @@ def own_cycle_bound(
     return ascend(evaluate, np.zeros(figures.machines), reached - safety, steps, effort)[0] + safety
 
 
-def least_overload(figures: PlantFigures) -> float:
-    """The fullest machine's load if products could be split, and had their longest cycles."""
+def is_overloaded(figures: PlantFigures) -> bool:
+    """Whether the machines lack time even if products are split, and have their longest cycles."""
     from scipy import sparse
     from scipy.optimize import linprog
 
@@ -153,4 +154,4 @@ def least_overload(figures: PlantFigures) -> float:
     made = sparse.csr_matrix((np.ones(len(row)), (row, pairs)), (figures.products, len(row) + 1))
     fullest = np.append(np.zeros(len(row)), 1)
     found = linprog(fullest, on_machines, np.zeros(shape[0]), made, np.ones(figures.products))
-    return float(found.fun) if found.success else 0.0
+    return bool(found.success and found.fun > 1 + LP_ACCURACY)

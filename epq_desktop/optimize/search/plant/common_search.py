@@ -15,7 +15,7 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.model.objective import Rule
 from epq_desktop.model.problem import Problem
 from epq_desktop.model.run_order import RunOrder
-from epq_desktop.optimize.search.plant.bounds import common_cycle_bound, least_overload
+from epq_desktop.optimize.search.plant.bounds import common_cycle_bound, is_overloaded
 from epq_desktop.optimize.search.plant.effort import Effort
 from epq_desktop.optimize.search.plant.estimate import Estimate, Placement
 from epq_desktop.optimize.search.plant.figures import (
@@ -32,6 +32,7 @@ from epq_desktop.optimize.search.plant.timing import Part, PlantTimer, Timed, ti
 
 MOST_ROUNDS = 6
 KICKS_PER_PRODUCT = 8  # in a row without a gain, before the search gives up
+RESTARTS = 2
 KEPT = 6  # local optima to time exactly, where the estimate's ranking may be off
 LEAST_COST_WEIGHT = 1e-6  # beside space, so that the estimate breaks ties by cost
 
@@ -88,15 +89,15 @@ class CommonSearch:
     def guessed_prices(self, rule: Rule) -> Prices:
         return self.normalised(Prices(*rule.matrix[:, :2].sum(axis=0).tolist()))
 
+    def is_capped(self, rule: Rule) -> bool:
+        return bool(np.isfinite(self.figures.caps(rule)).any())
+
     def floor_prices(self, rule: Rule) -> Prices:
         """Those that lead back within the caps."""
-        capped = rule.cost_cap, rule.space_cap, self.problem.settings.area_limit or math.inf
-        weights = np.isfinite(capped) / self.figures.typical
-        return (
-            self.normalised(Prices(*weights.tolist()))
-            if weights.any()
-            else self.guessed_prices(rule)
-        )
+        if not self.is_capped(rule):
+            return self.guessed_prices(rule)
+        weights = np.isfinite(self.figures.caps(rule)) / self.figures.typical
+        return self.normalised(Prices(*weights.tolist()))
 
 
 def parts_from(placement: Placement) -> list[Part]:
@@ -150,7 +151,7 @@ class _Run:
         self._prove(effort.part(0.6 if len(self.figures.free) else 1))
         if self._is_settled or (self.best and not thorough):
             return
-        if self.best is None and least_overload(self.figures) > 1 + 1e-7:
+        if self.best is None and is_overloaded(self.figures):
             self.bound = math.inf
             return
         before = self.best
@@ -202,11 +203,7 @@ class _Run:
     def _improve(self, patience: int, effort: Effort) -> None:
         """Search at the best plan's prices; where that overshoots, at prices in between."""
         plant, rule = self.plant, self.rule
-        is_exact = len(rule.pieces) == 1 and not self.figures.has_shortages
-        is_exact &= (
-            min(rule.cost_cap, rule.space_cap, plant.problem.settings.area_limit or math.inf)
-            == math.inf
-        )
+        is_exact = not (len(rule.pieces) > 1 or self.figures.has_shortages or plant.is_capped(rule))
         prices = plant.normalised(self.best.prices) if self.best else plant.guessed_prices(rule)
         misses = 0
         for round_ in range(MOST_ROUNDS):
@@ -217,6 +214,7 @@ class _Run:
                 start or completed(estimate, plant.usual),
                 patience if is_exact else patience // 3,
                 1 if is_exact and not plant.has_changeovers else KEPT,
+                RESTARTS if patience and is_exact and rule.matrix[:, 0].any() else 0,
             )
             self._placement, leader = found[0], self.time(parts_from(found[0]))
             for placement in found[1:]:

@@ -5,8 +5,8 @@ import time
 from epq_desktop.base.progress import Progress
 
 # Work is counted in about a microsecond of a laptop's time. A search is given this much for each
-# second of its share, so that a computer four times slower still ends by count, and so repeats.
-WORK_PER_SECOND = 250_000
+# second of its share, so that a computer three times slower still ends by count, and so repeats.
+WORK_PER_SECOND = 350_000
 
 
 class Effort:

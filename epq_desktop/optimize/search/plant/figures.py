@@ -8,6 +8,7 @@ import numpy as np
 
 from epq_desktop.base.arrays import Flags, Floats, Ints
 from epq_desktop.model.limits import Scope, limits_in
+from epq_desktop.model.objective import Rule
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.convex.run_figures import RunFigures
 from epq_desktop.optimize.convex.shapes import Line
@@ -113,6 +114,13 @@ class PlantFigures:
     @cached_property
     def least_used(self) -> Floats:
         return self.used.base + np.minimum(self.used.slope, 0)
+
+    def caps(self, rule: Rule) -> Floats:
+        """On Z, G and the area."""
+        area_limit = self.problem.settings.area_limit
+        return np.array(
+            [rule.cost_cap, rule.space_cap, np.inf if area_limit is None else area_limit]
+        )
 
     def shared_prices(self, prices: Prices) -> Floats:
         """Without lost sales, time and budget only bound the cycle, and need no price."""

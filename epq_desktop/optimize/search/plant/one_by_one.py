@@ -5,14 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from epq_desktop.base.errors import InfeasibleError, SolveError
+from epq_desktop.base.errors import InfeasibleError, SolveError, list_names
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.limit_use import broken_limits
 from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, Rule
-from epq_desktop.model.plan import PROMISED_GAP, Plan
+from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, vary_data, vary_settings
-from epq_desktop.model.timetable import Timetable
-from epq_desktop.optimize.convex.timing import CAP_ROOM
+from epq_desktop.optimize.convex.timing import AIMED_GAP, CAP_ROOM
 from epq_desktop.optimize.planner import PlannerFactory
 from epq_desktop.optimize.search.plant.common_search import CommonSearch, Found
 from epq_desktop.optimize.search.plant.effort import Effort
@@ -49,44 +48,31 @@ def solved_alone(
     return Found(best, found.bound if has_choice else max(found.bound, bound))
 
 
-def solved_in_turn(plan: Plan, rule: Rule, one_machine: PlannerFactory, progress: Progress) -> Plan:
-    """Each machine once more by the asked engine, with the others fixed. That checks the timing."""
-    limit, kept = plan.problem.settings.area_limit, []
+def solved_in_turn(plan: Plan, rule: Rule, by_scip: PlannerFactory, progress: Progress) -> Plan:
+    """SCIP finds each machine's cheapest cycle within the space and floor that the plan gave it.
+
+    Its timing is taken unless its looser tolerances would spoil the plan's score or limits.
+    """
+    limit, failed = plan.problem.settings.area_limit, []
     for index, own in enumerate(plan.timetables):
         cost, space = plan.total_cost, plan.space_cost
         left = limit and (limit - plan.area + float(own.area.sum())) * (1 + CAP_ROOM)
-        seconds = plan.problem.settings.time_limit / len(plan.timetables)
-        part = vary_settings(own.problem, area_limit=left, time_limit=seconds)
-        # Where another machine sets the score, any plan of this one would do: hold its space.
-        rest = rule.after(cost - own.total_cost, space - own.space_cost)
+        cap = math.inf if rule == LEAST_COST else own.space_cost * (1 + CAP_ROOM)
         try:
-            if rule.matrix[:, 0].all() or rule == LEAST_SPACE:
-                again = one_machine(part, progress.quiet()).best(
-                    rule if rule in (LEAST_COST, LEAST_SPACE) else rest
-                )
-            else:
-                within = replace(LEAST_COST, space_cap=own.space_cost * (1 + CAP_ROOM))
-                again = one_machine(part, progress.quiet()).best(within)
-            new = _with(plan, index, replace(again.timetables[0], problem=own.problem))
+            planner = by_scip(vary_settings(own.problem, area_limit=left), progress.quiet())
+            [again] = planner.best(replace(LEAST_COST, space_cap=cap)).timetables
         except (InfeasibleError, SolveError):
-            kept.append(own.machine)
+            failed.append(own.machine)
             continue
-        worse = rule.value(new.total_cost, new.space_cost) - rule.value(cost, space)
-        is_within = new.total_cost <= rule.cost_cap * (
-            1 + 1e-7
-        ) and new.space_cost <= rule.space_cap * (1 + 1e-7)
-        if (
-            is_within
-            and worse < 0.3 * PROMISED_GAP * rule.size(cost, space) / len(plan.timetables)
-            and not broken_limits(new)
-        ):
+        timetables = list(plan.timetables)
+        timetables[index] = replace(again, problem=own.problem)
+        new = Plan(plan.problem, tuple(timetables))
+        allowed = AIMED_GAP * rule.size(cost, space) / len(timetables)
+        score = rule.score(new.total_cost, new.space_cost)
+        if score <= rule.value(cost, space) + allowed and not broken_limits(new):
             plan = new
-    note = "SCIP could not solve {}, so its timing is the fast engine's."
-    return replace(plan, warnings=tuple(note.format(name) for name in kept))
-
-
-def _with(plan: Plan, index: int, timetable: Timetable) -> Plan:
-    return Plan(plan.problem, (*plan.timetables[:index], timetable, *plan.timetables[index + 1 :]))
+    note = f"SCIP could not time {list_names(failed)}, so the fast engine did."
+    return replace(plan, warnings=(note,) * bool(failed))
 
 
 def least_area_bound(problem: Problem, effort: Effort) -> float:

@@ -13,7 +13,8 @@ from epq_desktop.model.objective import LEAST_COST, Rule
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, vary_data, vary_settings
 from epq_desktop.optimize.planner import PlannerFactory
-from epq_desktop.optimize.search.plant.bounds import least_overload, own_cycle_bound
+from epq_desktop.optimize.search.periodic import OUT_OF_TIME
+from epq_desktop.optimize.search.plant.bounds import is_overloaded, own_cycle_bound
 from epq_desktop.optimize.search.plant.common_search import CommonSearch, Found
 from epq_desktop.optimize.search.plant.effort import Effort
 from epq_desktop.optimize.search.plant.estimate import Estimate
@@ -22,6 +23,8 @@ from epq_desktop.optimize.search.plant.local_search import LocalSearch, complete
 from epq_desktop.optimize.search.plant.timing import Part, Timed, tie_rules
 
 KICKS = 40
+LEAST_SECONDS = 0.01
+ESTIMATE_ERROR = 0.02  # of stretching all cycles alike on a full machine
 PRICE_STEP = 1.15  # prices are rounded to its powers, so that methods can share a machine's search
 NEGLIGIBLE = 1e-5  # a price that is worth less than this share of them all
 OTHER_ASSIGNMENTS = 4  # tried only while no assignment has a plan
@@ -55,30 +58,27 @@ class PeriodicSearch:
         timed_starts = [tried(start.parts) for start in starts if self._keeps_pins(start)]
         known = next(filter(None, [*timed_starts, *starts]), None)
         prices = self.plant.normalised(known.prices) if known else self.plant.guessed_prices(rule)
-        promising, spare = self._assignments(prices, starts, effort.part(0.1))
+        estimate = Estimate(self.figures, prices, own_cycles=True)
+        promising, spare = self._assignments(estimate, starts, effort.part(0.1))
+        seconds = 0.9 * effort.seconds / (len(promising) + (rule != LEAST_COST))
         for done, assignment in enumerate([*promising, *spare]):
-            if best and done >= len(promising):
+            if best and (done >= len(promising) or effort.is_late):
                 break
-            share = effort.part(0.8 / (max(len(promising) - done, 1) + (rule != LEAST_COST)))
-            if not tried(self._parts(assignment, prices, share)) and self._is_capped(rule):
-                tried(self._parts(assignment, self.plant.floor_prices(rule), effort.part(0.4)))
+            if best and done and _is_outclassed(estimate, assignment, best):
+                continue
+            timed = tried(self._parts(assignment, prices, seconds, effort))
+            if timed is None and self.plant.is_capped(rule):
+                tried(self._parts(assignment, self.plant.floor_prices(rule), seconds, effort))
         if best is None:
-            return Found(None, math.inf if least_overload(self.figures) > 1 + 1e-7 else -math.inf)
+            return Found(None, math.inf if is_overloaded(self.figures) else -math.inf)
         if not effort.is_late:
-            own_prices = self.plant.normalised(best.prices)
-            tried(self._parts(best.plan.assignment, own_prices, effort.part(0.8)))
+            tried(self._parts(best.plan.assignment, best.prices, seconds, effort))
         bound = self._bound(best, best.prices, effort)
         if rule == LEAST_COST and not len(self.figures.free):
             alone = [self._plans.get(self._key(p.machine, p.rows, (1, 0, 0))) for p in best.parts]
             bound = max(bound, sum((plan and plan.lower_bound) or 0.0 for plan in alone))
         ties = (self._timed(best.parts, tie_rule) for tie_rule in tie_rules(best, rule))
         return Found(next(filter(None, ties), best), bound)
-
-    def _is_capped(self, rule: Rule) -> bool:
-        return (
-            min(rule.cost_cap, rule.space_cap, self.problem.settings.area_limit or math.inf)
-            < math.inf
-        )
 
     def _keeps_pins(self, start: Timed) -> bool:
         every = self.problem.data.every
@@ -90,10 +90,10 @@ class PeriodicSearch:
         return None
 
     def _assignments(
-        self, prices: Prices, starts: Sequence[Timed], effort: Effort
+        self, estimate: Estimate, starts: Sequence[Timed], effort: Effort
     ) -> tuple[list[Ints], list[Ints]]:
         """The best by the estimate, the simpler policy's and the planner's; then some to spare."""
-        estimate, usual = Estimate(self.figures, prices, own_cycles=True), self.plant.usual
+        usual = self.plant.usual
         given = [start.plan.assignment for start in starts[:1]] + [usual] * (NOWHERE not in usual)
         start = completed(estimate, given[0] if given else usual)
         found = LocalSearch(estimate, effort).explore(start, KICKS, 1 + OTHER_ASSIGNMENTS)
@@ -102,6 +102,7 @@ class PeriodicSearch:
         return list(first.values()), spare
 
     def _rounded(self, prices: Prices) -> tuple[float, ...]:
+        prices = self.plant.normalised(prices)
         shares = prices.weights * self.figures.typical
         weights = np.where(shares > NEGLIGIBLE * shares.sum(), prices.weights, 0)
         given = weights > 0
@@ -113,36 +114,41 @@ class PeriodicSearch:
     def _key(machine: int, rows: Ints, weights: tuple[float, ...]) -> tuple[object, ...]:
         return machine, rows.tobytes(), *weights
 
-    def _parts(self, assignment: Ints, prices: Prices, effort: Effort) -> list[Part] | None:
+    def _parts(
+        self, assignment: Ints, prices: Prices, seconds: float, effort: Effort
+    ) -> list[Part] | None:
         """Each machine's best order of runs at these prices, or None if one has no plan."""
-        weights, parts, left = self._rounded(prices), [], len(assignment)
+        weights, parts = self._rounded(prices), []
         for machine in np.unique(assignment).tolist():
             rows = np.flatnonzero(assignment == machine)
             if (key := self._key(machine, rows, weights)) not in self._plans:
-                self._plans[key] = self._alone(
-                    machine, rows, weights, effort.part(len(rows) / left)
-                )
+                own = seconds * len(rows) / len(assignment)
+                self._plans[key] = self._alone(machine, rows, weights, own, effort)
             if (plan := self._plans[key]) is None:
                 return None
             parts.append(Part(machine, rows, plan.timetables[0].order))
-            left -= len(rows)
         return parts
 
     def _alone(
-        self, machine: int, rows: Ints, weights: tuple[float, ...], effort: Effort
+        self, machine: int, rows: Ints, weights: tuple[float, ...], seconds: float, effort: Effort
     ) -> Plan | None:
         on_cost, on_space, on_area = weights
-        own = self.problem.on_machine(machine, rows)
-        own = vary_settings(own, area_limit=None, time_limit=max(effort.time_left, 1e-3))
+        if effort.time_left < seconds:
+            effort.note_lateness()
+        limit = max(min(seconds, effort.time_left), LEAST_SECONDS)
+        own = vary_settings(
+            self.problem.on_machine(machine, rows), area_limit=None, time_limit=limit
+        )
         if on_area:
             own = vary_data(own, space_cost=on_space * own.data.space_cost + on_area)
         rule = Rule(((on_cost, 1.0 if on_area else on_space, 0.0),))
         try:
-            return self.one_machine(own, self.progress.quiet()).best(rule)
+            plan = self.one_machine(own, self.progress.quiet()).best(rule)
         except (InfeasibleError, SolveError):
             return None
-        finally:
-            _ = effort.is_late
+        if OUT_OF_TIME in plan.warnings:
+            effort.note_lateness()
+        return plan
 
     def _bound(self, best: Timed, prices: Prices, effort: Effort) -> float:
         plan, size = best.plan, float(prices.weights @ self.figures.typical)
@@ -157,3 +163,13 @@ class PeriodicSearch:
 
     def cost_bound(self, known: Timed, effort: Effort) -> float:
         return self._bound(known, Prices(1, 0), effort)
+
+
+def _is_outclassed(estimate: Estimate, assignment: Ints, best: Timed) -> bool:
+    """The estimate is kinder than any wheel, so what it finds no better is not worth a search."""
+    figures, plan = estimate.figures, best.plan
+    reached = np.array([plan.total_cost, plan.space_cost, plan.area]) - figures.safety
+    hoped = estimate.value(estimate.placed(assignment))
+    return not figures.has_shortages and hoped > (1 + ESTIMATE_ERROR) * (
+        estimate.prices.weights @ reached
+    )

@@ -54,6 +54,7 @@ class Proof:
         self.rule, self.best, self.effort = rule, best, effort
         self.figures, self.bound = sets[0].figures, -math.inf
         self._timed = 0
+        self._last: Prices | None = None  # of the latest timing, until they have been used
 
     @property
     def _enough(self) -> float:
@@ -83,8 +84,7 @@ class Proof:
         if candidates is None:
             self.bound = lowest + constant if self.best else -math.inf
             return
-        area_limit = self.figures.problem.settings.area_limit
-        caps = np.array([self.rule.cost_cap, self.rule.space_cap, area_limit or math.inf])
+        caps = self.figures.caps(self.rule)
         for extreme in (*extremes, *(Prices(z, g, x) for z, g, x in np.eye(3).tolist())):
             priced = extreme.weights > 0
             if (cap := float(extreme.weights[priced] @ caps[priced])) < math.inf:

@@ -23,11 +23,12 @@ from epq_desktop.model.objective import LEAST_COST, Rule
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
 from epq_desktop.model.run_order import RunOrder
-from epq_desktop.optimize.convex.cones import UNSETTLED, Affine, minimise
+from epq_desktop.optimize.convex.cones import UNSETTLED, minimise
 from epq_desktop.optimize.convex.run_figures import RunFigures
 from epq_desktop.optimize.convex.timing import AIMED_GAP, AT_CAP, CAP_ROOM, WELL_SCALED
 from epq_desktop.optimize.search.plant.effort import Effort
 from epq_desktop.optimize.search.plant.figures import SHARED, Prices
+from epq_desktop.optimize.search.plant.joint_program import JointProgram
 from epq_desktop.optimize.search.plant.machine_block import MachineBlock
 
 MOST_DESCENTS = 25
@@ -202,7 +203,7 @@ class PlantTimer:
     ) -> Timed:
         self.progress.check()
         self.solves += 1
-        program = _JointProgram(blocks, rule, chords, self.problem.settings.area_limit)
+        program = JointProgram(blocks, rule, chords, self.problem.settings.area_limit)
         optimum = minimise(program.score, program.zero, program.rows, program.cones)
         timetables = tuple(
             block.timetable(optimum.point, first)
@@ -228,71 +229,13 @@ def _halves(chords: Floats, found: Timed, best: Timed) -> list[Floats]:
     """Split the chord that understates the cost most; at the best plan, it becomes exact."""
     low, high = chords.T
     lengths = np.array([timetable.length for timetable in found.plan.timetables])
-    inside = np.maximum((found.roots - low) * (high - found.roots), 0)
-    worst = int(
-        (
-            inside * ((found.roots + low) * (high + found.roots)) / (low + high) ** 2 / lengths
-        ).argmax()
-    )
-    least, most = low[worst] ** 0.85 * high[worst] ** 0.15, low[worst] ** 0.15 * high[worst] ** 0.85
+    on_chord = (found.roots**2 + low * high) / (low + high)
+    worst = int(((found.roots**2 - on_chord**2) / lengths).argmax())
+    least, most = low[worst] * (high[worst] / low[worst]) ** np.array([0.15, 0.85])
     split = best.roots[worst] if least < best.roots[worst] < most else found.roots[worst]
     halves = [chords.copy(), chords.copy()]
     halves[0][worst, 1] = halves[1][worst, 0] = min(max(split, least), most)
     return halves
-
-
-class _JointProgram:
-    """Variable 1 is the score, then come each machine's variables."""
-
-    def __init__(
-        self, blocks: list[MachineBlock], rule: Rule, chords: Floats, area_limit: float | None
-    ) -> None:
-        self.blocks, self.rule, self.area_limit = blocks, rule, area_limit
-        self.firsts = (2 + np.cumsum([0, *(block.size for block in blocks[:-1])])).tolist()
-        self.score = Affine.of(np.ones(1, np.int64))
-        fixed = np.sum([block.fixed for block in blocks], axis=0).tolist()
-        left = rule.after(fixed[0], fixed[1])
-        on_cost, on_space, _ = rule.matrix.T
-        wanted = (
-            bool(on_cost.any() or rule.cost_cap < math.inf),
-            bool(on_space.any() or rule.space_cap < math.inf),
-            area_limit is not None,
-        )
-        placed = [
-            block.placed(first, chord, *wanted)
-            for block, first, chord in zip(blocks, self.firsts, chords.tolist(), strict=True)
-        ]
-        cost, space, area = (
-            Affine.stacked([one.totals[k] for one in placed]).summed() for k in range(3)
-        )
-        units = np.sum([(block.cost_unit, block.space_unit) for block in blocks], axis=0)
-        self.unit = float((rule.matrix[:, :2] @ units).max()) or 1.0
-        self.origin = left.value(0, 0)
-        rows = [self.score * self.unit + self.origin - term for term in left.terms(cost, space)]
-        self._caps = np.array(
-            [rule.cost_cap, rule.space_cap, math.inf if area_limit is None else area_limit]
-        )
-        for total, cap, spent in zip((cost, space, area), self._caps, fixed, strict=True):
-            if cap < math.inf:
-                rows.append(total * -1.0 + (cap - spent))
-        self._starts = len(rows) + np.cumsum([0, *(one.rows.size for one in placed[:-1])])
-        self.rows = [*rows, *(one.rows for one in placed)]
-        self.zero = [row for one in placed for row in one.zero]
-        self.cones = [cone for one in placed for cone in one.cones]
-
-    def prices(self, duals: Floats) -> Prices:
-        duals, pieces = np.maximum(duals, 0) * self.unit, len(self.rule.pieces)
-        duals = duals / duals[:pieces].sum()  # already 1, but for the solver's rounding
-        on_cost, on_space, offset = (duals[:pieces] @ self.rule.matrix).tolist()
-        capped, on_caps = np.isfinite(self._caps), np.zeros(3)
-        on_caps[capped] = duals[pieces : pieces + capped.sum()]
-        offset -= float(on_caps[capped] @ self._caps[capped])
-        shared = [
-            [duals[start + b.shared_rows[s]] / b.scale if s in b.shared_rows else 0 for s in SHARED]
-            for b, start in zip(self.blocks, self._starts, strict=True)
-        ]
-        cost, space, area = (on_caps + np.array([on_cost, on_space, 0])).tolist()
-        return Prices(cost, space, area, offset, np.array(shared).T)
 
 
 def tie_rules(timed: Timed, rule: Rule) -> list[Rule]:

@@ -17,7 +17,7 @@ from epq_desktop.optimize.convex.timing import AT_CAP
 from epq_desktop.optimize.search.plant.common_search import CommonSearch
 from epq_desktop.optimize.search.plant.effort import Effort
 from epq_desktop.optimize.search.plant.one_by_one import least_area_bound
-from epq_desktop.optimize.search.plant.planner import NONE_FOUND, SAME_SPACE
+from epq_desktop.optimize.search.plant.plant_planner import NONE_FOUND, SAME_SPACE
 from epq_desktop.optimize.search.plant.timing import PlantTimer, Timed, parts_of, tie_rules
 
 SECONDS_PER_POINT = 1.0

@@ -1,0 +1,198 @@
+"""What a plant's planners share: the payoff table, the time for each method, and the labels."""
+
+import math
+import time
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from epq_desktop.base.errors import InfeasibleError, UnprovenError
+from epq_desktop.base.progress import Progress
+from epq_desktop.base.wording import marked
+from epq_desktop.model.final_check import checked
+from epq_desktop.model.objective import (
+    LEAST_COST,
+    LEAST_SPACE,
+    CapError,
+    Payoff,
+    Rule,
+)
+from epq_desktop.model.plan import PROMISED_GAP, Plan
+from epq_desktop.model.problem import Problem
+from epq_desktop.optimize.convex.program import NO_PLAN
+from epq_desktop.optimize.planner import Planner, PlannerFactory
+from epq_desktop.optimize.search.orders.efficient import EfficientOrders
+from epq_desktop.optimize.search.plant.common_search import Found
+from epq_desktop.optimize.search.plant.effort import Effort
+from epq_desktop.optimize.search.plant.figures import machine_flags
+from epq_desktop.optimize.search.plant.one_by_one import (
+    least_area_bound,
+    solved_in_turn,
+)
+from epq_desktop.optimize.search.plant.timing import Timed
+
+OUT_OF_TIME = marked("The plant's search stopped at `time_limit`; this is its best plan by then.")
+NONE_FOUND = marked(
+    "No assignment was found that meets all the limits, but none was ruled out either. Raise "
+    "`time_limit`, or ease the tightest limit."
+)
+NOT_BY_SCIP = (
+    "SCIP times a plant's common cycles only, so the fast engine made this plan. The engine check "
+    "still compares it with SCIP."
+)
+FOR_LEAST_COST, FOR_LEAST_SPACE, FOR_A_METHOD = 0.5, 0.2, 0.3  # shares of time_limit
+SAME_SPACE, SAME_COST = 1e-7, 1e-10  # what the cone solver cannot tell apart
+
+
+class Request(NamedTuple):
+    """One of several methods that are asked for together, and the seconds left for it."""
+
+    method: str
+    among: int
+    seconds: float
+
+
+class PlantPlanner(Planner):
+    def __init__(
+        self, problem: Problem, one_machine: PlannerFactory, engine: str, progress: Progress
+    ) -> None:
+        self.problem, self.one_machine = problem, one_machine
+        self.engine, self.progress = engine, progress
+        self.limit = problem.settings.time_limit
+        self._deadline = time.monotonic() + self.limit
+        self._found: dict[Rule, Found] = {}
+        self._late: set[Rule] = set()
+        self._request = Request("", 1, self.limit)
+        self.notes: tuple[str, ...] = ()
+
+    @abstractmethod
+    def _search(self, rule: Rule, effort: Effort) -> Found: ...
+
+    @abstractmethod
+    def found(self, rule: Rule, request: Request) -> Found:
+        """With a plan; otherwise it raises as `best` does."""
+
+    @abstractmethod
+    def _cost_bound(self) -> float: ...
+
+    def _searched(self, rule: Rule, share: float, seconds: float | None = None) -> Found:
+        if rule not in self._found:
+            self.progress.report(
+                1 - self._time_left() / self.limit, "Assigning products to machines"
+            )
+            effort = Effort(share * self.limit, seconds or share * self.limit, self.progress)
+            self._found[rule] = self._search(rule, effort)
+            if effort.was_late:
+                self._late.add(rule)
+        return self._found[rule]
+
+    def was_late(self, rule: Rule) -> bool:
+        return bool(self._late & {rule, LEAST_COST, LEAST_SPACE})
+
+    def _time_left(self) -> float:
+        return max(self._deadline - time.monotonic(), 0.0)
+
+    def _offer(self, rule: Rule, timed: Timed) -> None:
+        """The least-cost plan stands in until the search for the problem's own method begins."""
+        own = self.problem.settings.method
+        method = self._request.method or ("cost" if rule == LEAST_COST else "space")
+        if method == own or (method == "cost" and not self._request.method):
+            self.progress.offer(
+                lambda: replace(timed.plan, method=method, engine="fast", gap=math.inf)
+            )
+
+    @cached_property
+    def _ends(self) -> tuple[Timed, Timed]:
+        cheap, bound = self._searched(LEAST_COST, FOR_LEAST_COST)
+        if cheap is None:
+            self._name_forbidden_changes()
+            if bound == math.inf or self._lacks_floor():
+                raise InfeasibleError(NO_PLAN)
+            raise UnprovenError(NONE_FOUND)
+        small = cheap
+        if cheap.plan.space_cost > 0:
+            small = self._searched(LEAST_SPACE, FOR_LEAST_SPACE).best or cheap
+        if small.plan.total_cost <= cheap.plan.total_cost * (1 + SAME_COST):
+            cheap = small
+        if small.plan.space_cost >= cheap.plan.space_cost * (1 - SAME_SPACE):
+            small = cheap
+        self._found[LEAST_COST] = Found(cheap, bound)
+        self._found[LEAST_SPACE] = Found(small, self._found.get(LEAST_SPACE, Found(None, 0)).bound)
+        return cheap, small
+
+    def _name_forbidden_changes(self) -> None:
+        """Raises `ForbiddenError` if a machine whose products are all given has no order."""
+        allowed = machine_flags(self.problem, "can_make", True)
+        for machine, own in zip(self.problem.machines, allowed, strict=True):
+            if machine.changeovers and own.any() and allowed[:, own].sum() == own.sum():
+                rules = machine.changeovers.take(np.flatnonzero(own))
+                if rules.forbidden.any() and self.problem.settings.policy == "common":
+                    EfficientOrders(rules, self._deadline, self.progress.quiet())
+
+    def _lacks_floor(self) -> bool:
+        limit = self.problem.settings.area_limit
+        if limit is None or self.problem.settings.policy != "common":
+            return False
+        seconds = FOR_LEAST_SPACE * self.limit
+        return least_area_bound(self.problem, Effort(seconds, seconds, self.progress)) > limit
+
+    def _own_payoff(self) -> Payoff:
+        cheap, small = self._ends
+        least = small.plan.space_cost * (small.plan.space_cost > 2 * small.no_space)
+        most = least if cheap is small else cheap.plan.space_cost
+        return Payoff(cheap.plan.total_cost, most, least, small.plan.total_cost)
+
+    def best(self, rule: Rule, method: str = "") -> Plan:
+        answer = self.best_of_each({method: rule})[method]
+        if isinstance(answer, CapError):
+            raise answer
+        return answer
+
+    def best_of_each(self, rules: Mapping[str, Rule]) -> dict[str, Plan | CapError]:
+        _ = self.payoff
+        deadline = time.monotonic() + max(self._time_left(), FOR_A_METHOD * self.limit)
+        answers: dict[str, Found | CapError] = {}
+        for done, (method, rule) in enumerate(rules.items()):
+            seconds = max(deadline - time.monotonic(), 1e-3) / (len(rules) - done)
+            try:
+                answers[method] = self.found(rule, Request(method, len(rules), seconds))
+            except CapError as error:
+                answers[method] = error
+        known = [one.best for one in answers.values() if isinstance(one, Found) and one.best]
+        return {
+            method: answer
+            if isinstance(answer, CapError)
+            else self._plan(rules[method], answer, known)
+            for method, answer in answers.items()
+        }
+
+    def _plan(self, rule: Rule, found: Found, others: list[Timed]) -> Plan:
+        """A search that is not exhaustive may be beaten by another method's."""
+        best = found.best
+        assert best
+        for other in others:
+            cost, space = other.plan.total_cost, other.plan.space_cost
+            within = cost <= rule.cost_cap and space <= rule.space_cap
+            if within and other.score(rule) < best.score(rule) - 10 * best.margin(rule):
+                best = other
+        plan, notes, engine = best.plan, list(self.notes), self.engine
+        if engine == "scip" and self.problem.settings.policy == "common":
+            plan = solved_in_turn(plan, rule, self.one_machine, self.progress)
+        elif engine == "scip":
+            engine, notes = "fast", [*notes, NOT_BY_SCIP]
+        cost, space = plan.total_cost, plan.space_cost
+        cost_bound = max(self._cost_bound(), 0.0)
+        bound = max(found.bound, rule.value(cost_bound, 0))
+        is_zero = rule.value(cost, space) - bound <= 2 * rule.matrix[:, 1].max() * best.no_space
+        gap = 0.0 if is_zero else rule.gap(cost, space, bound)
+        if gap > PROMISED_GAP and self.was_late(rule):
+            notes.append(OUT_OF_TIME)
+        labelled = Plan(
+            self.problem, plan.timetables, engine=engine, gap=gap,
+            lower_bound=min(cost_bound, cost), warnings=(*notes, *plan.warnings),
+        )  # fmt: skip
+        return checked(labelled, rule)
