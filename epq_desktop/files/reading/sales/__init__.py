@@ -1,0 +1,1 @@
+"""Reading past sales: order lines, or a column per week or month."""
