@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from epq_desktop.base.errors import SolveError, list_names
+from epq_desktop.base.wording import marked
 from epq_desktop.model.limit_use import BINDING, BROKEN, LimitUse, broken_limits, limit_uses
 from epq_desktop.model.objective import Rule
 from epq_desktop.model.plan import Plan
@@ -95,21 +96,27 @@ def _warnings(plan: Plan, uses: list[LimitUse]) -> list[str]:
     settings, data = plan.problem.settings, plan.problem.data
     binding = {use.key for use in uses if use.binding}
     wrong_unit = f"The time unit may be wrong (it is “{settings.time_unit}”)"
-    warnings = []
+    warnings: list[str] = []
     if settings.min_cycle is None and "min_cycle" in binding:
         has_setups = any(timetable.setup_time.any() for timetable in plan.timetables)
         cause = wrong_unit if has_setups else "There are no setup times"
         warnings.append(
-            f"The cycle sits on the default shortest cycle of one hour. {cause}; check the "
-            "inputs, or set min_cycle."
+            marked(
+                "The cycle sits on the default shortest cycle of one hour. {}; check the "
+                "inputs, or set `min_cycle`.",
+                cause,
+            )
         )
     if settings.max_cycle is None and "max_cycle" in binding:
         cause = wrong_unit if data.holding_cost.any() else "There are no holding costs"
         if any(timetable.cycle.lost.any() for timetable in plan.timetables):
             cause = "Lost sales may be cheaper than production"
         warnings.append(
-            f"The cycle sits on the default longest cycle of ten years. {cause}; check the "
-            "inputs, or set max_cycle."
+            marked(
+                "The cycle sits on the default longest cycle of ten years. {}; check the "
+                "inputs, or set `max_cycle`.",
+                cause,
+            )
         )
     if unmade := [
         timetable.problem.products[row]

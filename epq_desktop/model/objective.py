@@ -12,6 +12,7 @@ import numpy as np
 from epq_desktop.base.arrays import TINY, Floats
 from epq_desktop.base.errors import InfeasibleError
 from epq_desktop.base.figures import exact
+from epq_desktop.base.wording import marked, named
 from epq_desktop.inputs.settings import Settings
 
 # Cost is flat at its least, so a tolerance on it counts as its square root in space.
@@ -176,7 +177,12 @@ class CapError(InfeasibleError):
 
     def __str__(self) -> str:
         what = "total cost" if self.setting.startswith("cost") else "space cost"
-        return f"No plan meets {self.setting}: the least possible {what} is {exact(self.least, 8)}."
+        return marked(
+            "No plan meets {}: the least possible {} is {}.",
+            named(self.setting),
+            what,
+            exact(self.least, 8),
+        )
 
 
 def end_forced_by_caps(method: str, rule: Rule, payoff: Payoff) -> str | None:

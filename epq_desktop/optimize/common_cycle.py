@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from epq_desktop.base.errors import InfeasibleError, SolveError
 from epq_desktop.base.progress import Progress
+from epq_desktop.base.wording import marked
 from epq_desktop.inputs.settings import Settings
 from epq_desktop.model.final_check import checked
 from epq_desktop.model.objective import CapError, Payoff, Rule
@@ -60,8 +61,12 @@ class CommonPlanner(Planner):
             notes = [FELL_BACK] * (used != self.engine)
             if choice.gap > PROMISED_GAP:
                 notes.append(
-                    f"The {method} plan is proven only to within {choice.gap:.2g} of the best "
-                    "score. Raise time_limit, or check the inputs for extreme values."
+                    marked(
+                        "The {} is proven only to within {} of the best score. Raise "
+                        "`time_limit`, or check the inputs for extreme values.",
+                        f"{method} plan".strip(),
+                        f"{choice.gap:.2g}",
+                    )
                 )
             plan = self.program.plan(
                 choice.pace, choice.x, engine=used, gap=choice.gap, warnings=tuple(notes)

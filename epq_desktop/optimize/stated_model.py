@@ -9,6 +9,7 @@ from epq_desktop.optimize.answers import SecondOpinion
 from epq_desktop.optimize.scip.worker import run_in_solver_process
 
 MODEL_FORMATS = {".gms": "gams", ".nl": "nl"}
+UNEVEN_SPAN = 3  # SCIP finds no timing for unequal runs unless their repetition is bounded
 
 
 def stated(plan: Plan) -> tuple[Problem, list[tuple[Problem, RunOrder]], Rule]:
@@ -22,5 +23,10 @@ def exported_model(plan: Plan, suffix: str, progress: Progress) -> bytes:
 
 
 def second_opinion(plan: Plan, progress: Progress) -> SecondOpinion:
+    """Unequal runs are checked for repetitions within `UNEVEN_SPAN` times the plan's."""
+    spans = [
+        None if one.order.even else (one.length / UNEVEN_SPAN, one.length * UNEVEN_SPAN)
+        for one in plan.timetables
+    ]
     unit = plan.rule.size(plan.total_cost, plan.space_cost)
-    return run_in_solver_process(progress, "second_opinion", *stated(plan), unit)
+    return run_in_solver_process(progress, "second_opinion", *stated(plan), unit, spans)

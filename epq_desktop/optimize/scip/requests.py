@@ -16,12 +16,23 @@ CHECK_GAP = 1e-6  # as a plan promises
 
 
 def second_opinion(
-    report: Report, plant: Problem, machines: Machines, rule: Rule, score_unit: float
+    report: Report,
+    plant: Problem,
+    machines: Machines,
+    rule: Rule,
+    score_unit: float,
+    spans: list[tuple[float, float] | None],
 ) -> SecondOpinion:
-    """`score_unit` scales the objective to about 1, since SCIP's tolerances are absolute."""
+    """`score_unit` scales the objective to about 1, since SCIP's tolerances are absolute.
+
+    `spans` narrows each machine's repetition.
+    """
     report(0, "Solving the model as stated")
     started = time.perf_counter()
     model = readable_model(plant, machines, rule.times(1 / score_unit))
+    for length, span in zip(model.repetition.values(), spans, strict=True):
+        if span:
+            length.bounds = max(span[0], length.lb), min(span[1], length.ub)
     bound = run_scip(model, plant.settings.time_limit, CHECK_GAP, may_be_infeasible=True)
     return SecondOpinion(
         model.score.value * score_unit,

@@ -8,6 +8,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import TerminationCondition
 
 from epq_desktop.base.errors import InfeasibleError, SolveError, UnprovenError
+from epq_desktop.base.wording import marked
 from epq_desktop.optimize.convex.program import NO_PLAN
 
 Report = Callable[[float, str], None]
@@ -44,8 +45,12 @@ def run_scip(model: Any, seconds: float, gap: float, may_be_infeasible: bool) ->
         if may_be_infeasible and results.termination_condition in _INFEASIBLE:
             raise InfeasibleError(NO_PLAN)
         raise UnprovenError(
-            f"SCIP stopped without a plan ({results.termination_condition.name}). Raise "
-            f"time_limit (now {seconds:g} s), or use the fast engine."
+            marked(
+                "SCIP stopped without a plan ({}). Raise `time_limit` (now {} s), or use the "
+                "fast engine.",
+                results.termination_condition.name,
+                f"{seconds:g}",
+            )
         )
     results.solution_loader.load_vars()
     bound = results.objective_bound

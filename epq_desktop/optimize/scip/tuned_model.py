@@ -1,7 +1,7 @@
 """The convex form in Pyomo, for `--engine scip`. Import it only in the solver process.
 
-It shares its coefficients with the fast engine. `readable_model` shares none, but SCIP cannot
-prove its optimum on badly scaled problems. Space here is without the program's fixed space.
+It shares its coefficients with the fast engine. `readable_model` shares none, but SCIP often
+cannot close its gap. Space here is without the program's fixed space.
 """
 
 import math

@@ -13,13 +13,14 @@ import numpy as np
 from epq_desktop.base.arrays import Ints
 from epq_desktop.base.errors import InfeasibleError, UnprovenError, list_names
 from epq_desktop.base.progress import Progress
+from epq_desktop.base.wording import marked
 from epq_desktop.inputs.changeovers import Changeovers
 from epq_desktop.optimize.search.orders.changes import Changes
 from epq_desktop.optimize.search.orders.tours import SAME_WEIGHT, common_step, lightest
 
 SAME_TIME = 1e-7  # relative, where times share no step: ten times what SCIP can tell apart
 _LEAST_SECONDS = 0.5  # for each of the first tours, without which there is no plan to show
-OUT_OF_TIME = "No order without a forbidden change was found within time_limit. Raise it."
+OUT_OF_TIME = marked("No order without a forbidden change was found within `time_limit`. Raise it.")
 
 
 class Order(NamedTuple):

@@ -14,6 +14,7 @@ import numpy as np
 
 from epq_desktop.base.errors import InfeasibleError, UnprovenError
 from epq_desktop.base.progress import Progress
+from epq_desktop.base.wording import marked
 from epq_desktop.model.layout import Layout
 from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, CapError, Payoff, Rule
 from epq_desktop.model.plan import PROMISED_GAP, Plan
@@ -26,8 +27,10 @@ from epq_desktop.optimize.search.orders.efficient import EfficientOrders, Order,
 
 SAME_SCORE = 1e-8  # of its size: as far as the engine proves a score
 WORTH_EXPLORING = PROMISED_GAP / 2  # leaves the other half to the engine's own gap
-STOPPED = "The search for the best order stopped at time_limit; this is the best found by then."
-UNSETTLED = "No order that meets the limits was found within time_limit. Raise it."
+STOPPED = marked(
+    "The search for the best order stopped at `time_limit`; this is the best found by then."
+)
+UNSETTLED = marked("No order that meets the limits was found within `time_limit`. Raise it.")
 
 
 class _Rated(NamedTuple):
