@@ -6,6 +6,8 @@ import sys
 import traceback
 from pathlib import Path
 
+from platformdirs import user_state_path
+
 from epq_desktop.version import __version__
 
 STATE_VARIABLE = "EPQ_DESKTOP_STATE"
@@ -15,9 +17,8 @@ _MOST_LOG_BYTES = 2**20
 def state_folder() -> Path:
     if chosen := os.environ.get(STATE_VARIABLE):
         return Path(chosen)
-    if sys.platform == "win32":
-        return Path(os.environ.get("LOCALAPPDATA") or Path.home()) / "EPQ Desktop"
-    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "epq-desktop"
+    name = "EPQ Desktop" if sys.platform == "win32" else "epq-desktop"
+    return user_state_path(name, appauthor=False)
 
 
 def log_unexpected(error: BaseException) -> str:

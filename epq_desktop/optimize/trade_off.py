@@ -1,4 +1,4 @@
-"""The cost-space curve that a plan lies on, at the safety stocks chosen for it."""
+"""The cost-space curve that a plan lies on."""
 
 import time
 from contextlib import suppress
@@ -13,11 +13,12 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, SAME_COST
 from epq_desktop.model.plan import PROMISED_GAP, Plan
 from epq_desktop.model.timetable import Timetable
-from epq_desktop.optimize.convex.front import Front, Fronts
+from epq_desktop.optimize.convex.front import Front
 from epq_desktop.optimize.convex.program import Program
 from epq_desktop.optimize.convex.timing import Timer
 from epq_desktop.optimize.search.orders.efficient import EfficientOrders
 from epq_desktop.optimize.search.plant.variations import plant_curve
+from epq_desktop.optimize.search.safety.front import simulated_curve
 from epq_desktop.optimize.solver import Solver
 from epq_desktop.optimize.variations import program_for
 
@@ -37,15 +38,20 @@ class Curve(NamedTuple):
 
 def trade_off(plan: Plan, progress: Progress, solver: Solver | None = None) -> Curve | None:
     """None where it is one point. A common cycle may change its order along it; others may not."""
-    if plan.problem.is_plant:
-        points = plant_curve(plan, progress)
+    solver = solver or Solver()
+    if plan.simulated or plan.problem.is_plant:
+        points = (
+            simulated_curve(plan, solver.planner, progress)
+            if plan.simulated
+            else plant_curve(plan, progress)
+        )
         return None if points is None else Curve(*points)
     [timetable] = plan.timetables
     program = program_for(timetable.problem, timetable.order)
     try:
         if program is None:
             return _timed_curve(timetable, progress)
-        fronts = [(solver.fronts if solver else Fronts()).of(program, progress)]
+        fronts = [solver.fronts.of(program, progress)]
     except UnprovenError:
         return None
     fronts += _other_orders(program, progress)

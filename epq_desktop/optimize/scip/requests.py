@@ -13,6 +13,7 @@ from epq_desktop.optimize.scip.running import Report, run_scip
 
 __all__ = ["export", "second_opinion", "solve_rule", "solve_rules"]
 CHECK_GAP = 1e-6  # as a plan promises
+STALL_NODES = 2000  # with no better plan in so many, SCIP would only be polishing its bound
 
 
 def second_opinion(
@@ -33,7 +34,7 @@ def second_opinion(
     for length, span in zip(model.repetition.values(), spans, strict=True):
         if span:
             length.bounds = max(span[0], length.lb), min(span[1], length.ub)
-    bound = run_scip(model, plant.settings.time_limit, CHECK_GAP, may_be_infeasible=True)
+    bound = run_scip(model, plant.settings.time_limit, CHECK_GAP, True, STALL_NODES)
     return SecondOpinion(
         model.score.value * score_unit,
         bound * score_unit,

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any
 
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import TerminationCondition
+from pyomo.contrib.solver.solvers.scip import scip_direct
 
 from epq_desktop.base.errors import InfeasibleError, SolveError, UnprovenError
 from epq_desktop.base.wording import marked
@@ -14,7 +16,7 @@ from epq_desktop.optimize.convex.program import NO_PLAN
 Report = Callable[[float, str], None]
 NO_BOUND = -1e20  # SCIP's own minus infinity; JSON has none
 _OPTIONS = {
-    "display/verblevel": 0,  # a full log pipe would hang the solve
+    "display/verblevel": 0,
     "numerics/feastol": 1e-8,  # at 1e-9, SCIP's own epsilon, it cuts off the optimum
     # With these reductions on, it missed the optimum of some badly scaled problems.
     "constraints/nonlinear/checkvarlocks": "d",
@@ -24,8 +26,14 @@ _OPTIONS = {
 }
 _INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded)
 
+# Pyomo reads SCIP's output from a pipe, in a thread that cannot run while SCIP holds the GIL. The
+# LP solver warns whatever the verbosity, and once the pipe is full the solve hangs for good.
+scip_direct.capture_output = lambda *_, **__: nullcontext()
 
-def run_scip(model: Any, seconds: float, gap: float, may_be_infeasible: bool) -> float:
+
+def run_scip(
+    model: Any, seconds: float, gap: float, may_be_infeasible: bool, stall_nodes: int = -1
+) -> float:
     """Load the best solution into the model and return the proven bound."""
     try:
         results = SolverFactory("scip_direct").solve(
@@ -35,7 +43,7 @@ def run_scip(model: Any, seconds: float, gap: float, may_be_infeasible: bool) ->
             time_limit=seconds,
             rel_gap=gap,
             abs_gap=gap / 10,
-            solver_options=_OPTIONS,
+            solver_options=_OPTIONS | {"limits/stallnodes": stall_nodes},
         )
     except Exception as error:  # SCIP raises bare exceptions on numerical trouble
         raise SolveError(
