@@ -15,6 +15,7 @@ from epq_desktop.files.reading.quantities import (
     count_like_products,
     unneeded_links,
 )
+from epq_desktop.files.reading.sales.reader import SALES, sales_reader
 from epq_desktop.files.reading.samples import preview_of
 from epq_desktop.files.reading.second_figures import set_aside_second_figures
 from epq_desktop.files.reading.source import Context, Source
@@ -59,7 +60,12 @@ class Assembly:
             grid = unlabelled_grid(source.rows, self.inputs) or find_grid(
                 source.rows, bool(source.record)
             )
-        reader = GridReader(source, grid, context) if grid else TableReader(source, name, context)
+        if name == SALES:
+            reader = sales_reader(source, context, self.progress)
+        else:
+            reader = (
+                GridReader(source, grid, context) if grid else TableReader(source, name, context)
+            )
         if name != PRODUCTS and not reader.lines:
             return
         reader.read(self.progress)

@@ -12,6 +12,7 @@ from epq_desktop.files.reading.assembly import Assembly, note_unused
 from epq_desktop.files.reading.choices import Choices, Reading, Remarks
 from epq_desktop.files.reading.delimited import decode, split_rows
 from epq_desktop.files.reading.opening import open_spreadsheet
+from epq_desktop.files.reading.sales.reader import SALES, long_sales_text
 from epq_desktop.files.reading.sheets import Sheets
 from epq_desktop.files.reading.size_limits import too_large
 from epq_desktop.files.reading.source import Source
@@ -78,6 +79,9 @@ def add_text(
     usual_mark: str | None = None,
 ) -> None:
     """`label` stands before the addresses of its cells."""
+    if name == SALES and (source := long_sales_text(text, place, label, usual_mark)):
+        assembly.add(name, source)
+        return
     rows, separator = split_rows(text, place, kind=TABLES[name])
     if not any(rows):
         raise refusal(place, "It is empty.", f"Put the {name} in it, one per row, under headings.")
