@@ -56,9 +56,8 @@ class _Cells:
         middle = cycles.mean(axis=0)
         pace = (2 - cycles / middle) / middle
         fits = f.allowed & (f.shortest <= cycles[1]) & (f.longest >= cycles[0])
-        on_time = f.shared_prices(prices)[0, :, None]
         costs = f.respond(prices, cycles)[1] + prices.cost * f.setup_cost * pace
-        self.costs = np.where(fits, costs + on_time * f.setup_time, OUT)
+        self.costs = np.where(fits, costs, OUT)
         least_used = f.least_used
         self.uses = [least_used[0] + f.setup_time * pace]  # as shares of the machine's room
         if f.used.base[1].any():
@@ -75,11 +74,10 @@ def common_cycle_bound(
     assert prices.cycles is not None
     f, free = figures, figures.free
     low, high = float(np.nanmin(prices.cycles)), float(np.nanmax(prices.cycles))
+    prices = prices.per_time()
     cells = _Cells(f, prices, low / 2.5, high * 2.5)
     forced = f.allowed & (f.allowed.sum(axis=0) == 1)
-    shared = f.shared_prices(prices)
-    base = (cells.costs * forced).sum(axis=-1) - (shared * f.per_cycle).sum(axis=0)
-    base -= cells.cycles[..., 0] * (shared * f.per_time).sum(axis=0)
+    base = (cells.costs * forced).sum(axis=-1) - f.share_credit(prices)
     base_uses = [(use * forced).sum(axis=-1) - 1 for use in cells.uses]
     costs, uses = cells.costs[..., free].copy(), [use[..., free].copy() for use in cells.uses]
     del cells

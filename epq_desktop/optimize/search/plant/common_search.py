@@ -214,7 +214,7 @@ class _Run:
                 start or completed(estimate, plant.usual),
                 patience if is_exact else patience // 3,
                 1 if is_exact and not plant.has_changeovers else KEPT,
-                RESTARTS if patience and is_exact and rule.matrix[:, 0].any() else 0,
+                RESTARTS if patience and is_exact else 0,
             )
             self._placement, leader = found[0], self.time(parts_from(found[0]))
             for placement in found[1:]:

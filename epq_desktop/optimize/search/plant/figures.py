@@ -1,6 +1,6 @@
 """What each product would cost and use on each machine, as arrays of machines by products."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -27,10 +27,21 @@ class Prices:
     offset: float = 0.0
     shared: Floats | None = None  # SHARED by machines, per unit that one cycle uses
     cycles: Floats | None = None  # where they were found; NaN on an idle machine
+    on_share: Floats | None = None  # per machine, the shortage limit's price per time unit
 
     @property
     def weights(self) -> Floats:
         return np.array([self.cost, self.space, self.area])
+
+    def per_time(self) -> "Prices":
+        """With the shortage limit priced per time unit, and the other shared limits not at all.
+
+        A price per cycle is exact for the products it was found for, but lets others gain without
+        end by a long cycle. This one is a little low for all alike.
+        """
+        if self.shared is None or self.cycles is None:
+            return self
+        return replace(self, shared=None, on_share=self.shared[2] * np.nan_to_num(self.cycles))
 
     def times(self, factor: float) -> "Prices":
         shared = None if self.shared is None else self.shared * factor
@@ -128,6 +139,10 @@ class PlantFigures:
             return np.zeros_like(self.per_time)
         return prices.shared * np.array([[self.loses_sales], [self.loses_sales], [True]])
 
+    def share_credit(self, prices: Prices) -> Floats:
+        """What each machine's whole shortage limit is worth."""
+        return self.per_time[2] * (0.0 if prices.on_share is None else prices.on_share)
+
     def respond(self, prices: Prices, cycles: Floats, where: Any = ...) -> tuple[Floats, Floats]:
         """Each product's best shortage x at the given cycles, and its priced cost without setup.
 
@@ -142,12 +157,14 @@ class PlantFigures:
             )[where]
             for part in ("base", "slope")
         )
-        flow = prices.cost * self.flow.base[where]
+        flow, flow_slope = prices.cost * self.flow.base[where], prices.cost * self.flow.slope
+        if prices.on_share is not None:
+            flow_slope = flow_slope + prices.on_share[:, None] * self.used.slope[2]
         base = base + prices.cost * self.floor[where]
         if not self.has_shortages:
             return 0 * flow, flow + cycles * base
         curve, centre = prices.cost * self.curve[where], self.centre[where]
-        slope = slope + prices.cost * self.flow.slope[where] / cycles
+        slope = slope + flow_slope[where] / cycles
         x = np.clip(centre - slope / (2 * np.maximum(curve, 1e-150)), 0, 1)
         return x, flow + cycles * (base + slope * x + curve * (x - centre) ** 2)
 

@@ -142,7 +142,7 @@ class PlantPlanner(Planner):
 
     def _own_payoff(self) -> Payoff:
         cheap, small = self._ends
-        least = small.plan.space_cost * (small.plan.space_cost > 2 * small.no_space)
+        least = 0.0 if small.no_space else small.plan.space_cost
         most = least if cheap is small else cheap.plan.space_cost
         return Payoff(cheap.plan.total_cost, most, least, small.plan.total_cost)
 
@@ -187,8 +187,9 @@ class PlantPlanner(Planner):
         cost, space = plan.total_cost, plan.space_cost
         cost_bound = max(self._cost_bound(), 0.0)
         bound = max(found.bound, rule.value(cost_bound, 0))
-        is_zero = rule.value(cost, space) - bound <= 2 * rule.matrix[:, 1].max() * best.no_space
-        gap = 0.0 if is_zero else rule.gap(cost, space, bound)
+        gap = rule.gap(cost, space, bound)
+        if best.no_space and rule.value(cost, 0) <= bound + best.margin(rule):
+            gap = 0.0  # what is left is rounding, relative to a space cost of nothing
         if gap > PROMISED_GAP and self.was_late(rule):
             notes.append(OUT_OF_TIME)
         labelled = Plan(

@@ -90,13 +90,20 @@ class ProductSets:
         return np.where(load > 1 + ROUNDING, np.inf, shortest), longest * (1 + ROUNDING)
 
     def lowest(self, prices: Prices) -> Floats:
-        """Each set's least priced cost. Lost sales bend it, so cells are finest at its cycle."""
+        """No plan of a set has a lower priced cost."""
+        lowest = self._lowest(prices, self.figures.loses_sales)
+        if self.figures.shared_prices(prices)[:, self.machine].any():
+            return np.maximum(lowest, self._lowest(prices.per_time(), is_bent=True))
+        return lowest
+
+    def _lowest(self, prices: Prices, is_bent: bool) -> Floats:
+        """A cost that is not linear in the cycle is cut into cells, finest at the prices' own."""
         f, m = self.figures, self.machine
         if not f.allowed[m].any():
             return np.zeros(len(self))
         least, most = f.shortest[m, f.allowed[m]].min(), f.longest[m, f.allowed[m]].max()
-        edges = np.geomspace(least, most * (1 + 1e-3), 32 if f.loses_sales else 2)
-        if f.loses_sales and prices.cycles is not None and prices.cycles[m] > 0:
+        edges = np.geomspace(least, most * (1 + 1e-3), 32 if is_bent else 2)
+        if is_bent and prices.cycles is not None and prices.cycles[m] > 0:
             edges = np.unique(np.append(edges, prices.cycles[m] * _AROUND_CYCLE))
         edges, shared = edges[:, None], f.shared_prices(prices)[:, m]
         at_edges = self._total(f.respond(prices, edges, m)[1]) - edges * (shared @ f.per_time[:, m])
@@ -108,4 +115,5 @@ class ProductSets:
         values = setups / cycle + at_edges[:-1] + slope * (cycle - edges[:-1])
         lowest = np.where(low <= high, values, np.inf).min(axis=0) - shared @ f.per_cycle[:, m]
         lowest += shared[0] * (self._total(f.setup_time[m]) + self.change_time)
+        lowest -= f.share_credit(prices)[m]
         return np.where(self.chosen.any(axis=1) | bool(len(self.forced)), lowest, 0.0)

@@ -21,7 +21,7 @@ from epq_desktop.optimize.search.plant.timing import Part, PlantTimer, Timed
 
 MOST_FREE = 24
 MOST_SETS = 1 << 17
-MOST_SETS_WITH_LOST_SALES = 1 << 13  # each is then priced in some sixty cells
+MOST_BENT_SETS = 1 << 13  # with lost sales or a shortage limit, each is priced in sixty cells
 MOST_CANDIDATES = 400_000
 FEW_CANDIDATES = 20_000
 MOST_PAIRINGS = 60_000_000
@@ -35,7 +35,10 @@ def sets_of(figures: PlantFigures, allowed: Flags) -> list[ProductSets] | None:
     """None for a plant that is too large to list."""
     if (allowed.sum(axis=0) > 1).sum() > MOST_FREE:
         return None
-    most, found = MOST_SETS_WITH_LOST_SALES if figures.loses_sales else MOST_SETS, []
+    most, found = (
+        MOST_BENT_SETS if figures.loses_sales or figures.used.slope.any() else MOST_SETS,
+        [],
+    )
     for machine in range(figures.machines):
         if (sets := ProductSets.of(figures, allowed, machine, most)) is None:
             return None

@@ -31,9 +31,11 @@ from epq_desktop.optimize.search.plant.figures import SHARED, Prices
 from epq_desktop.optimize.search.plant.joint_program import JointProgram
 from epq_desktop.optimize.search.plant.machine_block import MachineBlock
 
+TIE_ROOMS = (3e-10, CAP_ROOM, AT_CAP)
 MOST_DESCENTS = 25
 MOST_KEPT_BLOCKS = 2000
 NO_SPACE = 1e-9  # of the space that whole lots would take: what the solver leaves of zero
+NEAR_NO_SPACE = 10
 
 
 class Part(NamedTuple):
@@ -64,7 +66,7 @@ class Timed:
     prices: Prices
     bound: float  # on the score of any timing of these parts
     roots: Floats
-    no_space: float  # a space cost that cannot be told from 0
+    no_space: float  # if the plan's space cost is about 0, how much of it is rounding
 
     def score(self, rule: Rule) -> float:
         return rule.value(self.plan.total_cost, self.plan.space_cost)
@@ -215,13 +217,15 @@ class PlantTimer:
         prices = program.prices(optimum.prices)
         shared[:, machines], cycles[machines] = prices.shared, [t.length for t in timetables]
         roots = [block.root_of_plan(t) for block, t in zip(blocks, timetables, strict=True)]
+        plan = Plan(self.problem, timetables)
+        no_space = NO_SPACE * sum(self._block(part).space_unit for part in parts)
         return Timed(
             tuple(parts),
-            Plan(self.problem, timetables),
+            plan,
             replace(prices, shared=shared, cycles=cycles),
             program.origin + program.unit * optimum.bound,
             np.array(roots),
-            NO_SPACE * sum(block.space_unit for block in blocks),
+            no_space * (plan.space_cost < NEAR_NO_SPACE * no_space),
         )
 
 
@@ -239,7 +243,7 @@ def _halves(chords: Floats, found: Timed, best: Timed) -> list[Floats]:
 
 
 def tie_rules(timed: Timed, rule: Rule) -> list[Rule]:
-    """Where space alone sets the score, the least cost at that space; the second has more room."""
+    """Where space alone sets the score, the least cost at that space; each has more room."""
     plan, score, margin = timed.plan, timed.score(rule), timed.margin(rule)
     terms = zip(rule.pieces, rule.terms(plan.total_cost, plan.space_cost), strict=True)
     if any(on_cost > 0 and term > score - margin for (on_cost, _, _), term in terms):
@@ -247,6 +251,6 @@ def tie_rules(timed: Timed, rule: Rule) -> list[Rule]:
     if plan.total_cost > rule.cost_cap * (1 - AIMED_GAP):
         return []
     allowed = [(score - fixed) / on_g for on_z, on_g, fixed in rule.pieces if on_g and not on_z]
-    space = max(min(allowed, default=math.inf), plan.space_cost)
-    caps = (space * (1 + room) + timed.no_space * room / AT_CAP for room in (CAP_ROOM, AT_CAP))
-    return [replace(LEAST_COST, space_cap=min(cap, rule.space_cap)) for cap in caps]
+    rooms = (plan.space_cost * (1 + room) + timed.no_space * room / AT_CAP for room in TIE_ROOMS)
+    caps = (min(max(min(allowed, default=math.inf), room), rule.space_cap) for room in rooms)
+    return [replace(LEAST_COST, space_cap=cap) for cap in dict.fromkeys(caps)]

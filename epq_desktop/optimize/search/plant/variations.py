@@ -13,11 +13,10 @@ from epq_desktop.model.final_check import checked
 from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, Rule
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, vary_data, vary_settings
-from epq_desktop.optimize.convex.timing import AT_CAP
 from epq_desktop.optimize.search.plant.common_search import CommonSearch
 from epq_desktop.optimize.search.plant.effort import Effort
 from epq_desktop.optimize.search.plant.one_by_one import least_area_bound
-from epq_desktop.optimize.search.plant.plant_planner import NONE_FOUND, SAME_SPACE
+from epq_desktop.optimize.search.plant.plant_planner import NONE_FOUND, SAME_COST, SAME_SPACE
 from epq_desktop.optimize.search.plant.timing import PlantTimer, Timed, parts_of, tie_rules
 
 SECONDS_PER_POINT = 1.0
@@ -88,6 +87,8 @@ def plant_curve(plan: Plan, progress: Progress) -> tuple[Floats, Floats, Floats,
     cheap, small = best(LEAST_COST, [own]), best(LEAST_SPACE, [own])
     if not (cheap and small) or small.plan.space_cost >= cheap.plan.space_cost * (1 - SAME_SPACE):
         return None
+    if cheap.no_space or small.plan.total_cost <= cheap.plan.total_cost * (1 + SAME_COST):
+        return None
     count = 25 if len(problem.products) <= 200 else 9
     caps = np.linspace(small.plan.space_cost, cheap.plan.space_cost, count)[1:-1]
     points = [small]
@@ -96,7 +97,7 @@ def plant_curve(plan: Plan, progress: Progress) -> tuple[Floats, Floats, Floats,
     efficient: list[Timed] = []
     for point in sorted([*points, cheap], key=lambda timed: timed.plan.space_cost):
         last = efficient[-1].plan if efficient else None
-        if last is None or point.plan.total_cost < last.total_cost * (1 - AT_CAP / 1000):
+        if last is None or point.plan.total_cost < last.total_cost * (1 - SAME_COST):
             efficient.append(point)
     space, cost, period, saving = np.array([
         (p.plan.space_cost, p.plan.total_cost, p.plan.base_period, _saving(p)) for p in efficient
