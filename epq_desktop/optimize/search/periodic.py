@@ -24,9 +24,10 @@ from epq_desktop.optimize.convex.timing import Timer
 from epq_desktop.optimize.planner import Planner, PlannerFactory
 from epq_desktop.optimize.scip.worker import run_in_solver_process
 from epq_desktop.optimize.search.flexible.search import FlexibleSearch
+from epq_desktop.optimize.search.orders.efficient import ForbiddenError
 from epq_desktop.optimize.search.wheel.changeover_bound import relaxation_of
 from epq_desktop.optimize.search.wheel.effort import Effort
-from epq_desktop.optimize.search.wheel.incumbent import Offer, costs_of
+from epq_desktop.optimize.search.wheel.incumbent import Offer, beats, costs_of
 from epq_desktop.optimize.search.wheel.ordered_search import OrderedSearch
 from epq_desktop.optimize.search.wheel.search import WheelSearch
 
@@ -41,7 +42,7 @@ NOT_BY_SCIP = (
     "timed this one. The engine check still compares it with SCIP."
 )
 # Shares of `time_limit`. Planned work takes about half, which leaves room for a slower machine.
-FOR_COMMON_ORDER, FOR_WORK, FOR_AN_EXTREME, LEAST_LEFT = 0.4, 0.6, 1 / 3, 0.2
+FOR_COMMON_ORDER, FOR_WORK, FOR_AN_EXTREME, LEAST_LEFT = 0.4, 0.5, 1 / 3, 0.2
 
 
 def periodic_planner(
@@ -79,11 +80,12 @@ class PeriodicPlanner(Planner):
         self.sequences = FlexibleSearch(relaxation, timer) if is_flexible else None
         self._found: dict[Rule, _Found] = {}
         self._own_payoff: Payoff | None = None
+        self._refusal: EpqError | None = None
         try:
             self.common = common()
             self._common_payoff: Payoff | None = self.common.payoff
-        except (InfeasibleError, UnprovenError):
-            self._common_payoff = None
+        except (InfeasibleError, UnprovenError) as error:
+            self._common_payoff, self._refusal = None, error
         known = self._common_payoff
         self._has_own_extremes = known is None or (known.is_one_point and known.most_space > 0)
 
@@ -130,26 +132,31 @@ class PeriodicPlanner(Planner):
     def _search(self, rule: Rule, others: list[_Found]) -> _Found:
         """`others` were found for other rules, and may suit this one."""
         effort, offer = self._effort(rule), self._offer(rule)
-        common, is_proven = self._common_order(rule)
-        known = [*common, *(one.wheel.order for one in others if one.wheel)]
+        common = self._common_plan(rule)
+        known = [*self._common_order(common), *(one.wheel.order for one in others if one.wheel)]
         best = wheel = self.wheels.best(rule, known, effort, offer)
+        if common and self.wheels.frequencies.keeps_pins(known[0]):
+            # The fast engine times one order more precisely than the cone program does.
+            exact = replace(common.timetables[0], problem=self.problem)
+            if wheel is None or not beats(rule, costs_of(wheel), costs_of(exact)):
+                best = wheel = exact
         if self.sequences and not (wheel and self._plan(wheel, rule).gap <= PROMISED_GAP):
             sequences = [one.best for one in others if one.best and one.best is not one.wheel]
             best = self.sequences.best(rule, wheel, sequences, effort, offer)
-        return _Found(wheel, best, effort.out_of_time or not is_proven)
+        return _Found(wheel, best, effort.out_of_time or bool(common and common.gap > PROMISED_GAP))
 
-    def _common_order(self, rule: Rule) -> tuple[list[RunOrder], bool]:
-        """Even where pins rule the common cycle out, its order is a good guide.
+    def _common_plan(self, rule: Rule) -> Plan | None:
+        """Needed only for its order. A wheel may meet a cap that it cannot."""
+        with suppress(InfeasibleError, SolveError):
+            if self._common_payoff and self.problem.changeovers:
+                return self.common.best(rule)
+        return None
 
-        The flag says whether the search for that order came to its end.
-        """
-        if self._common_payoff is None:
-            return [], True
-        for one in (rule, LEAST_COST) if self.problem.changeovers else ():
-            with suppress(InfeasibleError, SolveError):  # a wheel may meet a cap that it cannot
-                plan = self.common.best(one)
-                return [plan.timetables[0].order], plan.gap <= PROMISED_GAP
-        return [RunOrder.common(np.arange(len(self.problem.products)))], True
+    def _common_order(self, plan: Plan | None) -> list[RunOrder]:
+        """Even where pins or caps rule the common cycle out, its order is a good guide."""
+        if plan := plan or self._common_plan(LEAST_COST):
+            return [plan.timetables[0].order]
+        return [RunOrder.common(np.arange(len(self.problem.products)))] * bool(self._common_payoff)
 
     def _offer(self, rule: Rule) -> Offer:
         return lambda interim: self.progress.offer(lambda: self._plan(interim(), rule))
@@ -208,7 +215,9 @@ class PeriodicPlanner(Planner):
     def _nothing_found(self, failed: _Found) -> EpqError:
         if failed.out_of_time:
             return UnprovenError(marked("No wheel was found within `time_limit`. Raise it."))
-        if self._common_payoff is None:
+        if isinstance(self._refusal, ForbiddenError | UnprovenError):
+            return self._refusal
+        if self._refusal:
             return InfeasibleError("No common cycle meets all the limits, and no wheel was found.")
         return InfeasibleError(
             "No wheel was found that keeps the pinned frequencies. Clear or lower some of the "

@@ -14,7 +14,7 @@ from epq_desktop.optimize.search.wheel.pricing import RUN_WEIGHT, Pricing
 
 MOVES_PER_STEP = 64
 MOST_COMBINED = 8
-STEP_SECONDS, CELL_SECONDS = 9e-4, 1.5e-7
+STEP_SECONDS, CELL_SECONDS = 1e-3, 1.8e-7
 
 
 @dataclass(eq=False)

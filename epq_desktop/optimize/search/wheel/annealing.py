@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -21,7 +21,8 @@ RESTARTS = 3
 STRICTER = 3.0  # after a proposal that had no timing
 # Shares of the work: the rounds, and the restarts. Exact steps get the rest, if they are needed.
 IN_ROUNDS, IN_RESTARTS = 0.6, 0.2
-SOLVE_SECONDS, SOLVE_SECONDS_PER_RUN = 3e-3, 1.5e-4
+IN_TIMING_STARTS = 0.5  # at most, on top
+SOLVE_SECONDS, SOLVE_SECONDS_PER_RUN = 4e-3, 2e-4
 
 
 class Walk(ABC):
@@ -30,11 +31,16 @@ class Walk(ABC):
     merit: float
     fits: bool
     runs: int
+    heat: ClassVar[float] = 1  # on the temperatures, where moves are coarse
 
     @property
     @abstractmethod
     def work(self) -> float:
         """The seconds that a step takes on the reference machine, by a formula."""
+
+    @property
+    def timing_work(self) -> float:
+        return SOLVE_SECONDS + SOLVE_SECONDS_PER_RUN * self.runs
 
     @property
     @abstractmethod
@@ -65,6 +71,8 @@ class Annealing:
     ) -> None:
         incumbent, rough = self.incumbent, self.pricing.is_rough
         work_share = work / (1 if rough else IN_ROUNDS + IN_RESTARTS)
+        if rough and len(starts) * starts[0].timing_work < IN_TIMING_STARTS * work:
+            starts = self._timed_first(starts)
         walk, pricing = self._rounds(starts, IN_ROUNDS * work_share), self.pricing
         for _ in range(RESTARTS):
             if self.effort.out_of_time:
@@ -76,6 +84,14 @@ class Annealing:
             incumbent.consider(walk.order())
         if rough:
             self._step_exactly(pricing, walk_at, (1 - IN_ROUNDS - IN_RESTARTS) * work)
+
+    def _timed_first(self, starts: Sequence[Walk]) -> list[Walk]:
+        """A start may show far better shortages to estimate with than the plan to beat has."""
+        for walk in starts:
+            if self.effort.may_go_on():
+                self.incumbent.consider(walk.order())
+        self.pricing = self.pricing.like(self.incumbent.best, self.pricing.strictness)
+        return [walk.repriced(self.pricing) for walk in starts]
 
     def _rounds(self, starts: Sequence[Walk], work: float) -> Walk:
         """Successive halving: the rounds share the work equally among ever fewer states."""
@@ -102,7 +118,7 @@ class Annealing:
                 by_runs[walk.runs] = walk
             if done >= work or not self.effort.may_go_on(walk.work):
                 return best
-            temperature = hot * (COLD / hot) ** (done / work) / parts
+            temperature = hot * (COLD / hot) ** (done / work) * walk.heat / parts
             done += walk.work
             walk = walk.step(temperature, self.random)
             best = walk if walk.merit < best.merit else best
@@ -115,7 +131,7 @@ class Annealing:
         while (best := incumbent.best) and done < work:
             walk = walk_at(pricing.like(best, pricing.strictness), best)
             while incumbent.best is best and done < work:
-                step = walk.work + SOLVE_SECONDS + SOLVE_SECONDS_PER_RUN * walk.runs
+                step = walk.work + walk.timing_work
                 if not self.effort.may_go_on(step):
                     return
                 done += step

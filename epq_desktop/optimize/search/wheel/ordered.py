@@ -25,7 +25,7 @@ from epq_desktop.optimize.search.wheel.pricing import (
 
 MOVES_PER_STEP = 48
 MOST_COMBINED = 6
-STEP_SECONDS, PRODUCT_SECONDS, CELL_SECONDS = 6e-4, 2e-5, 5e-8
+STEP_SECONDS, PRODUCT_SECONDS, CELL_SECONDS = 9e-4, 2.5e-5, 5e-8
 
 
 class Wheels(NamedTuple):
@@ -96,6 +96,7 @@ class WheelWalk(Walk):
     merit: float
     fits: bool
     runs: int
+    heat = 10
 
     @classmethod
     def best_of(

@@ -6,8 +6,10 @@ import numpy as np
 
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.model.objective import Rule
+from epq_desktop.model.problem import vary_machines
 from epq_desktop.model.run_order import RunOrder
 from epq_desktop.model.timetable import Timetable
+from epq_desktop.optimize.convex.run_figures import RunFigures
 from epq_desktop.optimize.convex.timing import Timer
 from epq_desktop.optimize.search.wheel.annealing import Annealing
 from epq_desktop.optimize.search.wheel.effort import Effort
@@ -16,9 +18,11 @@ from epq_desktop.optimize.search.wheel.incumbent import Incumbent, Offer
 from epq_desktop.optimize.search.wheel.ordered import Wheels, WheelWalk
 from epq_desktop.optimize.search.wheel.pricing import Pricing
 from epq_desktop.optimize.search.wheel.relaxation import Relaxation
+from epq_desktop.optimize.search.wheel.search import WheelSearch
 
 SECONDS_PER_PRODUCT = 0.08
 SHARE_OF_WORK = 0.3  # the rest is for a flexible search, so that both policies get the same wheel
+MOST_PACKED = 100  # products; the plain search takes under a second for so many
 DRAWS = 24  # of offsets, for each start
 # The starts' base periods in typical cycles, and the most periods that a product may skip.
 PERIODS = (1.0, 2), (0.7, 2), (0.7, 4), (0.5, 2), (0.5, 4), (0.5, 8), (0.35, 8), (0.25, 16)
@@ -44,6 +48,7 @@ class OrderedSearch:
             self._rounded(pricing, cycles, part * typical, most, rank, random)
             for part, most in PERIODS
         ]
+        starts += self._without_changeovers(pricing, rule, rank, effort)
         if incumbent.best:
             starts.append(self._walk_at(pricing, incumbent.best))
         work = effort.planned(
@@ -59,6 +64,22 @@ class OrderedSearch:
             layout.every[None], layout.offset[None], known.order.mean(into_period)[None]
         )
         return WheelWalk.best_of(pricing, self.frequencies, wheels, known.base_period)
+
+    def _without_changeovers(
+        self, pricing: Pricing, rule: Rule, rank: Floats, effort: Effort
+    ) -> list[WheelWalk]:
+        """Rounding is a poor start where a limit holds per period; the plain search packs them."""
+        if not self.frequencies.may_split or len(rank) > MOST_PACKED:
+            return []
+        plain = vary_machines(self.relaxation.figures.problem, changeovers=None)
+        search = WheelSearch(Relaxation(RunFigures(plain), effort.progress))
+        if (found := search.best(rule, [], effort, lambda _: None)) is None:
+            return []
+        wheels = Wheels(found.order.layout.every[None], found.order.layout.offset[None], rank[None])
+        return [
+            self._walk_at(pricing, found),
+            WheelWalk.best_of(pricing, self.frequencies, wheels, found.base_period),
+        ]
 
     def _rounded(
         self,
