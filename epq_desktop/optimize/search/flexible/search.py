@@ -10,11 +10,12 @@ from epq_desktop.model.timetable import Timetable
 from epq_desktop.optimize.convex.timing import Timer, score_of
 from epq_desktop.optimize.search.flexible.estimate import SequenceEstimator
 from epq_desktop.optimize.search.flexible.periods import in_fewest_periods
-from epq_desktop.optimize.search.flexible.starts import rounded_start, start_at
+from epq_desktop.optimize.search.flexible.starts import RoundedStarts, start_at
 from epq_desktop.optimize.search.flexible.walk import SequenceWalk
 from epq_desktop.optimize.search.wheel.annealing import Annealing
 from epq_desktop.optimize.search.wheel.effort import Effort
 from epq_desktop.optimize.search.wheel.incumbent import Incumbent, Offer
+from epq_desktop.optimize.search.wheel.ordered import ranks_in
 from epq_desktop.optimize.search.wheel.pricing import RUN_WEIGHT, Pricing
 from epq_desktop.optimize.search.wheel.relaxation import Relaxation
 
@@ -51,7 +52,7 @@ class FlexibleSearch:
         pricing = Pricing.of(self.relaxation, rule, incumbent.best)
         cycles = self.relaxation.cycles[self.relaxation.rows_for(rule)[0]]
         random = np.random.default_rng(0)
-        starts = self._starts(pricing, cycles, incumbent.best, random)
+        starts = self._starts(pricing, cycles, incumbent.best, ranks_in(wheel.order) if wheel else None, random)
         wanted = SECONDS_PER_PAIR * len(cycles) ** 2
         work = effort.planned(wanted, SHARE_OF_WORK, "Searching for a flexible wheel")
         annealing = Annealing(incumbent, pricing, effort, random)
@@ -68,9 +69,10 @@ class FlexibleSearch:
         return start_at(SequenceEstimator(pricing), known, self.counts_periods)
 
     def _starts(
-        self, pricing: Pricing, cycles: Floats, known: Timetable | None, random: np.random.Generator
+        self, pricing: Pricing, cycles: Floats, known: Timetable | None, tour: Floats | None, random: np.random.Generator
     ) -> list[SequenceWalk]:
-        estimator, step = SequenceEstimator(pricing), max(self.longest_pin, 1)
+        rounded = RoundedStarts(SequenceEstimator(pricing), cycles, tour, random)
+        step = max(self.longest_pin, 1)
         period = pricing.figures.fixed_period or (known.base_period if known else cycles.min())
         starts = [self._walk_at(pricing, known)] if known else []
         for runs in RUNS_PER_PRODUCT:
@@ -80,7 +82,7 @@ class FlexibleSearch:
                     np.clip(round(length / period / step), 1, MOST_PERIODS // step)
                 )
                 length = periods * period
-            starts.append(rounded_start(estimator, cycles, length, periods, random))
+            starts.append(rounded.best(length, periods))
         return starts
 
     def _shortest_as_good(self, annealing: Annealing, best: Timetable) -> Timetable:

@@ -14,6 +14,7 @@ from epq_desktop.optimize.search.wheel.pricing import RUN_WEIGHT, Pricing
 
 MOVES_PER_STEP = 64
 MOST_COMBINED = 8
+SHORT = 2.5  # runs per product
 STEP_SECONDS, CELL_SECONDS = 1e-3, 1.8e-7
 
 
@@ -52,6 +53,14 @@ class SequenceWalk(Walk):
         for _ in range(3):
             walk = self.best_of(estimator, walk.sequence.at(np.newaxis), self.periods, walk.idle)
         return walk
+
+    def repeated(self) -> Self | None:
+        if self.runs > SHORT * self.estimator.products:
+            return None
+        product, place, time = self.sequence
+        twice = Sequences(np.tile(product, 2), *(np.append(a, a + 1) / 2 for a in (place, time)))
+        periods = self.periods and 2 * self.periods
+        return self.best_of(self.estimator, twice.at(np.newaxis), periods, self.idle)
 
     @property
     def work(self) -> float:

@@ -14,10 +14,13 @@ from epq_desktop.optimize.search.wheel.incumbent import Incumbent
 from epq_desktop.optimize.search.wheel.pricing import Pricing
 
 # Temperatures, in shares of what one part of a plan costs.
-HOT, WARM, COLD = 0.05, 0.03, 0.004
+HOT, WARM = 0.06, 0.04
+COOLING = 2  # the power by which the temperature falls to 0
+STEPS_TO_MELT = 2
 SURVIVORS = 3  # one start in this many reaches the next round
 LEAST_STEPS = 12  # for a start to be worth its place
 RESTARTS = 3
+DOUBLE = True
 STRICTER = 3.0  # after a proposal that had no timing
 # Shares of the work: the rounds, and the restarts. Exact steps get the rest, if they are needed.
 IN_ROUNDS, IN_RESTARTS = 0.6, 0.2
@@ -52,6 +55,10 @@ class Walk(ABC):
 
     @abstractmethod
     def repriced(self, pricing: Pricing) -> Self: ...
+
+    def repeated(self) -> Self | None:
+        """The same plan twice over, if that leaves room for better ones at a bearable length."""
+        return None
 
     @abstractmethod
     def order(self) -> RunOrder: ...
@@ -102,7 +109,10 @@ class Annealing:
             sizes.append(math.ceil(sizes[-1] / SURVIVORS))
         for size in sizes:
             share = work / len(sizes) / size
-            cooled = (self._cool(walk, share, HOT, self.best_by_runs) for walk in walks[:size])
+            walks = walks[:size]
+            if DOUBLE and size < sizes[0] and (twice := walks[0].repeated()):
+                walks, share = [*walks, twice], share * size / (size + 1)
+            cooled = (self._cool(walk, share, HOT, self.best_by_runs) for walk in walks)
             walks = sorted(cooled, key=lambda walk: walk.merit)
             for walk in walks[: SURVIVORS if self.pricing.is_rough else 1]:
                 self.incumbent.consider(walk.order())
@@ -112,13 +122,15 @@ class Annealing:
 
     def _cool(self, walk: Walk, work: float, hot: float, by_runs: dict[int, Walk]) -> Walk:
         """The best state met on the way."""
-        best, done, parts = walk, 0.0, walk.parts
+        best, done = walk, 0.0
+        # With few steps for each part there is no time to melt a plan and set it again.
+        hot *= walk.heat / walk.parts * min(1, work / walk.work / walk.parts / STEPS_TO_MELT)
         while True:
             if walk.fits and walk.merit <= by_runs.get(walk.runs, walk).merit:
                 by_runs[walk.runs] = walk
             if done >= work or not self.effort.may_go_on(walk.work):
                 return best
-            temperature = hot * (COLD / hot) ** (done / work) * walk.heat / parts
+            temperature = hot * (1 - done / work) ** COOLING
             done += walk.work
             walk = walk.step(temperature, self.random)
             best = walk if walk.merit < best.merit else best

@@ -36,6 +36,12 @@ class Wheels(NamedTuple):
     rank: Floats
 
 
+def ranks_in(order: RunOrder) -> Floats:
+    """Each product's mean place within its periods, from 0 to below 1."""
+    place = np.arange(len(order.product)) - np.searchsorted(order.period, order.period)
+    return order.mean((place + 0.5) / np.bincount(order.period)[order.period])
+
+
 def rate_wheels(pricing: Pricing, wheels: Wheels, period: Floats) -> Rated:
     """`period` is a guess at each base period; `Rated.length` is the best one."""
     problem, product = pricing.figures.problem, np.argsort(wheels.rank, axis=1, kind="stable")

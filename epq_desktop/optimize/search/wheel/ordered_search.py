@@ -15,7 +15,7 @@ from epq_desktop.optimize.search.wheel.annealing import Annealing
 from epq_desktop.optimize.search.wheel.effort import Effort
 from epq_desktop.optimize.search.wheel.frequencies import Frequencies
 from epq_desktop.optimize.search.wheel.incumbent import Incumbent, Offer
-from epq_desktop.optimize.search.wheel.ordered import Wheels, WheelWalk
+from epq_desktop.optimize.search.wheel.ordered import Wheels, WheelWalk, ranks_in
 from epq_desktop.optimize.search.wheel.pricing import Pricing
 from epq_desktop.optimize.search.wheel.relaxation import Relaxation
 from epq_desktop.optimize.search.wheel.search import WheelSearch
@@ -23,7 +23,7 @@ from epq_desktop.optimize.search.wheel.search import WheelSearch
 SECONDS_PER_PRODUCT = 0.08
 SHARE_OF_WORK = 0.3  # the rest is for a flexible search, so that both policies get the same wheel
 MOST_PACKED = 100  # products; the plain search takes under a second for so many
-DRAWS = 24  # of offsets, for each start
+DRAWS = 4  # of offsets, for each start
 # The starts' base periods in typical cycles, and the most periods that a product may skip.
 PERIODS = (1.0, 2), (0.7, 2), (0.7, 4), (0.5, 2), (0.5, 4), (0.5, 8), (0.35, 8), (0.25, 16)
 
@@ -42,7 +42,7 @@ class OrderedSearch:
         pricing = Pricing.of(self.relaxation, rule, incumbent.best)
         cycles = self.relaxation.cycles[self.relaxation.rows_for(rule)[0]]
         random, products = np.random.default_rng(0), len(cycles)
-        rank = _ranks(known[0]) if known else np.arange(products, dtype=float)
+        rank = ranks_in(known[0]) if known else np.arange(products, dtype=float)
         typical = 1 / float(np.mean(1 / cycles))
         starts = [
             self._rounded(pricing, cycles, part * typical, most, rank, random)
@@ -96,24 +96,28 @@ class OrderedSearch:
         group, period = figures.problem.changeovers.group, figures.fixed_period or period
         every = 2 ** np.round(np.log2(cycles / period))
         every = self.frequencies.allowed(np.minimum(every, most * max(every.min(), 1)))
-        visits = np.full(group.max() + 1, every.max())
-        np.minimum.at(visits, group, every)
-        offsets = [_dealt(every, visits, group, every * pricing.load, random) for _ in range(DRAWS)]
-        wheels = Wheels(*np.broadcast_arrays(every, np.array(offsets), rank))
+        sizes = every * pricing.load + figures.problem.data.setup_time / period
+        # Within a stretch of one group, frequent and long runs first: then few have to wait.
+        ranked = np.argsort(rank, kind="stable")
+        stretch = np.cumsum(np.diff(group[ranked], prepend=-1) != 0)
+        ranked = ranked[np.lexsort((-sizes[ranked], every[ranked], stretch))]
+        offsets = [_listed(every, group, sizes, ranked, random) for _ in range(DRAWS)]
+        wheels = Wheels(*np.broadcast_arrays(every, np.array(offsets), np.argsort(ranked) * 1.0))
         return WheelWalk.best_of(pricing, self.frequencies, wheels, period).repriced(pricing)
 
 
-def _ranks(order: RunOrder) -> Floats:
-    place = np.arange(len(order.product)) - np.searchsorted(order.period, order.period)
-    return order.mean(place.astype(float))
-
-
-def _dealt(
-    every: Ints, visits: Ints, group: Ints, load: Floats, random: np.random.Generator
+def _listed(
+    every: Ints, group: Ints, sizes: Floats, ranked: Ints, random: np.random.Generator
 ) -> Ints:
-    """Offsets dealt in turn, heaviest runs first, so that the periods' loads come out alike."""
-    turn = np.empty(len(every), np.int64)
-    turn[np.lexsort((-load * random.uniform(1, 2, len(load)), every, group))] = np.arange(
-        len(every)
-    )
-    return (random.permutation(len(visits))[group] + visits[group] * turn) % every
+    """List scheduling: each product in turn takes the offset at which it can start first."""
+    offset, free = np.zeros(len(every), np.int64), np.zeros(int(every.max()))
+    visits: dict[int, tuple[int, int]] = {}
+    for product in ranked.tolist():
+        step, size = int(every[product]), sizes[product]
+        starts = free.reshape(-1, step).max(axis=0)
+        choice = starts + size * random.random(step)
+        apart, first = visits.setdefault(int(group[product]), (step, int(choice.argmin())))
+        apart = min(apart, step)
+        offset[product] = at = first % apart + apart * choice[first % apart :: apart].argmin()
+        free[at::step] = starts[at] + size
+    return offset
