@@ -95,18 +95,18 @@ def schedule_warnings(schedule: Schedule) -> list[str]:
     return warnings + _floor_warnings(schedule) + _input_warnings(schedule)
 
 
+def stock_out_sentence(schedule: Schedule, one: StockOut) -> str:
+    until = moment_text(one.end) if one.end else "after the horizon"
+    hours = hours_up(one.extra_hours)
+    return (
+        f"{one.product} is out of stock from {moment_text(one.start)} until {until}, short by "
+        f"{figure(one.units)} {units_of(schedule.plan.problem).quantity}; {exact(hours)} extra "
+        f"hour{'s' * (hours != 1)} before then would prevent it."
+    )
+
+
 def _stock_out_warnings(schedule: Schedule) -> list[str]:
-    unit = units_of(schedule.plan.problem).quantity
-
-    def sentence(one: StockOut) -> str:
-        until = moment_text(one.end) if one.end else "after the horizon"
-        return (
-            f"{one.product} is out of stock from {moment_text(one.start)} until {until}, short by "
-            f"{figure(one.units)} {unit}; {exact(hours_up(one.extra_hours))} extra hours before "
-            "then would prevent it."
-        )
-
-    sentences = [sentence(one) for one in schedule.stock_outs[:_MOST_NAMED]]
+    sentences = [stock_out_sentence(schedule, one) for one in schedule.stock_outs[:_MOST_NAMED]]
     if (more := len(schedule.stock_outs) - _MOST_NAMED) > 0:
         sentences.append(f"{more:,} more stock-out{'s follow' if more > 1 else ' follows'}.")
     return sentences

@@ -69,6 +69,13 @@ class Schedule:
         return [run for course in self.courses for run in self.runs_of(course)]
 
     def runs_of(self, course: Course) -> list[DatedRun]:
+        return self._runs[course]
+
+    @cached_property
+    def _runs(self) -> dict[Course, list[DatedRun]]:
+        return {course: self._dated(course) for course in self.courses}
+
+    def _dated(self, course: Course) -> list[DatedRun]:
         runs, names, moment = course.runs, course.line.problem.products, self.calendar.moment
         hours = np.array([runs.setup_start, runs.production_start, runs.rework_start, runs.end]).T
         if self.from_stock:  # down to the second, so that no run starts after its stock is gone

@@ -15,7 +15,7 @@ class WorkingTime:
     def __init__(self, settings: Settings) -> None:
         self.first_date = settings.start_date or dt.date.today()
         self.holidays = frozenset(settings.holidays)
-        self._week = _weekly_spans(settings)
+        self._week = weekly_spans(settings)
         # The working spans so far: when each opens, and the seconds worked before it.
         self._opens: list[dt.datetime] = []
         self._worked = [0.0]
@@ -31,6 +31,12 @@ class WorkingTime:
     @property
     def days_in_first_year(self) -> int:
         return sum(self.is_working(self.first_date + dt.timedelta(day)) for day in range(365))
+
+    def opening_hours(self, date: dt.date) -> tuple[dt.datetime, dt.datetime]:
+        """When a working day begins and ends."""
+        midnight, spans = dt.datetime.combine(date, dt.time()), self._week[date.weekday()]
+        opens, closes = (dt.timedelta(seconds=round(at)) for at in (spans[0][0], sum(spans[-1])))
+        return midnight + opens, midnight + closes
 
     def _add_day(self) -> None:
         date = self._next_date
@@ -66,7 +72,7 @@ class WorkingTime:
         ]
 
 
-def _weekly_spans(settings: Settings) -> list[list[tuple[float, float]]]:
+def weekly_spans(settings: Settings) -> list[list[tuple[float, float]]]:
     """For each weekday, each span's start and length in seconds."""
     if settings.shifts:
         return [[(60 * a, 60 * (b - a)) for a, b in spans] for spans in settings.shifts.days]
