@@ -18,8 +18,8 @@ _MOST_STOCK_OUTS = 5
 _NEW_PAGE = ' style="page-break-before: always"'
 # The fields of a `ListedRun` and the blanks to fill in, each with its share of the width.
 _COLUMNS = (
-    ("setup", "Setup", 10), ("production", "Production", 14), ("product", "Product", 23),
-    ("quantity", "Start", 11), ("packs", "Packs", 11), ("end", "End", 18), ("", "Made", 13),
+    ("setup", "Setup", 10), ("production", "Production", 18), ("product", "Product", 21),
+    ("quantity", "Make", 11), ("packs", "Packs", 11), ("end", "End", 18), ("", "Made", 11),
 )  # fmt: skip
 _TABLE = (
     '<table width="100%" cellspacing="0" cellpadding="5" border="1" '
@@ -39,7 +39,11 @@ def run_list_document(
 
 
 def _machine_html(schedule: Schedule, course: Course, first: int, days: int, new_page: bool) -> str:
-    problem, calendar, machine = schedule.plan.problem, schedule.calendar, course.line.timetable.machine
+    problem, calendar, machine = (
+        schedule.plan.problem,
+        schedule.calendar,
+        course.line.timetable.machine,
+    )
     ends = (first, min(first + days, calendar.days) - 1)
     start, last = (calendar.first_date + dt.timedelta(day) for day in ends)
     title = escape(f"Run list: {machine}" if problem.is_plant else "Run list")
@@ -49,8 +53,13 @@ def _machine_html(schedule: Schedule, course: Course, first: int, days: int, new
         f'<p class="faint">{day_text(start)} to {day_text(last)} {last.year}. Planned from {basis} '
         f"on {day_text(calendar.first_date)}.</p>",
     ]
-    short = [one for one in schedule.stock_outs if one.machine == machine and one.start.date() <= last]
-    parts += [f"<p><b>{escape(stock_out_sentence(schedule, one))}</b></p>" for one in short[:_MOST_STOCK_OUTS]]
+    short = [
+        one for one in schedule.stock_outs if one.machine == machine and one.start.date() <= last
+    ]
+    parts += [
+        f"<p><b>{escape(stock_out_sentence(schedule, one))}</b></p>"
+        for one in short[:_MOST_STOCK_OUTS]
+    ]
     columns = [one for one in _COLUMNS if one[0] != "packs" or course.line.rules.has_pack.any()]
     unit, total = units_of(problem).quantity, sum(width for *_, width in columns)
     heads = (
@@ -59,7 +68,9 @@ def _machine_html(schedule: Schedule, course: Course, first: int, days: int, new
         for key, label, width in columns
     )
     # The name heads every page, since pages get parted on a shop floor.
-    named = f'<tr><td colspan="{len(columns)}"><b>{escape(machine)}</b></td></tr>' * problem.is_plant
+    named = (
+        f'<tr><td colspan="{len(columns)}"><b>{escape(machine)}</b></td></tr>' * problem.is_plant
+    )
     parts.append(f"{_TABLE}<thead>{named}<tr>{''.join(heads)}</tr></thead>")
     count = 0
     for day in run_days(schedule, course, first, days):
@@ -84,7 +95,9 @@ def _day_html(day: RunDay, keys: list[str]) -> str:
         cells = []
         for key in keys:
             text = escape(getattr(run, key, ""))
-            text = f'<b style="font-size: 14px">{text}</b>' if key in ("product", "quantity") else text
+            text = (
+                f'<b style="font-size: 14px">{text}</b>' if key in ("product", "quantity") else text
+            )
             cells.append(f'<td align="{_side(key)}" valign="middle">{text}</td>')
         rows.append(f"<tr>{''.join(cells)}</tr>")
     return "".join(rows)

@@ -116,4 +116,4 @@ _SETTINGS = (
 # fmt: on
 
 SETTINGS = {setting.name: setting for setting in _SETTINGS}
-SCHEDULE_SETTINGS = ("start_date", "horizon_days", "holidays", "running")
+SCHEDULE_SETTINGS = ("start_date", "horizon_days", "running", "work_days", "day_start", "holidays")

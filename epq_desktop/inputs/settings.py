@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from epq_desktop.base.errors import Fault
+from epq_desktop.base.wording import marked, named
 from epq_desktop.inputs.cells import BadCell, Cell, cell_text
 from epq_desktop.inputs.holidays import read_date, read_dates
 from epq_desktop.inputs.setting_table import SETTINGS, Form, Setting
@@ -95,7 +96,7 @@ def read_settings(
 
     def fault(name: str, cause: str, remedy: str) -> None:
         cell = (places or {}).get(name)
-        place = f"{cell} (setting {name})" if cell else f"Setting {name}"
+        place = marked("{} (setting {})", cell, named(name)) if cell else "Setting " + named(name)
         faults.append(Fault(place, cause, remedy, setting=name))
 
     def read(names: list[str]) -> Settings:
@@ -114,7 +115,7 @@ def read_settings(
     if settings.shortest_cycle > settings.longest_cycle * (1 + 1e-12):
         fault("min_cycle", "The shortest cycle is above the longest.", "Lower it, or swap the two.")
     if settings.space_cap is not None and settings.cost_cap is not None:
-        fault("cost_cap", "Both space_cap and cost_cap are given.", "Clear one of them.")
+        fault("cost_cap", marked("Both `space_cap` and `cost_cap` are given."), "Clear one of them.")
     return settings, faults
 
 

@@ -17,23 +17,6 @@ _SPELLINGS = {
 UNIT_OF_WORD = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 ALL_TIME_UNITS = tuple(_SPELLINGS)
 
-_BULK_WORDS = (
-    "t mt ton tonne kt kg kgs kilo kilogram g gram lb lbs pound oz cwt "
-    "l lt ltr litre liter ml hl kl gal gallon bbl m3 m³ cbm "
-    "m metre meter km ft feet yd yard m2 m² sqm"
-)
-_BULK_UNITS = frozenset(_BULK_WORDS.split())
-
-
-def is_bulk(quantity_unit: str) -> bool:
-    """Whether goods in this unit are measured and not counted.
-
-    >>> is_bulk("Tonnes"), is_bulk("kg"), is_bulk("cases")
-    (True, True, False)
-    """
-    word = quantity_unit.strip(" .").lower().removeprefix("metric ")
-    return word in _BULK_UNITS or (len(word) > 3 and word.removesuffix("s") in _BULK_UNITS)
-
 
 @dataclass(frozen=True)
 class Calendar:

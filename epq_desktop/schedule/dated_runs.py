@@ -11,6 +11,7 @@ import numpy as np
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import refusal
 from epq_desktop.base.progress import Progress
+from epq_desktop.base.wording import marked
 from epq_desktop.model.plan import Plan
 from epq_desktop.schedule.course import (
     Course,
@@ -186,7 +187,7 @@ def _refuse_too_much(lines: list[Line], horizon: float, from_stock: bool) -> Non
     count = sum(run_count(line, periods_to_cover(line, horizon)) for line in lines)
     if count > MOST_RUNS:
         cause = f"The schedule would have {count:,} runs; the most is {MOST_RUNS:,}."
-        raise refusal("Setting horizon_days", cause, "Shorten the horizon.")
+        raise refusal(marked("Setting `horizon_days`"), cause, "Shorten the horizon.")
     for line in lines:
         refuse_endless_runs(line)
         if from_stock and line.count > MOST_PRODUCTS_FROM_STOCK:

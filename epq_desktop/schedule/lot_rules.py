@@ -7,7 +7,7 @@ import numpy as np
 
 from epq_desktop.base.arrays import Flags, Floats
 from epq_desktop.inputs.cells import cell_text
-from epq_desktop.inputs.units import is_bulk
+from epq_desktop.inputs.measures import QUANTITY_OF_WORD, is_divisible
 from epq_desktop.model.plan import Plan
 
 ON_A_STEP = 1e-7  # of a step: what arithmetic adds to a quantity that is a whole number of them
@@ -38,20 +38,24 @@ def multiples(counts: Floats, steps: Floats) -> Floats:
     return products
 
 
+def _is_bulk(unit: str) -> bool:
+    return is_divisible(QUANTITY_OF_WORD.get(unit.strip(" .").lower(), ""))
+
+
 def lot_rules(plan: Plan) -> LotRules:
     """A blank pack size means whole units, and for bulk goods five digits of the lot."""
     data, inputs = plan.problem.data, plan.problem.document.inputs
     count = len(plan.problem.products)
     place = {name: row for row, name in enumerate(inputs.names)}
     rows = [place[name] for name in plan.problem.products]  # one machine's part has fewer
-    has_pack, bulk = data.pack_size != 1, is_bulk(plan.problem.settings.quantity_unit or "")
+    has_pack, bulk = data.pack_size != 1, _is_bulk(plan.problem.settings.quantity_unit or "")
     if packs := inputs.column("pack_size"):
         has_pack |= np.array([packs.cells[row] is not None for row in rows])
     in_bulk = np.full(count, bulk)
     for column in inputs.columns:
         if column.own and column.name.strip().lower() in _UNIT_HEADINGS:
             units = [cell_text(column.cells[row]) for row in rows]
-            in_bulk = np.array([is_bulk(unit) if unit else bulk for unit in units])
+            in_bulk = np.array([_is_bulk(unit) if unit else bulk for unit in units])
     digits = np.floor(np.log10(np.maximum(plan.by_product.lot_size, 1e-6))) + 1
     fine = 10.0 ** np.minimum(digits - _BULK_DIGITS, -1)
     step = np.where(in_bulk & ~has_pack, fine, data.pack_size)

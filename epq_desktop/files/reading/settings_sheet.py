@@ -1,6 +1,8 @@
 """Settings from a sheet of names and values, or typed as name=value."""
 
+import datetime as dt
 import re
+from epq_desktop.inputs.dates import read_date
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -56,6 +58,10 @@ def setting_value(name: str, cell: Cell, mark: str | None, unit: str | None = No
     if is_blank(cell) or isinstance(cell, BadCell):
         return cell if isinstance(cell, BadCell) else None
     form, text = SETTINGS[name].form if name in SETTINGS else None, cell_text(cell).strip()
+    if form is Form.DATES:
+        return holiday_text([cell])
+    if form is Form.DATE and isinstance(date := read_date(cell), dt.date):
+        return cell_text(date)
     if form not in (Form.NUMBER, Form.DURATION):
         return _METHOD_KEYS.get(tidy(text), text) if name == "method" else text
     if form is Form.DURATION and (parts := split_duration(text)):
@@ -88,7 +94,7 @@ def note_stray_settings(rows: list[Row], where: str, remarks: Remarks) -> None:
 
 
 def read_settings_sheet(
-    rows: list[Row], sheet: str, mark: str | None
+    rows: list[Row], sheet: str, mark: str | None, day_first: bool | None = None
 ) -> tuple[dict[str, Cell], dict[str, str]]:
     """The values, and the cell of each. Names may run down a column or along a row."""
 
@@ -144,7 +150,7 @@ def read_settings_sheet(
             value = BadCell(both, f"It is also set in {places[name]}: {both}.", "Keep one of them.")
         values[name] = value
         places[name] = Origin(sheet, sideways).locate(line, values_at)
-    return {name: _joined(name, items) for name, items in lists.items()} | values, places
+    return {name: _joined(name, items, day_first) for name, items in lists.items()} | values, places
 
 
 def _list_items(name: str, cells: Row, is_named: bool) -> list[Cell]:
@@ -167,7 +173,7 @@ def _list_items(name: str, cells: Row, is_named: bool) -> list[Cell]:
     return first + [cell for cell in cells[1:] if belongs(cell)]
 
 
-def _joined(name: str, items: list[Cell]) -> str:
+def _joined(name: str, items: list[Cell], day_first: bool | None) -> Cell:
     if SETTINGS[name].form is Form.DATES:
-        return holiday_text(items)
+        return holiday_text(items, day_first)
     return "; ".join(dict.fromkeys(shown_text(item).strip() for item in items))

@@ -43,7 +43,9 @@ class _Names:
     def __init__(self, names: tuple[str, ...]) -> None:
         counts = Counter(map(self._plain, names))
         self._exact = {name.strip(): row for row, name in enumerate(names) if name.strip()}
-        self._loose = {self._plain(n): row for n, row in self._exact.items() if counts[self._plain(n)] == 1}
+        self._loose = {
+            self._plain(n): row for n, row in self._exact.items() if counts[self._plain(n)] == 1
+        }
 
     @staticmethod
     def _plain(name: str) -> str:
@@ -68,22 +70,35 @@ def read_stock_file(path: Path, inputs: Inputs, usual_mark: str, progress: Progr
     if not (sheets := [s for s in book.sheet_names if s not in book.hidden] or book.sheet_names):
         raise refusal(path.name, "It has no worksheet.", "Put the stock list on one.")
     sheet = max(sheets, key=named)
-    return _read_rows(book.rows(sheet, progress), names, book.usual_mark or usual_mark, path.name, sheet)
+    return _read_rows(
+        book.rows(sheet, progress), names, book.usual_mark or usual_mark, path.name, sheet
+    )
 
 
-def read_stock_text(text: str, inputs: Inputs, usual_mark: str, place: str = "The pasted list") -> StockList:
+def read_stock_text(
+    text: str, inputs: Inputs, usual_mark: str, place: str = "The pasted list"
+) -> StockList:
     """Raises `InputError`, and then nothing is to be updated."""
     rows, separator = split_rows(text, place, "\t" if "\t" in text else None)
-    return _read_rows(rows, _Names(inputs.names), "." if separator == "," else usual_mark, place, "")
+    return _read_rows(
+        rows, _Names(inputs.names), "." if separator == "," else usual_mark, place, ""
+    )
 
 
-def _read_rows(rows: list[Row], names: _Names, usual_mark: str, place: str, sheet: str) -> StockList:
-    named = [{names.row_of(cell_at(row, at)) for row in rows} - {None} for at in range(max(map(len, rows), default=0))]
+def _read_rows(
+    rows: list[Row], names: _Names, usual_mark: str, place: str, sheet: str
+) -> StockList:
+    named = [
+        {names.row_of(cell_at(row, at)) for row in rows} - {None}
+        for at in range(max(map(len, rows), default=0))
+    ]
     if not any(named):
         remedy = "Give a column of product names and one of quantities."
         raise refusal(place, "It names none of the products.", remedy)
     name_at = max(range(len(named)), key=lambda at: len(named[at]))
-    lines = [line for line, row in enumerate(rows) if names.row_of(cell_at(row, name_at)) is not None]
+    lines = [
+        line for line, row in enumerate(rows) if names.row_of(cell_at(row, name_at)) is not None
+    ]
     others = [at for at in range(len(named)) if at != name_at]
     top = next(
         (line for line in range(lines[0] - 1, -1, -1) if _is_heading(rows[line], others)), -1
@@ -110,7 +125,9 @@ def _read_rows(rows: list[Row], names: _Names, usual_mark: str, place: str, shee
     if faults:
         raise InputError(faults)
     unit = _unit_of(shown_text(cell_at(headings, quantity_at)))
-    return StockList(quantities, unit, list(dict.fromkeys(unmatched)), list(dict.fromkeys(repeated)))
+    return StockList(
+        quantities, unit, list(dict.fromkeys(unmatched)), list(dict.fromkeys(repeated))
+    )
 
 
 def _is_number(cell: Cell) -> bool:
@@ -131,8 +148,13 @@ def _quantity_column(rows: list[Row], headings: Row, columns: list[int], place: 
     found = stock or counted or likely or (columns if len(columns) == 1 and not numeric else [])
     if len(found) == 1:
         return found[0]
-    shown = [f"“{shown_text(cell_at(headings, at))}”" if texts[at] else f"column {at + 1}" for at in found]
-    cause = f"{list_names(shown)} could each be the stock." if found else "It has no stock quantities."
+    shown = [
+        f"“{shown_text(cell_at(headings, at))}”" if texts[at] else f"column {at + 1}"
+        for at in found
+    ]
+    cause = (
+        f"{list_names(shown)} could each be the stock." if found else "It has no stock quantities."
+    )
     raise refusal(place, cause, "Keep only the columns with the product and its quantity.")
 
 

@@ -36,6 +36,7 @@ class ScheduleChart(PlanChart):
         self._gantt.invertY()
         self._gantt.hideAxis("bottom")
         self._gantt.getAxis("left").setStyle(tickLength=0)
+        self._stock.getAxis("bottom").setStyle(hideOverlappingLabels=False)
         self._stock.showGrid(y=True, alpha=0.2)
         self._lanes: list[list[DatedRun]] = []
         self._curves: dict[str, tuple[Floats, Floats]] = {}
@@ -74,7 +75,8 @@ class ScheduleChart(PlanChart):
 
     @property
     def _closed(self) -> QColor:
-        return QColor(*((7 * a + b) // 8 for a, b in zip(self.paper.getRgb(), self.ink.getRgb(), strict=True)))  # type: ignore[call-overload]
+        is_dark = self.paper.lightness() < 128
+        return self.paper.lighter(150) if is_dark else self.paper.darker(112)
 
     def _draw_runs(self, shown: Shown) -> list[str]:
         schedule, names, by_machine = self._schedule, shown.drawn(), len(shown.timetables) > 1
@@ -93,7 +95,9 @@ class ScheduleChart(PlanChart):
                 stops.add(index, self._day(stop.start), length, faded(_ALARM, 70))
         for lane, runs in enumerate(self._lanes):
             for run in runs[:_MOST_BARS]:
-                colour = QColor(shown.colour(run.product) if by_machine or run.product in places else GREY)
+                colour = QColor(
+                    shown.colour(run.product) if by_machine or run.product in places else GREY
+                )
                 colour.setAlpha(255 if shown.product in (None, run.product) else 80)
                 setup, start, end = map(self._day, (run.setup_start, run.production_start, run.end))
                 bars.add(lane, setup, start - setup, faded(self.ink, colour.alpha()))
@@ -115,7 +119,9 @@ class ScheduleChart(PlanChart):
             hours, stock = schedule.paths[shown.row(name)]
             bends = np.interp(hours, worked, edges) if len(edges) else edges
             days = np.unique(np.clip([*bends, *edges, self._from, self._to], self._from, self._to))
-            levels = np.interp(np.interp(days, edges, worked) if len(edges) else 0 * days, hours, stock)
+            levels = np.interp(
+                np.interp(days, edges, worked) if len(edges) else 0 * days, hours, stock
+            )
             self._curves[name] = days, levels
             pen = pg.mkPen(shown.colour(name), width=2)
             self._stock.addItem(pg.PlotCurveItem(days, levels, pen=pen, antialias=True))
@@ -123,12 +129,18 @@ class ScheduleChart(PlanChart):
         high = max(1e-9, *(levels.max() for _, levels in self._curves.values()))
         self._stock.setYRange(low, high, padding=0.06)
         self._stock.addItem(pg.InfiniteLine(0, 0, pen=pg.mkPen(self.ink)))
-        if shown.product and (safety := shown.plan.by_product.safety_stock[shown.row(shown.product)]):
+        if shown.product and (
+            safety := shown.plan.by_product.safety_stock[shown.row(shown.product)]
+        ):
             self._stock.addItem(pg.InfiniteLine(safety, 0, pen=self._dashes))
             self.write(self._stock, "Safety stock", self._to, safety, (1, 0))
         products = {shown.product} if shown.product else set(shown.part.problem.products)
-        if starts := [self._day(one.start) for one in schedule.stock_outs if one.product in products]:
-            marks = pg.ScatterPlotItem(starts, [0] * len(starts), symbol="t", size=12, brush=_ALARM, pen=None)
+        if starts := [
+            self._day(one.start) for one in schedule.stock_outs if one.product in products
+        ]:
+            marks = pg.ScatterPlotItem(
+                starts, [0] * len(starts), symbol="t", size=12, brush=_ALARM, pen=None
+            )
             self._stock.addItem(marks)
         self.label(self._stock, heading("Stock", units_of(shown.plan.problem).quantity), None)
         return high
@@ -163,13 +175,18 @@ class ScheduleChart(PlanChart):
     def _mark_arrival(self, shown: Shown) -> None:
         schedule = self._schedule
         hours = max(c.joined for c in schedule.courses if c.line.timetable in shown.timetables)
-        if 0 < hours < math.inf and self._from < (day := self._day(schedule.calendar.moment(hours))) < self._to:
+        if (
+            0 < hours < math.inf
+            and self._from < (day := self._day(schedule.calendar.moment(hours))) < self._to
+        ):
             for plot in self.plots:
                 line = pg.InfiniteLine(day, pen=self._dashes)
                 line.setZValue(2)
                 plot.addItem(line, ignoreBounds=True)
             is_late = day > self._from + 0.8 * (self._to - self._from)
-            label = self.write(self._stock, "Plan reached", day, self._stock.viewRange()[1][1], (is_late, 0))
+            label = self.write(
+                self._stock, "Plan reached", day, self._stock.viewRange()[1][1], (is_late, 0)
+            )
             label.fill = pg.mkBrush(faded(self.paper, 200))
 
     def found_at(self, position: QPointF) -> tuple[str | None, str]:

@@ -7,7 +7,12 @@ from PySide6.QtWidgets import QWidget
 
 from epq_desktop.base.errors import EpqError, list_names
 from epq_desktop.base.progress import Cancelled, Progress
-from epq_desktop.files.reading.stock_list import StockList, read_stock_file, read_stock_text, with_stock
+from epq_desktop.files.reading.stock_list import (
+    StockList,
+    read_stock_file,
+    read_stock_text,
+    with_stock,
+)
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.tasks import run_and_wait
 from epq_desktop.gui.documents.document_state import DocumentState
@@ -60,11 +65,15 @@ def _ask_about_gaps(parent: QWidget, inputs: Inputs, stock: StockList) -> str:
         "On several lines, and added up": stock.repeated,
         "Not in the list": [inputs.names[row] for row in missing],
     }
-    lines = [f"{what}: {list_names(names, _MOST_LISTED)}." for what, names in remarks.items() if names]
+    lines = [
+        f"{what}: {list_names(names, _MOST_LISTED)}." for what, names in remarks.items() if names
+    ]
     if not lines:
         return KEEP
     count = len(stock.quantities)
-    text = "\n\n".join([f"The list gives the stock of {count:,} product{'s' * (count > 1)}.", *lines])
+    text = "\n\n".join(
+        [f"The list gives the stock of {count:,} product{'s' * (count > 1)}.", *lines]
+    )
     if column and any(column.cells[row] for row in missing):
         return dialogs.ask(parent, text, [KEEP, ZERO, CANCEL])
     return dialogs.ask(parent, text, ["Update", CANCEL])

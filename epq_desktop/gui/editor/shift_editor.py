@@ -8,9 +8,27 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QWidget
 
 from epq_desktop.base.figures import exact
 from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.widgets import ERROR_TINT, Banner, Text, add_action, button, caption, column, menu_button, row
+from epq_desktop.gui.widgets import (
+    ERROR_TINT,
+    Banner,
+    Text,
+    add_action,
+    button,
+    caption,
+    column,
+    menu_button,
+    row,
+)
 from epq_desktop.inputs.cells import Cell
-from epq_desktop.inputs.shifts import DAY_MINUTES, WEEKDAYS, Shifts, Span, Unusable, read_shifts, spans_text
+from epq_desktop.inputs.shifts import (
+    DAY_MINUTES,
+    WEEKDAYS,
+    Shifts,
+    Span,
+    Unusable,
+    read_shifts,
+    spans_text,
+)
 from epq_desktop.inputs.working_week import SET_BY_SHIFTS
 from epq_desktop.presentation.palette import PRODUCT_COLOURS
 from epq_desktop.schedule.working_time import weekly_spans
@@ -69,7 +87,10 @@ class ShiftEditor(QWidget):
         self._follow()
 
     def _follow(self) -> None:
-        week = [[(round(a / 60), round((a + length) / 60)) for a, length in day] for day in weekly_spans(self.state.settings)]
+        week = [
+            [(round(a / 60), round((a + length) / 60)) for a, length in day]
+            for day in weekly_spans(self.state.settings)
+        ]
         if (texts := list(map(spans_text, week))) == self._shown:
             return  # an unfinished entry outlives other edits
         self._shown = texts
@@ -86,7 +107,11 @@ class ShiftEditor(QWidget):
         if texts == self._shown:
             self.trouble.hide()
         else:
-            self._use("; ".join(f"{day} {text}" for day, text in zip(WEEKDAYS, texts, strict=True) if text))
+            self._use(
+                "; ".join(
+                    f"{day} {text}" for day, text in zip(WEEKDAYS, texts, strict=True) if text
+                )
+            )
 
     def _use(self, text: str) -> None:
         try:

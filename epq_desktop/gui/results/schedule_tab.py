@@ -81,7 +81,11 @@ class ScheduleTab(ResultTab):
         self.pages = QTabWidget(documentMode=True)
         self.pages.setAccessibleName("Schedule")
         self.pages.addTab(_page(self._chart_page()), "Chart")
-        for name, stack in (("Runs", self.runs), ("Stock", self.stock), ("ERP parameters", self.parameters)):
+        for name, stack in (
+            ("Runs", self.runs),
+            ("Stock", self.stock),
+            ("ERP parameters", self.parameters),
+        ):
             self.pages.addTab(scrolling(_page(column(stack))), name)
         self.pages.addTab(scrolling(_page(self._calendar_page())), "Calendar")
         self.span = QComboBox()
@@ -90,8 +94,16 @@ class ScheduleTab(ResultTab):
         self.span.setToolTip("The days that are charted and printed.")
         self.span.currentIndexChanged.connect(self._show_chart)
         tools = row(
-            button("Paste stock", partial(stock_actions.paste_stock, self, self.state), "Update the stock on hand from a copied list of products and quantities."),
-            button("Open stock…", partial(stock_actions.open_stock, self, self.state), "Update the stock on hand from a file."),
+            button(
+                "Paste stock",
+                partial(stock_actions.paste_stock, self, self.state),
+                "Update the stock on hand from a copied list of products and quantities.",
+            ),
+            button(
+                "Open stock…",
+                partial(stock_actions.open_stock, self, self.state),
+                "Update the stock on hand from a file.",
+            ),
             None,
             caption("Days shown", self.span),
             self.span,
@@ -103,10 +115,18 @@ class ScheduleTab(ResultTab):
     def _chart_page(self) -> QLayout:
         from epq_desktop.gui.charts.schedule_chart import ScheduleChart
 
-        self.chart, self.choice, self.readout = ScheduleChart(), ProductChoice(self.selection), Line(faint=True)
+        self.chart, self.choice, self.readout = (
+            ScheduleChart(),
+            ProductChoice(self.selection),
+            Line(faint=True),
+        )
         self.chart.setMinimumHeight(250)
         self.chart.hovered.connect(lambda text: self.readout.setText(text or self.shown.drawn_note))
-        self.chart.clicked.connect(lambda name: self.selection.select_product(None if name == self.selection.product else name))
+        self.chart.clicked.connect(
+            lambda name: self.selection.select_product(
+                None if name == self.selection.product else name
+            )
+        )
         self.first_day = QScrollBar(Qt.Orientation.Horizontal)
         self.first_day.setAccessibleName("First day shown")
         self.first_day.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -116,9 +136,17 @@ class ScheduleTab(ResultTab):
 
     def _calendar_page(self) -> QLayout:
         self.shifts = ShiftEditor(self.state)
-        downtime = button("Downtime…", partial(self.state.reveal, "downtime"), "When a machine stands still while demand goes on.")
-        self._running = button("On the machines now…", partial(self.state.reveal, "machines", "running"))
-        return column(settings_grid(self.editors), self.shifts, row(downtime, self._running, None), None)
+        downtime = button(
+            "Downtime…",
+            partial(self.state.reveal, "downtime"),
+            "When a machine stands still while demand goes on.",
+        )
+        self._running = button(
+            "On the machines now…", partial(self.state.reveal, "machines", "running")
+        )
+        return column(
+            settings_grid(self.editors, across=3), self.shifts, row(downtime, self._running, None), None
+        )
 
     def present(self, result: Result) -> None:
         if self.figures and self.figures.schedule and self.figures.schedule.plan is not result.plan:
@@ -131,7 +159,9 @@ class ScheduleTab(ResultTab):
         self.outlook.setText(figures.outlook)
         self.warnings.hide()
         if more := figures.warnings[1:]:
-            self.warnings.say(in_words(figures.warnings[0]), f"{len(more)} more", self._open_details)
+            self.warnings.say(
+                in_words(figures.warnings[0]), f"{len(more)} more", self._open_details
+            )
         elif figures.warnings:
             self.warnings.say(in_words(figures.warnings[0]))
         self.choice.offer(shown.part.problem.products)
@@ -161,7 +191,9 @@ class ScheduleTab(ResultTab):
         if not (schedule := self.figures and self.figures.schedule):
             return None
         courses = [c for c in schedule.courses if c.line.timetable in self.shown.timetables]
-        return run_list_document(schedule, courses, self.first_day.value(), _SPANS[self.span.currentText()])
+        return run_list_document(
+            schedule, courses, self.first_day.value(), _SPANS[self.span.currentText()]
+        )
 
     def print_out(self) -> None:
         from epq_desktop.gui import report
@@ -181,4 +213,8 @@ class ScheduleTab(ResultTab):
             add_action(menu, "Run list as &PDF…", self._save_pdf)
             tables = {"&Runs": self.figures.tables[0], "&ERP parameters": self.figures.parameters}
             for name, table in tables.items():
-                add_action(menu, f"{name} as CSV…", partial(exports.export_table, self, self.shown.narrowed(table)))
+                add_action(
+                    menu,
+                    f"{name} as CSV…",
+                    partial(exports.export_table, self, self.shown.narrowed(table)),
+                )
