@@ -115,7 +115,9 @@ def read_settings(
     if settings.shortest_cycle > settings.longest_cycle * (1 + 1e-12):
         fault("min_cycle", "The shortest cycle is above the longest.", "Lower it, or swap the two.")
     if settings.space_cap is not None and settings.cost_cap is not None:
-        fault("cost_cap", marked("Both `space_cap` and `cost_cap` are given."), "Clear one of them.")
+        fault(
+            "cost_cap", marked("Both `space_cap` and `cost_cap` are given."), "Clear one of them."
+        )
     return settings, faults
 
 

@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from epq_desktop.inputs.dates import day_comes_first, read_date
 
 from epq_desktop.files.grid import Row, cell_at, is_blank, shown_text
 from epq_desktop.files.reading.choices import Remarks
 from epq_desktop.inputs.cells import BadCell, Cell, cell_text
+from epq_desktop.inputs.dates import day_comes_first, read_date
 from epq_desktop.inputs.document import Origin
 from epq_desktop.inputs.holidays import RANGE, dates_text, read_dates, with_plain_ranges
 from epq_desktop.inputs.shifts import Unusable
@@ -17,13 +17,14 @@ from epq_desktop.inputs.shifts import Unusable
 RANGE_WORDS = ("to", "until", "through", "-", "–", RANGE)  # in a cell between two dates
 _SHEET_NAME = re.compile(r"(?:(?:public|bank|plant|factory|company) )?holidays?(?: list| \d{4})?")
 _DATE_LIKE = re.compile(
-    r"(?:[a-z]{2,9}\.?,? )?(?:\d{1,4}[-./]\d{1,2}[-./]\d{1,4}|\d{1,2}\w*[ .-]+[a-z]{3,9}[ .,-]+\d{2,4}"
-    r"|[a-z]{3,9}\.? \d{1,2}\w*,? \d{4})",
+    r"(?:[a-z]{2,9}\.?,? )?(?:\d{1,4}[-./]\d{1,2}[-./]\d{1,4}"
+    r"|\d{1,2}\w*[ .-]+[a-z]{3,9}[ .,-]+\d{2,4}|[a-z]{3,9}\.? \d{1,2}\w*,? \d{4})",
     re.IGNORECASE,
 )
 # Not the comma of "Jan 4, 2027" or "Mon, 4 Jan"; a space only between dates in figures.
 _BETWEEN_ENTRIES = re.compile(
-    r"\s*[;\n]\s*|(?<=\d),(?!\s*\d{4}\b(?![-/.]\d))\s*|(?<=[-/.]\d\d)\s+(?=\d+[-/.]\d)"
+    r"\s*[;\n]\s*|(?<=\d),(?!\s*\d{4}\b(?![-/.]\d))\s*"
+    r"|(?:(?<=[-/.]\d\d)|(?<=[-/.]\d{4}))\s+(?=\d+[-/.]\d)"
 )
 _LAST_DAY_HEADING = re.compile(r"\b(?:to|until|till|through|end|ends|last)\b", re.IGNORECASE)
 

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import re
-from epq_desktop.inputs.dates import read_date
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -14,6 +13,7 @@ from epq_desktop.files.reading.holidays import RANGE_WORDS, holds_dates, holiday
 from epq_desktop.files.reading.numbers import parse_number, tidy
 from epq_desktop.files.reading.values import decimal_marks, duration_hours, resolve
 from epq_desktop.inputs.cells import BadCell, Cell, Percent, cell_text
+from epq_desktop.inputs.dates import read_date
 from epq_desktop.inputs.document import Origin
 from epq_desktop.inputs.holidays import read_dates
 from epq_desktop.inputs.methods import METHODS

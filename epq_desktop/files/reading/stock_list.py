@@ -12,7 +12,7 @@ from epq_desktop.files.reading.delimited import decode, split_rows
 from epq_desktop.files.reading.headings import match_heading
 from epq_desktop.files.reading.numbers import parse_number, tidy
 from epq_desktop.files.reading.opening import open_spreadsheet
-from epq_desktop.files.reading.reader import read_bytes
+from epq_desktop.files.reading.table_files import read_bytes
 from epq_desktop.files.reading.values import decimal_marks, resolve
 from epq_desktop.inputs.cells import BadCell, Cell
 from epq_desktop.inputs.document import Inputs, Origin

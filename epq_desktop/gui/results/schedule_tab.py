@@ -145,7 +145,10 @@ class ScheduleTab(ResultTab):
             "On the machines now…", partial(self.state.reveal, "machines", "running")
         )
         return column(
-            settings_grid(self.editors, across=3), self.shifts, row(downtime, self._running, None), None
+            settings_grid(self.editors, across=3),
+            self.shifts,
+            row(downtime, self._running, None),
+            None,
         )
 
     def present(self, result: Result) -> None:

@@ -7,8 +7,9 @@ import numpy as np
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.progress import Progress
 from epq_desktop.schedule.course import Course, course_from_stock
-from epq_desktop.schedule.lead_in.program import LeadIn, Start, best_lead_in
-from epq_desktop.schedule.lead_in.search import Search, unmet
+from epq_desktop.schedule.lead_in.program import best_lead_in
+from epq_desktop.schedule.lead_in.search import Search
+from epq_desktop.schedule.lead_in.start import LeadIn, Start
 from epq_desktop.schedule.line import Line
 from epq_desktop.schedule.timing import must_pause
 from epq_desktop.schedule.working_time import SECOND
@@ -76,6 +77,13 @@ def _late(start: Start, lead_in: LeadIn) -> Floats:
     return np.maximum(slots.start - empty, 0)
 
 
+def _unmet(start: Start, lead_in: LeadIn) -> Floats:
+    """The demand that meets an empty shelf before each run."""
+    line, slots = start.line, lead_in.slots
+    empty = np.maximum(slots.runs_out + line.safety_cover[slots.product], 0)
+    return np.maximum(slots.start - empty, 0) * line.demand[slots.product]
+
+
 def _finalists(search: Search) -> Iterator[LeadIn]:
     """The best lead-in; then, for when rounding spoils it, others and some in whole packs."""
     start, line = search.start, search.line
@@ -84,7 +92,7 @@ def _finalists(search: Search) -> Iterator[LeadIn]:
         product = lead_in.slots.product
         for _ in range(2 * bool(losing[product].any())):
             sure = np.where(line.may_wait[product] > 0, 1, _SURELY_LOST)
-            lost = sure * losing[product] * unmet(start, lead_in)
+            lost = sure * losing[product] * _unmet(start, lead_in)
             lead_in = best_lead_in(start, lead_in.listed, lead, lost) or lead_in
         yield lead_in
         whole = np.arange(len(product)) < _MOST_WHOLE_RUNS

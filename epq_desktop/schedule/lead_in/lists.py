@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from epq_desktop.base.arrays import Floats, Ints
-from epq_desktop.schedule.lead_in.program import LeadIn, RunList, Start
+from epq_desktop.schedule.lead_in.start import LeadIn, RunList, Start
 from epq_desktop.schedule.line import NOTHING, Line
 
 _MOST_JOINS = 64  # places in the plan that are compared

@@ -6,83 +6,30 @@ over at a time that is free, and by then every product must last until the plan 
 Inside the program, times are in periods and money in what the plan spends on a period.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
-
 import numpy as np
 
 from epq_desktop.base.arrays import Flags, Floats, Ints
 from epq_desktop.schedule.breaches import earlier_run, lead_in_periods
 from epq_desktop.schedule.lead_in.linear import LinearProgram
-from epq_desktop.schedule.line import LEAD_IN, NOTHING, Line, Slots
+from epq_desktop.schedule.lead_in.start import (
+    BELOW_SAFETY,
+    BROKEN_LIMIT,
+    EXTRA_WAIT,
+    LOST_ANYWAY,
+    NO_THIN_MARGIN,
+    NO_WIDE_MARGIN,
+    SHORTAGE,
+    SHRINKING,
+    THIN,
+    UNJOINED,
+    LeadIn,
+    RunList,
+    Start,
+)
+from epq_desktop.schedule.line import LEAD_IN, Slots
 
-# What a period's worth of each fault costs. They are far apart, so that they rank the faults.
-_UNJOINED, _SHORTAGE, _BROKEN_LIMIT, _BELOW_SAFETY = 2e7, 1e6, 1e3, 1e2
-# Against a shortage. A wide margin for rounding is seldom all needed; a thin one is cheap to keep.
-_NO_WIDE_MARGIN, _NO_THIN_MARGIN, _THIN = 0.2, 0.95, 0.005
-# A product that nothing can save waits for the others: its first run by up to so many periods
-# more, and each later run by a shrinking share of its backlog, at a small part of the price.
-_LOST_ANYWAY, _EXTRA_WAIT, _SHRINKING = 0.05, 0.5, 0.75
-_PER_ROUND = 0.001  # a round of runs must cut a shortage by this share to be worth it
-_SLOWEST = 0.05  # the least weight of a product for its low demand
 _ODD_LOT = 0.3  # the cost of a lot's distance from the plan's, against holding that much
 _SOONER = 0.1  # the worth of joining a period sooner
-
-
-class RunList(NamedTuple):
-    products: tuple[int, ...]
-    joins_at: int  # the plan's run that follows
-    before_stops: tuple[int, ...] = ()  # for each of the first stops, how many runs precede it
-
-
-class Start:
-    """Today's stock on one machine, and the weights of the program."""
-
-    def __init__(self, line: Line, on_hand: Floats, pausing: bool) -> None:
-        self.line, self.on_hand, self.pausing = line, on_hand, pausing
-        self.runs_out = on_hand / line.demand - line.safety_cover
-        self.empty = on_hand / line.demand + line.may_wait
-        data, figures = line.data, line.timetable.costs
-        self.money = (figures["setup"] + figures["holding"]) * line.period / line.hours or 1.0
-        holding = data.holding_cost * line.demand / line.hours * line.period**2 / self.money
-        self.holding = np.maximum(holding, 0.01 / line.count)  # of a period's demand for a period
-        first = line.stops.working_time(0) + line.setups_after(NOTHING).time
-        self.late = np.maximum(first - self.empty, 0)  # even if it runs first
-        self.weight = np.maximum(line.demand / line.demand.mean(), _SLOWEST)
-        self.safety_weight = np.where(self.runs_out < first, _LOST_ANYWAY, 1) / line.count
-        self.least = line.rules.least * line.cover_per_unit
-        self.planned_loss = line.timetable.order.mean(line.repetition.lost)
-
-    @property
-    def least_fault(self) -> float:
-        """What is short even if every product runs first."""
-        return float(_SHORTAGE * _LOST_ANYWAY * self.weight @ self.late) / self.line.period
-
-    def weighed(self, product: int, hours: float, is_first: bool) -> float:
-        """A shortage of so many hours' demand, as the program sees it."""
-        cheap = (self.late[product] + _EXTRA_WAIT * self.line.period) * (self.late[product] > 0)
-        cheap = min(hours, cheap * is_first)
-        return float(self.weight[product] * (hours - cheap + _LOST_ANYWAY * cheap))
-
-
-@dataclass(frozen=True, eq=False)
-class LeadIn:
-    """Times are hours."""
-
-    listed: RunList
-    slots: Slots
-    machine_end: Floats  # of each run, on the machine's clock
-    join: float  # when the plan's first run starts production
-    shortage: float  # weighted, with whatever would lead to one later
-    strain: float  # likewise, of limits, safety stock and room for rounding
-    cost: float  # beyond the plan's own
-    trouble: Floats  # each run's part of the shortage and strain
-    overtime: float
-
-    @property
-    def score(self) -> float:
-        rounds = len(self.trouble) / max(len(set(self.listed.products)), 1)
-        return self.shortage * (1 + _PER_ROUND * rounds) + self.strain + self.cost
 
 
 class _Program(LinearProgram):
@@ -108,7 +55,7 @@ class _Program(LinearProgram):
         self.first_out = np.where(again, 0, start.runs_out[product] / unit)
 
         self.has_overtime = overtime
-        self.overtime = self.variables(1, _BROKEN_LIMIT * 10, high=np.inf if overtime else 0)
+        self.overtime = self.variables(1, BROKEN_LIMIT * 10, high=np.inf if overtime else 0)
         self.begin = self.variables(count, low=-np.inf)
         self.until = self.variables(count, low=-np.inf)
         most = (line.rules.most * line.cover_per_unit)[product] / unit
@@ -139,20 +86,20 @@ class _Program(LinearProgram):
 
     def _may_be_short(self, rows: Ints, runs: Ints) -> None:
         start, product = self.start, self.product[runs]
-        price = _SHORTAGE * (np.ones(len(runs)) if self.has_overtime else start.weight[product])
+        price = SHORTAGE * (np.ones(len(runs)) if self.has_overtime else start.weight[product])
         self.fault(rows, -1, price, runs, is_shortage=True)
         if not self.has_overtime and (is_lost := start.late[product] > 0).any():
             lost, late = runs[is_lost], start.late[product[is_lost]] / self.line.period
             is_earlier = np.arange(self.count) < lost[:, None]
             number = (is_earlier & (self.product == self.product[lost, None])).sum(axis=1)
-            wait = np.maximum(late * _SHRINKING**number - _EXTRA_WAIT, 0)
-            wait = np.where(number == 0, late + _EXTRA_WAIT, wait)
-            self.fault(rows[is_lost], -1, _LOST_ANYWAY * price[is_lost], lost, True, wait)
-        price = price * np.where(self.margin[runs] < _THIN, _NO_THIN_MARGIN, _NO_WIDE_MARGIN)
+            wait = np.maximum(late * SHRINKING**number - EXTRA_WAIT, 0)
+            wait = np.where(number == 0, late + EXTRA_WAIT, wait)
+            self.fault(rows[is_lost], -1, LOST_ANYWAY * price[is_lost], lost, True, wait)
+        price = price * np.where(self.margin[runs] < THIN, NO_THIN_MARGIN, NO_WIDE_MARGIN)
         self.fault(rows, -1, price, runs, high=self.margin[runs])
         safety = self.line.safety_cover[product] / self.line.period
         if (has := safety > 0).any():
-            price = _BELOW_SAFETY * start.safety_weight[product[has]]
+            price = BELOW_SAFETY * start.safety_weight[product[has]]
             self.fault(rows[has], -1, price, runs[has], high=safety[has])
 
     def _stock_rows(self) -> None:
@@ -193,7 +140,7 @@ class _Program(LinearProgram):
         self.add(rows[is_listed], self.until[last[is_listed]])
         self.add(rows, self.join, -1)
         self.add(rows, self.surplus, -1)
-        self.fault(rows, 1, _UNJOINED * np.maximum(self.start.weight, 1), is_shortage=True)
+        self.fault(rows, 1, UNJOINED * np.maximum(self.start.weight, 1), is_shortage=True)
 
     def _add_end(self, rows: Ints, runs: Ints, sign: float) -> None:
         self.add(rows, self.begin[runs], sign)
@@ -225,7 +172,7 @@ class _Program(LinearProgram):
                 margin = self.margin_after[last]
                 row = self.rows(1, high=at - margin)
                 self._add_end(row, last, 1)
-                self.fault(row, -1, _SHORTAGE / 2, last, high=margin)
+                self.fault(row, -1, SHORTAGE / 2, last, high=margin)
             if place < self.count:
                 self.add(self.rows(1, at + self.setup[place]), self.begin[place])
         elif place:  # what the paused run has made must last until the machine goes on
@@ -263,14 +210,14 @@ class _Program(LinearProgram):
                 rows = self.rows(len(runs), high=sign * (bound[runs] - stopped))
                 self.add(rows, self.begin[runs], sign)
                 self.add(rows, self.begin[before], -sign)
-                self.fault(rows, -1, _BROKEN_LIMIT, runs)
+                self.fault(rows, -1, BROKEN_LIMIT, runs)
         self._limit_gaps_to_plan(longest)
         life = (line.data.shelf_life * line.hours - line.safety_cover)[product] / line.period
         if len(runs := np.flatnonzero(np.isfinite(life))):
             rows = self.rows(len(runs), high=life[runs] + self.stopped[runs])
             self.add(rows, self.until[runs])
             self.add(rows, self.begin[runs], -1)
-            self.fault(rows, -1, _BROKEN_LIMIT, runs)
+            self.fault(rows, -1, BROKEN_LIMIT, runs)
         if settings.budget and self.count:
             periods = lead_in_periods(product)
             spend = (line.data.making_cost / line.cover_per_unit)[product] * line.period
@@ -278,7 +225,7 @@ class _Program(LinearProgram):
             packs = np.bincount(periods, (line.data.making_cost * line.rules.step)[product])
             rows = self.rows(periods[-1] + 1, high=1 - np.minimum(packs / settings.budget, 0.1))
             self.add(rows[periods], self.cover, spend / settings.budget)
-            self.fault(rows, -1, _BROKEN_LIMIT)
+            self.fault(rows, -1, BROKEN_LIMIT)
 
     def _limit_gaps_to_plan(self, longest: Floats) -> None:
         """The longest interval also holds from a product's last listed run to its planned one."""
@@ -291,7 +238,7 @@ class _Program(LinearProgram):
             rows = self.rows(len(runs), high=room)
             self.add(rows, self.join)
             self.add(rows, self.begin[runs], -1)
-            self.fault(rows, -1, _BROKEN_LIMIT, runs)
+            self.fault(rows, -1, BROKEN_LIMIT, runs)
 
     def lead_in(self, x: Floats) -> LeadIn:
         line, product, unit = self.line, self.product, self.line.period

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import SolveError
 from epq_desktop.base.progress import Progress
 from epq_desktop.schedule.filling import Lots
@@ -19,7 +18,8 @@ from epq_desktop.schedule.lead_in.lists import (
     remedies,
     workable,
 )
-from epq_desktop.schedule.lead_in.program import LeadIn, RunList, Start, best_lead_in
+from epq_desktop.schedule.lead_in.program import best_lead_in
+from epq_desktop.schedule.lead_in.start import LeadIn, RunList, Start
 from epq_desktop.schedule.line import Line
 from epq_desktop.schedule.stops import TOUCHING
 from epq_desktop.schedule.timing import latest_starts
@@ -202,10 +202,3 @@ class Search:
         early = slots.start[used] - [stops.working_time(at) for at in starts.tolist()]
         held = (self.start.holding * line.interval)[slots.product[used]] @ early / line.period**2
         return float(lead_in.join - stops.lost[passed] - starts[0]), float(held)
-
-
-def unmet(start: Start, lead_in: LeadIn) -> Floats:
-    """The demand that meets an empty shelf before each run."""
-    line, slots = start.line, lead_in.slots
-    empty = np.maximum(slots.runs_out + line.safety_cover[slots.product], 0)
-    return np.maximum(slots.start - empty, 0) * line.demand[slots.product]
