@@ -18,7 +18,7 @@ from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.solving import Result, Solving
 from epq_desktop.gui.background.tasks import run_and_wait
 from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.documents.import_preview import read_with_preview
+from epq_desktop.gui.documents.table_import import PASTED, read_or_report
 from epq_desktop.gui.editor.clipboard import PLACE, pasted_text
 from epq_desktop.gui.widgets import decimal_mark
 from epq_desktop.inputs.document import Document, Scenario, blank_document
@@ -36,6 +36,7 @@ class FileActions(QObject):
     renamed = Signal()
     changed_on_disk = Signal(bool)
     saved = Signal(str)
+    opened_ours = Signal()
 
     def __init__(
         self,
@@ -125,26 +126,21 @@ class FileActions(QObject):
     def open(self, path: Path) -> bool:
         if not self.may_discard():
             return False
-        reading = self._read(path.name, partial(read_file, path))
+        reading = read_or_report(self.window, path.name, partial(read_file, path))
         if reading:
             self.state.load(_readied(reading.document))
             self._adopt(path.stem, path, reading.document, reading.is_ours)
+            if reading.is_ours:
+                self.opened_ours.emit()
         return reading is not None
 
     def reload(self) -> None:
         """As an undo step, so that edits made here are not lost."""
         self._commit_editors()
-        if self.path and (reading := self._read(self.path.name, partial(read_file, self.path))):
+        if self.path and (reading := read_or_report(self.window, self.path.name, partial(read_file, self.path))):
             self.state.edit("Reload", _readied(reading.document))
             self.state.undo_stack.setClean()
             self._adopt(self.path.stem, self.path, reading.document, reading.is_ours)
-
-    def _read(self, name: str, read: Callable[[Choices, Progress], Reading]) -> Reading | None:
-        try:
-            return read_with_preview(self.window, name, read)
-        except (EpqError, Cancelled) as error:
-            dialogs.report(self.window, error)
-            return None
 
     def paste_as_new(self) -> None:
         """Nothing of the open document carries over, so an example's limits cannot."""
@@ -153,29 +149,9 @@ class FileActions(QObject):
             dialogs.tell(self.window, "Copy your table in Excel first, with its headings.")
         elif self.may_discard():
             read = partial(read_text, text, PLACE, usual_mark=decimal_mark())
-            if reading := self._read("the pasted range", read):
+            if reading := read_or_report(self.window, PASTED, read):
                 self.show(reading.document, "Untitled")
                 self.state.undo_stack.resetClean()
-
-    def open_table(self, name: str) -> None:
-        pass
-
-    def paste_table(self, name: str, text: str, first_row: int) -> None:
-        """A whole table replaces the products; some columns are merged into them."""
-        inputs, mark = self.state.inputs, decimal_mark()
-
-        def read(choices: Choices, progress: Progress) -> Reading:
-            told = replace(choices, settings=inputs.settings)
-            return replace(read_text(text, PLACE, told, progress, mark), may_be_partial=True)
-
-        if reading := self._read("the pasted range", read):
-            pasted = reading.document.inputs
-            if all(pasted.column_behind(field) for field in _REQUIRED):
-                self.state.edit("Paste table", ready_to_edit(inputs.with_columns(pasted.columns)))
-            else:
-                self.state.edit(
-                    "Paste columns", merged(inputs, pasted, first_row, self.state.settings)
-                )
 
     def save(self) -> bool:
         return self.save_to(self.path) if self.path and self._may_overwrite else self.save_as()

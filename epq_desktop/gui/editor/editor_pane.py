@@ -11,6 +11,8 @@ from epq_desktop.base.errors import Fault
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.changeover_map import ChangeoverPage
+from epq_desktop.gui.documents.table_import import TableImport
+from epq_desktop.gui.editor.column_offer import ColumnOffer
 from epq_desktop.gui.editor.problem_list import ProblemList
 from epq_desktop.gui.editor.settings_tabs import SettingsTabs
 from epq_desktop.gui.editor.table_grid import TableGrid
@@ -26,14 +28,12 @@ Keys = QKeySequence.StandardKey
 
 
 class EditorPane(QWidget):
-    pasted_with_headings = Signal(str, str, int)  # as `TableGrid`'s
-    wants_file = Signal(str)  # for this table
-
     def __init__(self, state: DocumentState) -> None:
         super().__init__()
         self.state, self.tabs = state, QTabWidget()
         self.tabs.setAccessibleName("Tables")
         self.tabs.setCornerWidget(menu_button("Tables", self.fill_tables, flat=True))
+        self._import, self.offer = TableImport(self, state), ColumnOffer(state)
         self.pages: dict[str, TablePage] = {}
         self.problems, self.settings = ProblemList(), SettingsTabs(state)
         self._paste = self._grid_action("&Paste", "paste", Keys.Paste)
@@ -52,7 +52,7 @@ class EditorPane(QWidget):
         ]
         products = self._add_page(PRODUCTS)
         self.table, self.filter, self.columns = products.grid, products.filter, products.columns
-        self.body = column((self.tabs, 1), self.problems, self.settings, margin=8)
+        self.body = column(self.offer, (self.tabs, 1), self.problems, self.settings, margin=8)
         self.setLayout(self.body)
         self.problems.chosen.connect(self._go_to_fault)
         state.changed.connect(self._follow)
@@ -75,8 +75,8 @@ class EditorPane(QWidget):
         separator = QAction(page)
         separator.setSeparator(True)
         page.grid.addActions([*self.range_actions, separator, *self.row_actions])
-        page.grid.pasted_with_headings.connect(self.pasted_with_headings)
-        page.wants_file.connect(self.wants_file)
+        page.grid.pasted_with_headings.connect(self._import.paste)
+        page.wants_file.connect(self._import.open)
         if isinstance(page, ChangeoverPage):
             page.map.view.addAction(self._paste)
         self.pages[name] = page
@@ -109,14 +109,16 @@ class EditorPane(QWidget):
         menu.addSeparator()
         from_file = menu.addMenu("Open from a &file")
         for name in others:
-            add_action(from_file, f"{TABLES[name].label}…", partial(self.wants_file.emit, name))
+            add_action(from_file, f"{TABLES[name].label}…", partial(self._import.open, name))
         if (name := self.page.grid.name) != PRODUCTS:
             remove = partial(self.state.edit, f"Remove {name}", TypedTable(name=name))
             add_action(menu, f"&Remove {name}", remove)
 
     def reveal(self, name: str, field: str = "", row: int = 0) -> None:
         if name != PRODUCTS and name not in self.state.inputs.tables:
-            fields, unit = list(TABLES[name].fields), self.state.settings.time_unit
+            declared, unit = TABLES[name].fields, self.state.settings.time_unit
+            # A rule is mostly typed or pasted as From, To and a figure.
+            fields = sorted((n for n in declared if not declared[n].feeds), key="attribute".__eq__)
             self.state.edit(f"Add {name}", with_fields(TypedTable(name=name), fields, unit))
         self.tabs.setCurrentWidget(self.pages[name])
         self.page.setFocus()

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QTableVi
 from epq_desktop.base.errors import InputError
 from epq_desktop.base.progress import Cancelled
 from epq_desktop.files.grid import Row
-from epq_desktop.files.reading.locate import find_headings
+from epq_desktop.files.reading.locate import SEARCHED_LINES, find_headings
+from epq_desktop.files.reading.grids import find_grid
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.tasks import run_and_wait
 from epq_desktop.gui.documents.document_state import DocumentState
@@ -27,9 +28,14 @@ _SELECT = QItemSelectionModel.SelectionFlag.ClearAndSelect
 
 
 def _has_headings(block: list[Row], table: str) -> bool:
-    headings = find_headings(block, {})
+    """A from-to grid counts: its headings are its labels."""
+    top = block[:SEARCHED_LINES]
+    if table == "changeovers" and find_grid(block, must_be_square=False):
+        return True
+    headings = find_headings(top, {}, table)
+    least = 1 if table == "sales" else 2  # its other columns may be months
     return headings.is_complete or (
-        len(headings.fields) > 1 and not headings.sideways and len(block) > 1
+        len(headings.fields) >= least and not headings.sideways and len(block) > 1
     )
 
 

@@ -1,0 +1,77 @@
+"""Bringing one table into the open document, from a file or from the clipboard."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from epq_desktop.base.errors import EpqError
+from epq_desktop.base.progress import Cancelled, Progress
+from epq_desktop.files.reading.choices import Choices, Reading, missing_fields
+from epq_desktop.files.reading.reader import read_text
+from epq_desktop.files.reading.table_files import read_table
+from epq_desktop.gui import dialogs
+from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.documents.import_preview import Read, read_with_preview
+from epq_desktop.gui.editor.clipboard import PLACE
+from epq_desktop.gui.widgets import decimal_mark
+from epq_desktop.inputs.editing import merged, ready_to_edit
+from epq_desktop.inputs.tables import PRODUCTS
+
+PASTED = "the pasted range"
+
+
+def read_or_report(parent: QWidget, name: str, read: Read) -> Reading | None:
+    try:
+        return read_with_preview(parent, name, read)
+    except (EpqError, Cancelled) as error:
+        dialogs.report(parent, error)
+        return None
+
+
+class TableImport:
+    def __init__(self, window: QWidget, state: DocumentState) -> None:
+        self.window, self.state = window, state
+
+    def open(self, name: str) -> None:
+        for path in dialogs.files_to_open(self.window):
+            self._take(name, path, path.name, f"Open {name}")
+
+    def paste(self, name: str, text: str, first_row: int) -> None:
+        if name == PRODUCTS:
+            self._paste_products(text, first_row)
+        else:
+            self._take(name, text, PASTED, f"Paste {name}")
+
+    def _take(self, name: str, content: Path | str, source: str, verb: str) -> None:
+        inputs, mark = self.state.inputs, decimal_mark()
+        answer = "Replace them"
+        if count := inputs.table(name).row_count:
+            question = f"There are {name} already, in {count:,} row{'s' * (count > 1)}."
+            answer = dialogs.ask(self.window, question, [answer, "Add to them", "Cancel"])
+
+        def read(choices: Choices, progress: Progress) -> Reading:
+            append = answer == "Add to them"
+            return read_table(content, name, inputs, choices, progress, mark, append=append)
+
+        if answer != "Cancel" and (reading := read_or_report(self.window, source, read)):
+            self.state.edit(verb, ready_to_edit(reading.document.inputs))
+            self.state.reveal(name)
+
+    def _paste_products(self, text: str, first_row: int) -> None:
+        """A whole table replaces the products; some columns are merged into them."""
+        inputs, mark = self.state.inputs, decimal_mark()
+
+        def read(choices: Choices, progress: Progress) -> Reading:
+            told = replace(choices, settings=inputs.settings)
+            return replace(read_text(text, PLACE, told, progress, mark), may_be_partial=True)
+
+        if reading := read_or_report(self.window, PASTED, read):
+            pasted = reading.document.inputs
+            inputs = inputs.with_settings({**pasted.settings, **inputs.settings})  # its currency
+            whole = inputs.with_columns(pasted.columns)
+            if missing_fields(whole):
+                settings = self.state.settings
+                self.state.edit("Paste columns", merged(inputs, pasted, first_row, settings))
+            else:
+                self.state.edit("Paste table", ready_to_edit(whole))
