@@ -1,0 +1,103 @@
+import datetime as dt
+
+from PySide6.QtPrintSupport import QPrintDialog
+from PySide6.QtWidgets import QApplication
+from pytest import approx
+
+from epq_desktop.gui import report
+from tests.plants import plant_from
+from tests.problems import DATA
+
+POOR_TRADE = {
+    "product": ["Clip", "Hook"],
+    "demand": [12_000, 6000],
+    "production_rate": [60_000, 30_000],
+    "setup_cost": [400, 500],
+    "holding_cost": [2, 3],
+    "unit_space": [0.1, 0.2],
+    "space_cost": [10, 40],
+    "setup_time": 0.5 / 8760,
+}
+
+
+def test_from_their_own_sheet_to_printed_runs_and_a_saving(
+    planner, previews, monkeypatch, tmp_path
+):
+    window = planner.start().window
+    planner.answers = [[DATA / "field" / "oee-and-yield.csv"]]
+    previews.append(lambda dialog: None)
+    planner.click(window.start_bar.open_button)
+    assert not window.start_bar.isVisible()
+
+    for name, value in (("hours_per_day", "8"), ("days_per_week", "5"), ("days_per_year", "260")):
+        planner.type_setting(name, value)
+    assert planner.plan.total_cost == approx(8566.2893)
+    best_days = planner.plan.cycle_length * 260
+
+    planner.type_into(planner.tab("Next steps").current_cycle, "12 weeks")
+    # Setup and holding cost are equal at the best cycle, and scale with it in opposite ways.
+    today = 8566.2893 / 2 * (60 / best_days + best_days / 60)
+    assert f"saves {today - 8566.2893:,.0f} per year" in planner.advised().today.text()
+
+    planner.click(planner.advised().rhythm.button)
+    assert planner.plan.cycle_length * 260 == approx(round(best_days))
+
+    printed, real = [], report.print_document
+    monkeypatch.setattr(report, "print_document", lambda *to: printed.append(to[1]) or real(*to))
+    paper = tmp_path / "runs.pdf"
+    monkeypatch.setattr(
+        QPrintDialog, "exec", lambda d: d.printer().setOutputFileName(str(paper)) or 1
+    )
+    planner.state.set("Start", {"start_date": dt.date(2027, 1, 4).isoformat()})
+    planner.tab("Schedule")
+    planner.click(window.toolbar.widgetForAction(window.toolbar.actions()[-1]))
+    text = printed[0].toPlainText()
+    assert paper.read_bytes().startswith(b"%PDF")
+    assert all(words in text for words in ("Cap", "Lid", "Tray", "4 Jan"))
+    assert "Where the money goes" not in text
+
+
+def test_a_first_paste_inherits_nothing_from_the_example(planner):
+    window = planner.start().window
+    QApplication.clipboard().setText(
+        "product\tdemand\tproduction_rate\tsetup_cost\tholding_cost\r\nLid\t1300\t1700\t8\t0.225\r\n"
+    )
+    planner.click(window.start_bar.paste_button)
+    assert (planner.plan.problem.products, planner.state.settings.budget) == (("Lid",), None)
+    assert window.isWindowModified()
+
+
+def test_a_poor_trade_is_a_warning_with_one_click(planner):
+    planner.show(plant_from(POOR_TRADE))
+    before, warning = planner.plan, planner.advised().warning
+    assert all(figure in warning.text.text() for figure in ("129,805", "10,796"))
+    planner.click(warning.button)
+    # With the space cost counted as holding cost, the textbook cycle has the least sum.
+    least = (2 * 900 * (2 * 9600 + 3 * 4800 + 2 * (9600 + 8 * 4800))) ** 0.5
+    assert planner.plan.total_cost + planner.plan.space_cost == approx(least)
+    assert not planner.advised().warning.isVisible()
+    planner.click(planner.window.results.hint.button)
+    assert planner.plan.total_cost == approx(before.total_cost)
+
+
+def test_a_next_step_is_applied_and_a_stale_one_is_not(planner, qtbot):
+    page = planner.start().tab("Next steps")
+    planner.advised(with_steps=True)
+    steps = planner.window.results.advising.advice.steps
+    assert [one.button.text() for one in page.steps] == [step.action for step in steps]
+    before, last = planner.plan, page.steps[-1]
+    planner.click(last.button)
+    assert planner.state.inputs == steps[-1].inputs
+    planner.press("Ctrl+Z")
+    planner.type_in_cell(0, 1, "90000")
+    edited = planner.state.document
+    planner.window.results.advising.apply(steps[0])
+    assert (planner.state.document is edited, planner.plan.total_cost < before.total_cost) == (
+        True,
+        True,
+    )
+
+
+def test_a_setting_that_the_method_ignores_gets_a_note(planner):
+    planner.show(plant_from(POOR_TRADE, space_cap=200))
+    assert "Space cost cap is given" in planner.window.editor.problems.item(0).text()

@@ -1,0 +1,180 @@
+import threading
+
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QScrollArea
+
+from epq_desktop import solve
+from epq_desktop.gui.background import solving
+from epq_desktop.optimize.solver import Solver
+from epq_desktop.presentation.palette import product_colour
+from tests.plants import plant_case, plant_from
+from tests.problems import large_problem
+
+SIMPLEST = {
+    "product": ["Cap", "Lid", "Tray"],
+    "demand": [24_000, 36_000, 12_000],
+    "production_rate": 200_000,
+    "setup_cost": 150,
+    "holding_cost": 1.5,
+}
+TWO_MACHINES = SIMPLEST | {"machine": ["Press", "Mill", "Mill"]}
+
+
+def point_at(chart, plot, x, y):
+    return chart.mapFromScene(chart.plots[plot].vb.mapViewToScene(QPointF(x, y)))
+
+
+def test_four_columns_and_one_machine_get_a_plain_window(planner):
+    window = planner.show(plant_from(SIMPLEST)).window
+    tabs = window.results.tabs
+    shown = [tabs.tabText(at) for at in range(tabs.count()) if tabs.isTabVisible(at)]
+    assert shown == ["Plan", "Stock", "Schedule", "Next steps", "Insights"]
+    extras = (tabs.machines, window.editor.problems, window.editor.settings.editors["cost_weight"])
+    assert [one for one in extras if one.isVisible()] == []
+
+
+def test_a_selected_product_is_selected_everywhere(planner, qtbot):
+    products = planner.start().tab("Plan").products.view
+    planner.table.go_to(4, 2)
+    assert [index.data() for index in products.selectionModel().selectedRows()] == ["Seed tray"]
+    products.selectRow(1)
+    stock = planner.tab("Stock")
+    assert (planner.table.selected()[0], stock.choice.currentText()) == ([1], "Crate lid")
+    run = planner.plan.runs[2]
+    middle = point_at(stock.chart, 1, 250 * (run.production_start + run.end) / 2, 2)
+    qtbot.mouseClick(stock.chart.viewport(), Qt.MouseButton.LeftButton, pos=middle)
+    assert (planner.table.selected()[0], run.product) == ([2], "Garden tub")
+    qtbot.keyClick(planner.table, Qt.Key.Key_Escape)
+    assert stock.choice.currentText() == "All products"
+
+
+def test_one_machine_is_shown_in_the_colours_of_the_whole_plant(planner, qtbot):
+    results = planner.show(plant_from(TWO_MACHINES)).window.results
+    results.tabs.machines.setCurrentText("Mill")
+    results.tabs.machines.activated.emit(results.tabs.machines.currentIndex())
+    block = planner.tab("Plan").products
+    qtbot.waitUntil(lambda: block.table["product"].values == ("Lid", "Tray"))
+    swatch = block.view.model().index(0, 0).data(Qt.ItemDataRole.DecorationRole)
+    assert swatch == QColor(product_colour(1))
+    # The textbook common cycle: twice the root of half the setups times the holding rate.
+    cost = (2 * 300 * 1.5 * (36_000 * 0.82 + 12_000 * 0.94)) ** 0.5
+    assert results.headlines.figures["Total cost"] == f"{cost:,.0f}"
+    assert planner.tab("Stock").shown.drawn() == ["Lid", "Tray"]
+    planner.type_in_cell(0, 5, "Mill")
+    assert (planner.plan.problem.is_plant, results.tabs.machines.isVisible()) == (False, False)
+
+
+def test_the_charts_tell_each_changeover(planner):
+    rules = {"from": ["Cap", "Tray", "Lid", "*"], "to": ["Tray", "Lid", "Cap", "*"]}
+    hours = [1, 2, 3, 24]
+    rules["time"] = [one / 8760 for one in hours]
+    chart = planner.show(plant_from(SIMPLEST, changeovers=rules)).tab("Stock").chart
+    told = [
+        chart.found_at(QPointF(point_at(chart, 1, 365 * (run.setup_start + run.end) / 2, 3)))[1]
+        for run in planner.plan.runs
+    ]
+    assert sorted(text.split(",")[0] for text in told) == [
+        "Cap: 3.00 h changeover from Lid",
+        "Lid: 2.00 h changeover from Tray",
+        "Tray: 1.00 h changeover from Cap",
+    ]
+    wheel = planner.tab("Wheel").chart
+    just_past_the_top = QPointF(point_at(wheel, 0, 0.1, -0.8))
+    assert wheel.found_at(just_past_the_top)[0] == planner.plan.runs[0].product
+
+
+def test_of_200_products_the_charts_draw_the_costliest_and_say_so(planner, qtbot):
+    stock = planner.show(large_problem(200)).tab("Stock")
+    costs = dict(
+        zip(planner.plan.problem.products, planner.plan.by_product.total_cost, strict=True)
+    )
+    cheapest, *others = sorted(costs, key=costs.get)
+    assert set(stock.shown.drawn()) == set(others[-12:])
+    assert "12 costliest of 200" in stock.readout.text()
+    planner.state.selection.select_product(cheapest)
+    qtbot.waitUntil(lambda: "The selected one" in stock.readout.text())
+    assert cheapest in stock.shown.drawn()
+
+
+@pytest.fixture
+def held_search(monkeypatch):
+    """Offers a plan of its own, and then waits to be let go."""
+    release, real = threading.Event(), Solver.solve
+    offered = solve(plant_from(SIMPLEST, fixed_cycle=0.5))
+
+    def search(solver, problem, methods, engine, progress):
+        progress.offer(lambda: offered)
+        while not release.wait(0.01):
+            progress.check()
+        return real(solver, problem, methods, engine, progress)
+
+    monkeypatch.setattr(solving, "INTERIM_DELAY_MS", 0)
+    return lambda: monkeypatch.setattr(Solver, "solve", search), release
+
+
+def test_the_best_plan_so_far_is_marked_and_never_taken_for_the_result(planner, qtbot, held_search):
+    hold, release = held_search
+    results = planner.show(plant_from(SIMPLEST)).window.results
+    hold()
+    planner.state.set("Wheel", {"policy": "wheel"})
+    qtbot.waitUntil(lambda: "best plan so far" in results.notice.text.text())
+    assert (results.headlines.figures["Cycle"], planner.window.solving.current) == ("182.5", None)
+    assert "Proven" not in results.decision.text()
+    planner.click(results.notice.button)
+    assert results.notice.text.text() == "The solve was cancelled. This is the best plan so far."
+    release.set()
+    planner.click(results.notice.button)
+    assert (planner.plan.cycle_length < 0.5, results.notice.isVisible()) == (True, False)
+
+
+def test_a_long_search_is_repeated_only_when_asked(planner, qtbot, monkeypatch):
+    monkeypatch.setattr(solving, "LONG_SEARCH_SECONDS", -1)
+    problem = plant_from(SIMPLEST | {"unit_space": 0.1, "space_cost": 20}, policy="wheel")
+    methods = planner.show(problem).tab("Methods")
+    advising = planner.window.results.advising
+    qtbot.waitUntil(lambda: not advising.is_working)
+    assert (methods.methods.table.row_count, advising.advice.steps) == (1, None)
+    planner.click(methods.notice.button)
+    planner.wait()
+    assert methods.methods.table.row_count == 9
+    planner.click(planner.tab("Next steps").find_button)
+    planner.wait()
+    assert advising.advice.steps is not None
+
+
+def test_every_tab_of_a_plant_fits_a_laptop_screen(planner):
+    rules = {"from": "*", "to": ["a", "b"], "time": 0.1}
+    columns = {"family": list("aabbcca"), "safety_stock": 50, "demand_sd": 20}
+    window = planner.show(
+        plant_case("machines-7", columns, changeovers=rules, method="cost")
+    ).window
+    planner.state.selection.select_machine(planner.plan.timetables[0].machine)
+    for title in ("Plan", "Stock", "Wheel", "Plant", "Schedule", "Simulation"):
+        assert title in window.results.tabs.titles
+        assert planner.tab(title).findChild(QScrollArea).horizontalScrollBar().maximum() == 0, title
+    bar = window.results.tabs.tabBar()
+    assert (window.width(), window.height()) == (1366, 738)
+    assert bar.sizeHint().width() <= bar.width()
+
+
+def test_the_currency_and_the_area_unit_are_on_the_figures(planner):
+    planner.start().type_setting("currency", "CHF")
+    planner.type_setting("area_unit", "pallets")
+    labels = [series.label for series in planner.tab("Plan").products.table.series]
+    assert {"Space (pallets)", "Cost (CHF per year)"} <= set(labels)
+    headings = set(planner.table.model().headings)
+    assert {"Setup cost\nCHF per run", "Unit space\npallets per unit"} <= headings
+    axis = planner.tab("Trade-off").chart.plots[0].getAxis("bottom")
+    assert axis.labelText == "Space cost (CHF)"
+
+
+def test_a_product_named_like_a_column_keeps_its_name(planner):
+    planner.start().type_in_cell(0, 0, "min_lot")
+    planner.type_in_cell(0, 1, "-5")
+    planner.wait()
+    assert "Demand of min_lot" in planner.window.editor.problems.item(0).text()
+    planner.type_setting("min_cycle", "soon")
+    planner.wait()
+    assert planner.window.editor.problems.item(0).text().startswith("Setting Shortest cycle")
