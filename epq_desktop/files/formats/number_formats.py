@@ -17,6 +17,7 @@ BUILT_IN = {
     22: "m/d/yy h:mm", 45: "mm:ss", 46: "[h]:mm:ss", 47: "mm:ss.0", 67: "0%", 68: "0.00%",
 }  # fmt: skip
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[\$([^\]-]*)[^\]]*\]|\[(?![hms]+\])[^\]]*\]', re.I)
+DAY_ZERO = dt.datetime(1899, 12, 31)  # of durations, which end before 1900's false leap day
 _CURRENCY = re.compile(rf"[A-Z]{{0,2}}[{CURRENCY_SIGNS}]|[^\W\d]+")
 
 
@@ -43,6 +44,8 @@ def meaning_of(code: str) -> NumberFormat | None:
     if re.fullmatch("00+", code):
         return NumberFormat(code, restore=partial(_with_zeros, len(code)))
     letters = set(pattern.lower().replace("general", ""))
+    if re.search(r"\[[hms]+\]", pattern):
+        return NumberFormat(code, restore=_as_duration)
     if letters & set("hs"):
         return NumberFormat(code, restore=_with_time_of_day)
     if letters & set("dmy"):
@@ -73,3 +76,10 @@ def as_code(value: float, text: str) -> Code:
 def _with_time_of_day(value: Any) -> Cell:
     """calamine makes a plain date of midnight, but a whole day and its start differ."""
     return dt.datetime.combine(value, dt.time()) if type(value) is dt.date else value
+
+
+def _as_duration(value: Any) -> Cell:
+    moment = _with_time_of_day(value)
+    if isinstance(moment, dt.time):
+        moment = dt.datetime.combine(DAY_ZERO, moment)
+    return moment - DAY_ZERO if isinstance(moment, dt.datetime) else moment

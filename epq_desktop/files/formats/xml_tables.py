@@ -10,6 +10,7 @@ from defusedxml.ElementTree import fromstring
 
 from epq_desktop.base.errors import refusal
 from epq_desktop.files.formats.markup import SheetBuilder, unique_names, xml_feeder
+from epq_desktop.files.formats.number_formats import DAY_ZERO
 from epq_desktop.files.formats.package import local_name, refuse_entities
 from epq_desktop.files.reading.workbook import SheetContent, SheetRequest, Workbook
 from epq_desktop.inputs.cells import Cell
@@ -19,7 +20,6 @@ _SHEET = re.compile(rf"<{_PREFIX}Worksheet\b([^>]*)(?<!/)>")
 _STYLE = re.compile(rf"<{_PREFIX}Style\b([^>]*)(?<!/)>(.*?)</{_PREFIX}Style>", re.DOTALL)
 _FILLED_ROW = re.compile(rf"Data>\s*</{_PREFIX}Cell>(?:\s*<{_PREFIX}Cell[^>]*/>)*\s*</{_PREFIX}Row")
 _NAMED_FORMATS = {"Percent": "0.00%", "Euro Currency": '0.00 "€"', "General Date": "m/d/yy h:mm"}
-_DAY_ZERO = dt.datetime(1899, 12, 31)
 
 
 def _attribute(tag: str, name: str) -> str:
@@ -40,7 +40,9 @@ class XmlSpreadsheet(Workbook):
             inherited = self._formats.get(_attribute(tag, "Parent"), "")
             code = _attribute(body, "Format") if "NumberFormat" in body else inherited
             is_named = re.fullmatch(r"[A-Z][a-z]+([ /][A-Z][a-z]+)?", code)
-            self._formats[_attribute(tag, "ID")] = _NAMED_FORMATS.get(code, "") if is_named else code
+            self._formats[_attribute(tag, "ID")] = (
+                _NAMED_FORMATS.get(code, "") if is_named else code
+            )
         self._xml = {}
         for sheet, tag in zip(self.sheet_names, tags, strict=True):
             end = text.index("Worksheet>", tag.end()) + len("Worksheet>")
@@ -127,7 +129,7 @@ def _value(kind: str, text: str) -> Cell:
                 return text.strip() in ("1", "true")
             case "DateTime":
                 moment = dt.datetime.fromisoformat(text.strip()).replace(tzinfo=None)
-                if moment.date() == _DAY_ZERO.date():
+                if moment.date() == DAY_ZERO.date():
                     return moment.time()
                 is_day = moment.time() == dt.time() and moment.year > 1900
                 return moment.date() if is_day else moment

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from epq_desktop.base.errors import InputError
 from epq_desktop.base.progress import Progress
+from epq_desktop.files.formats.number_formats import DAY_ZERO
 from epq_desktop.files.grid import Code, Row, cell_at, shown_text
 from epq_desktop.files.reading.delimited import split_rows
 from epq_desktop.files.reading.numbers import parse_number
@@ -58,7 +59,7 @@ def _merged(shown: list[Row], exact: list[Row], mark: str) -> list[list[str]] | 
 
 def _full(text: str, value: Cell, mark: str) -> str | None:
     if isinstance(value, dt.datetime) and value.year == 1900:  # a duration of over a day
-        value = value - dt.datetime(1899, 12, 31)
+        value = value - DAY_ZERO
     match value:
         case dt.timedelta():
             minutes, seconds = divmod(round(value.total_seconds()), 60)

@@ -4,6 +4,9 @@ import datetime as dt
 import hashlib
 import re
 import zipfile
+from decimal import Decimal
+
+_SCIENTIFIC = re.compile(r"\b\d(?:\.\d+)?E[-+]0*\d\d?\b")
 
 
 def package_seal(archive: zipfile.ZipFile) -> bytes:
@@ -21,6 +24,7 @@ class SheetDigest:
     def add(self, row: int, column: int, value: object, is_formula: bool = False) -> None:
         if is_formula:
             text = "=" + re.sub(r"[\s'$]", "", str(value)).upper()
+            text = _SCIENTIFIC.sub(lambda number: f"{Decimal(number[0]):f}", text)
         elif isinstance(value, dt.datetime):
             text = f"{value + dt.timedelta(milliseconds=500):%Y%m%d%H%M%S}"
         elif isinstance(value, dt.date):

@@ -223,7 +223,7 @@ def _breaks(limit: Limit) -> str:
         return f"SUM({{short:product}})>{bound}+{SLACK}"
     if limit.per_safety_unit:
         used += "+{safety_stock}" + _PER_SAFETY_UNIT[limit.measure]
-    return f"IF(ISNUMBER({bound}),{passes(used, bound, limit.at_least)},FALSE)"
+    return f"IF(ISNUMBER({bound}),{passes(used, bound, limit.at_least)},0)"
 
 
 def passes(used: str, bound: str, at_least: bool) -> str:

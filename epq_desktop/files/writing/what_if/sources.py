@@ -147,7 +147,7 @@ class Sources:
         as_share = f"{cell}*{{unit_cost}}*{{U}}/{{year}}"
         if isinstance(column.cells[row], Percent):
             return as_share
-        return f'IF(IFERROR(LEFT(CELL("format",{cell}))="P",FALSE),{as_share},{text})'
+        return f'IF(IFERROR(LEFT(CELL("format",{cell}))="P",0),{as_share},{text})'
 
     def _figure_columns(self, name: str) -> list[int]:
         """Those that give the figure. The others in its recipe only convert it."""
@@ -161,7 +161,7 @@ class Sources:
         if costs is None or (target > 0 and data.has_spread.any()):
             return "0"
         lost = self.inputs.column("lost_sale_cost")
-        unpriced = f'{self._cell(self._index(lost))}=""' if lost else "TRUE"
+        unpriced = f'{self._cell(self._index(lost))}=""' if lost else "1"
         never = f'{self._cell(self._index(costs))}="",AND({unpriced},{{backorder_share}}<1)'
         capped = f"MIN({given},{literal(1 - target)})" if target else given
         return f"IF(OR({never},{{safety_stock}}>0),0,{capped})"
