@@ -1,5 +1,6 @@
-"""How saving and reading grow with the table, and how fast an oversized file is refused."""
+"""Reading against calamine's bare read, how saving grows, and how fast a file is refused."""
 
+import argparse
 import contextlib
 import tempfile
 import time
@@ -7,38 +8,61 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from python_calamine import CalamineWorkbook
+
 from epq_desktop import InputError, load, save
 from epq_desktop.files.writing.delimited import csv_bytes, input_rows
 from tests.problems import large_problem
 
+TARGET_PRODUCTS, MOST_TIMES_CALAMINE = 30_000, 4
 
-def seconds(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    with contextlib.suppress(InputError):
+
+def seconds(work: Callable[[], object], tries: int = 1) -> float:
+    """The least CPU time."""
+    times = []
+    for _ in range(tries):
+        started = time.process_time()
         work()
-    return time.perf_counter() - started
+        times.append(time.process_time() - started)
+    return min(times)
 
 
-def main() -> None:
+def bare_read(path: Path) -> None:
+    with CalamineWorkbook.from_path(path) as book:
+        book.get_sheet_by_name("Products").to_python()
+
+
+def refused(path: Path) -> None:
+    with contextlib.suppress(InputError):
+        load(path)
+        raise AssertionError(f"{path.name} was not refused")
+
+
+def main(sizes: tuple[int, ...] = (TARGET_PRODUCTS, 100_000)) -> None:
+    print("| Products | Save xlsx | calamine alone | Load xlsx | Times calamine | Load CSV |")
+    print("|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
-        book, text = Path(folder) / "table.xlsx", Path(folder) / "table.csv"
-        times = {}
-        for products in (10_000, 100_000):
-            problem = large_problem(products)
+        text = Path(folder) / "table.csv"
+        for products in sizes:
+            problem, book = large_problem(products), Path(folder) / f"{products}.xlsx"
             text.write_bytes(csv_bytes(input_rows(problem.document.inputs, "."), "."))
-            steps = partial(save, book, problem), partial(load, book), partial(load, text)
-            times[products] = [seconds(step) for step in steps]
+            saving = seconds(partial(save, book, problem))
             assert load(book).data.same_as(problem.data)
-        for step, small, large in zip(
-            ("save xlsx", "read xlsx", "read CSV"), *times.values(), strict=True
-        ):
+            steps = partial(bare_read, book), partial(load, book), partial(load, text)
+            bare, xlsx, csv = (seconds(step, tries=3) for step in steps)
             print(
-                f"{step}: 10,000 in {small:.1f} s, 100,000 in {large:.1f} s, "
-                f"{large / small:.1f} times"
+                f"| {products:,} | {saving:.1f} s | {bare:.2f} s | {xlsx:.2f} s | "
+                f"{xlsx / bare:.1f} | {csv:.2f} s |"
             )
-        text.write_bytes(text.read_bytes() * 5)
-        print(f"500,000 rows of CSV are refused in {seconds(partial(load, text)):.1f} s")
+        text.write_bytes(b"Product,Demand,Production rate\n" + b"Lid,1300,17000\n" * 500_000)
+        print(f"\n500,000 rows of CSV are refused in {seconds(partial(refused, text)):.1f} s.")
+    print(
+        f"Targets: {TARGET_PRODUCTS:,} products load in at most {MOST_TIMES_CALAMINE} times "
+        "calamine's bare read, and CSV is no slower than xlsx."
+    )
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("products", type=int, nargs="*", default=[TARGET_PRODUCTS, 100_000])
+    main(tuple(parser.parse_args().products))

@@ -89,7 +89,8 @@ def xlsb(more_rows=b""):
             "[Content_Types].xml": parts_of("kinds.xlsx")["[Content_Types].xml"].replace(
                 b'workbook.xml" ContentType="application/vnd.openxmlformats-officedocument'
                 b".spreadsheetml.sheet.main+xml",
-                b'workbook.bin" ContentType="application/vnd.ms-excel.sheet.binary.macroEnabled.main',
+                b'workbook.bin" ContentType="application/vnd.ms-excel'
+                b".sheet.binary.macroEnabled.main",
             ),
             "_rels/.rels": relationships({"r": "xl/workbook.bin"}, ["officeDocument"]),
             "xl/_rels/workbook.bin.rels": relationships(
@@ -123,7 +124,8 @@ def relationships(targets, kinds):
 XML_2003 = """<?xml version="1.0"?>
 <Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
  xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet"><Styles>
-<Style ss:ID="p"><NumberFormat ss:Format="Percent"/></Style><Style ss:ID="q" ss:Parent="p"><Font/></Style>
+<Style ss:ID="p"><NumberFormat ss:Format="Percent"/></Style>
+<Style ss:ID="q" ss:Parent="p"><Font/></Style>
 <Style ss:ID="c"><NumberFormat ss:Format="00000"/></Style>
 <Style ss:ID="t"><NumberFormat ss:Format="General Date"/></Style>
 <Style ss:ID="m"><NumberFormat ss:Format="mm:ss"/></Style>

@@ -34,15 +34,15 @@ def frame_rows(frame: pd.DataFrame) -> list[Row]:
 
 
 def _unnamed_index_heading(index: pd.Index, headings: list[Cell]) -> str | None:
-    """None for row numbers, which filtering and sorting leave out of order."""
+    """Whole numbers may be codes. Beside a column of names they are only row numbers."""
     matches = (match_heading(heading) for heading in headings if isinstance(heading, str))
     fields = {match.field.name for match in matches if match}
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         return "Date"
     if pd.api.types.is_integer_dtype(index):
-        # Codes such as 4711 are far above any row number of a table this long.
-        are_codes = not isinstance(index, pd.RangeIndex) and len(index) and index.min() >= 1000
-        return "Product" if are_codes and "product" not in fields and index.is_unique else None
+        are_row_numbers = np.array_equal(np.sort(index), np.arange(len(index)))
+        names_products = "product" not in fields and {"demand", "holding_cost"} & fields
+        return "Product" if names_products and index.is_unique and not are_row_numbers else None
     if set(index) == set(headings):  # a from-to grid
         return "From"
     return "Index" if "product" in fields else "Product"

@@ -21,8 +21,6 @@ from epq_desktop.presentation.summary import summary_table
 from epq_desktop.presentation.tables import Table, message
 
 MOST_ANALYSED_PRODUCTS, MOST_SCHEDULED_PRODUCTS = 200, 2000
-# Where the plan took a search, each of these would take several more.
-_SEARCHING_PARTS = ("cycles", "next-steps")
 # The input sheet of the machines has the name "Machines".
 _DETAIL_SHEETS = {"machines": "Plant", "periods": "Wheel"}
 
@@ -43,18 +41,21 @@ def result_sheets(plan: Plan, solution: Solution, progress: Progress) -> dict[st
         "Limits": [plan_tables.limit_table(plan)],
         "Methods": [method_table(solution, plan.method)],
     }
-    left_out = []
-    for name, part in PARTS.items():
+    left_out: list[str] = []
+    shortened: list[str] = []
+    for part in PARTS.values():
         if not part.applies(plan):
             continue
         most = MOST_ANALYSED_PRODUCTS if part.solves_often else MOST_SCHEDULED_PRODUCTS
-        if count > most or (searched and name in _SEARCHING_PARTS):
+        if count > most:
             left_out.append(part.sheet)
         else:
             progress.report(0, f"Working out the sheet {part.sheet}")
-            tables = _tried(part.sheet, partial(part.tables, plan, progress.quiet()))
+            quick = part.without_search if searched else None
+            shortened += [part.sheet] * bool(quick)
+            tables = _tried(part.sheet, partial(quick or part.tables, plan, progress.quiet()))
             sheets.setdefault(part.sheet, []).extend(tables)
-    if notes := [*all_notes(plan), *_omissions(plan, left_out)]:
+    if notes := [*all_notes(plan), *_omissions(plan, left_out, shortened)]:
         sheets["Summary"].append(message("notes", "Notes", "\n".join(notes)))
     return sheets
 
@@ -71,11 +72,16 @@ def _tried(title: str, tables: Callable[[], list[Table]]) -> list[Table]:
         return [message("failed", title, text)]
 
 
-def _omissions(plan: Plan, left_out: list[str]) -> Iterator[str]:
+def _omissions(plan: Plan, left_out: list[str], shortened: list[str]) -> Iterator[str]:
     if left_out:
         yield (
             f"To save quickly, this workbook leaves out {list_names(left_out)}. The window and "
             "“epq analyse” show them."
+        )
+    if shortened:
+        yield (
+            f"To save quickly, {list_names(shortened)} leave out what takes a new search, such as "
+            "other cycles and policies. The window and “epq analyse” show that too."
         )
     if not Lines.fit(plan):
         yield f"There is no What-if sheet, since it would need more than {MOST_LINES:,} rows."
