@@ -3,7 +3,6 @@
 import datetime as dt
 import re
 from collections import defaultdict
-from collections.abc import Iterable
 from itertools import chain
 from typing import Any
 
@@ -52,9 +51,10 @@ class Marks:
         """Changes `rows`."""
         formats: dict[int, frozenset[str]] = {}
         currencies: dict[int, frozenset[str]] = {}
+        height = len(rows)
         for (column, shown), lines in self.formatted.items():
             request.progress.check()
-            if _apply(shown, column, (rows[line] for line in lines if line < len(rows))):
+            if _apply(shown, column, [rows[line] for line in lines if line < height]):
                 formats[column] = formats.get(column, frozenset()) | {shown.code}
                 if shown.currency:
                     currencies[column] = currencies.get(column, frozenset()) | {shown.currency}
@@ -71,7 +71,7 @@ class Marks:
         return SheetContent(rows, facts)
 
 
-def _apply(shown: NumberFormat, column: int, rows: Iterable[Row]) -> bool:
+def _apply(shown: NumberFormat, column: int, rows: list[Row]) -> bool:
     """Whether any of the cells holds a figure."""
     figures = [row for row in rows if column < len(row) and isinstance(row[column], _FORMATTED)]
     if restore := shown.restore:

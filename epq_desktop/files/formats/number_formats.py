@@ -39,8 +39,7 @@ def meaning_of(code: str) -> NumberFormat | None:
     words = "".join("".join(parts) for parts in _LITERAL.findall(code))
     pattern = _LITERAL.sub("", code).split(";")[0]
     if "%" in pattern:
-        kind = YearlyPercent if YEARLY in words else Percent
-        return NumberFormat(code, restore=partial(_percent, kind))
+        return NumberFormat(code, restore=_as_yearly_percent if YEARLY in words else _as_percent)
     if re.fullmatch("00+", code):
         return NumberFormat(code, restore=partial(_with_zeros, len(code)))
     letters = set(pattern.lower().replace("general", ""))
@@ -55,8 +54,12 @@ def meaning_of(code: str) -> NumberFormat | None:
     return NumberFormat(code, next(money, None)) if shown or "%" in words else None
 
 
-def _percent(kind: type[Percent], value: Any) -> Cell:
-    return kind(value) if type(value) is float else value
+def _as_percent(value: Any) -> Cell:
+    return Percent(value) if type(value) is float else value
+
+
+def _as_yearly_percent(value: Any) -> Cell:
+    return YearlyPercent(value) if type(value) is float else value
 
 
 def _with_zeros(width: int, value: Any) -> Cell:

@@ -12,7 +12,8 @@ from epq_desktop.files.file_format import MOST_CELLS
 from epq_desktop.files.formats.marks import calamine_rows, put_cell, span_of
 from epq_desktop.files.formats.number_formats import BUILT_IN, meaning_of
 from epq_desktop.files.formats.package import Package, elements, local_name, refuse_entities
-from epq_desktop.files.formats.xlsx_cells import CellScan, filled_cells, plain_chunks
+from epq_desktop.files.formats.xlsx_cells import CellScan, filled_cells
+from epq_desktop.files.formats.xlsx_rows import SheetXml
 from epq_desktop.files.grid import Row
 from epq_desktop.files.reading.workbook import SheetContent, SheetRequest, Workbook
 
@@ -69,18 +70,20 @@ class XlsxWorkbook(Workbook):
             refuse_entities(xml)
         return contents
 
-    def xml_chunks(self, sheet: str, first: int | None = None) -> Iterator[bytes]:
+    def xml_chunks(
+        self, sheet: str, first: int | None = None, xml: SheetXml | None = None
+    ) -> Iterator[bytes]:
         """Whole rows, spelt as Excel spells them."""
         with self.package.open(self.sheet_parts[sheet]) as source:
-            yield from plain_chunks(source, first)
+            yield from (xml or SheetXml()).chunks(source, first)
 
     def _read(self, sheet: str, request: SheetRequest) -> SheetContent:
-        scan = CellScan(self._formats, self._zeros_are_unsure)
+        xml, scan = SheetXml(), CellScan(self._formats, self._zeros_are_unsure)
         size, done = self.package.size(self.sheet_parts[sheet]), 0
 
         def scanned() -> Iterator[bytes]:
             nonlocal done
-            for chunk in self.xml_chunks(sheet, request.first):
+            for chunk in self.xml_chunks(sheet, request.first, xml):
                 scan.add(chunk)
                 request.check_size(scan.filled_rows, scan.filled_cells)
                 done += len(chunk)
@@ -88,7 +91,7 @@ class XlsxWorkbook(Workbook):
                 yield chunk
 
         alone = self._alone(scanned())
-        if scan.height * scan.width <= MOST_CELLS:
+        if xml.height * xml.width <= MOST_CELLS:
             rows = _values(alone)
         else:
             rows = self._scattered_values(sheet, request)
@@ -130,7 +133,7 @@ class XlsxWorkbook(Workbook):
 
         xml = chain([b"<worksheet><sheetData>"], listed(), [b"</sheetData></worksheet>"])
         values = _values(self._alone(xml))
-        widths = {line: column for line, column in sorted(places)}
+        widths = dict(sorted(places))  # the last cell of each row wins
         request.check_size(cells=sum(widths.values()) + max(widths, default=0))
         rows: list[Row] = []
         for (line, column), value in zip(places, values, strict=False):

@@ -4,6 +4,7 @@ import datetime as dt
 import io
 import math
 import re
+import textwrap
 import zipfile
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -33,6 +34,7 @@ ENTRY = MARKED | {"font_color": "#0000FF", "border": 1, "border_color": "#BBBBBB
 # The words that turn a cell red. No other conditional format is this program's.
 FLAGS = BROKEN, OUT_OF_DATE = "BROKEN", "OUT OF DATE"
 _LONGEST_TEXT, _MOST_ROWS, _MOST_COLUMNS = 32767, 2**20, 2**14
+_LINE_POINTS, _TALLEST_ROW = 15, 409
 _ROWS_BETWEEN_CHECKS = 5000
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -42,6 +44,11 @@ class _EveryDigit(float):
 
     def __format__(self, _spec: str) -> str:
         return float.__repr__(self)
+
+
+def wrapped_lines(text: str, width: float) -> int:
+    """Spreadsheet programs do not fit a row's height to wrapped text until it is edited."""
+    return max(len(textwrap.wrap(text, max(int(width) - 1, 1))), 1)
 
 
 def xml_text(text: str) -> str:
@@ -171,5 +178,8 @@ class Sheet:
     def put_note(self, row: int, text: str, columns: int, width: float) -> None:
         """Wrapped across `columns`, which together are `width` characters wide."""
         self.xlsx.merge_range(row, 0, row, max(columns, 2) - 1, "", self.book.format(NOTE))
-        self.put(row, 0, text[:2000], NOTE)
-        self.xlsx.set_row(row, min(15 * math.ceil(len(text) / width) + 3, 400))
+        self.put(row, 0, text[:_LONGEST_TEXT], NOTE)
+        self.fit_row(row, wrapped_lines(text, width))
+
+    def fit_row(self, row: int, lines: int) -> None:
+        self.xlsx.set_row(row, min(_LINE_POINTS * lines + 3, _TALLEST_ROW))

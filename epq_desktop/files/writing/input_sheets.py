@@ -12,7 +12,7 @@ from epq_desktop.files.file_format import (
     names_checksum,
     table_sheet,
 )
-from epq_desktop.files.writing.book import HEADING, Book, Sheet, Style
+from epq_desktop.files.writing.book import HEADING, Book, Sheet, Style, wrapped_lines
 from epq_desktop.inputs.cells import Percent
 from epq_desktop.inputs.document import Inputs, TypedTable
 from epq_desktop.inputs.fields import FREQUENCIES, Field, Kind
@@ -53,13 +53,13 @@ def _write_table(sheet: Sheet, table: TypedTable, progress: Progress) -> TableRe
     sheet.xlsx.set_tab_color(INPUT_TAB)
     sheet.xlsx.freeze_panes(1, 1)
     sheet.xlsx.repeat_rows(0)
-    sheet.xlsx.set_row(0, 48)
+    sheet.fit_row(0, max([2, *(wrapped_lines(column.heading, 15) for column in table.columns)]))
     for at, column in enumerate(table.columns):
         progress.report(at / len(table.columns), f"Writing {sheet.name}")
         field = None if column.own else column.field
         is_text = field is None or field.kind is Kind.TEXT
         base = _COLUMN_FORMATS.get(field.kind, {}) if field else {}
-        width = 24 if is_text else 18 if field and field.kind is Kind.DATE else 14
+        width = 24 if is_text else 18 if field and field.kind is Kind.DATE else 16
         sheet.xlsx.set_column(at, at, width, sheet.book.format(base))
         align = {"align": "left" if is_text else "right"}
         sheet.put(0, at, column.heading, HEADING | align, is_input=True)
@@ -132,7 +132,7 @@ def write_settings(book: Book, name: str, inputs: Inputs) -> Sheet:
     sheet.xlsx.set_tab_color(INPUT_TAB)
     sheet.xlsx.freeze_panes(1, 0)
     for at, (heading, width) in enumerate(
-        [("name", 20), ("value", 18), ("if blank", 20), ("meaning", 90)]
+        [("name", 20), ("value", 24), ("if blank", 20), ("meaning", 90)]
     ):
         sheet.xlsx.set_column(at, at, width)
         sheet.put(0, at, heading, HEADING, is_input=at < 2)
@@ -144,7 +144,9 @@ def write_settings(book: Book, name: str, inputs: Inputs) -> Sheet:
         if setting:
             grey = style | {"font_color": "#555555", "text_wrap": True}
             sheet.put(row, 2, setting.default, grey)
-            sheet.put(row, 3, f"{setting.label}. {setting.help}", grey)
+            meaning = f"{setting.label}. {setting.help}"
+            sheet.put(row, 3, meaning, grey)
+            sheet.fit_row(row, max(wrapped_lines(meaning, 90), wrapped_lines(setting.default, 20)))
             sheet.xlsx.data_validation(row, 1, row, 1, _setting_rule(setting))
             if setting.form not in (Form.NUMBER, Form.DURATION):
                 style = style | _TEXT

@@ -54,7 +54,9 @@ def result_sheets(plan: Plan, solution: Solution, progress: Progress) -> dict[st
             quick = part.without_search if searched else None
             shortened += [part.sheet] * bool(quick)
             tables = _tried(part.sheet, partial(quick or part.tables, plan, progress.quiet()))
-            sheets.setdefault(part.sheet, []).extend(tables)
+            # A sentence that says why there is no table needs no sheet of its own.
+            has_figures = any(table.series for table in tables)
+            sheets.setdefault(part.sheet if has_figures else "Summary", []).extend(tables)
     if notes := [*all_notes(plan), *_omissions(plan, left_out, shortened)]:
         sheets["Summary"].append(message("notes", "Notes", "\n".join(notes)))
     return sheets
