@@ -2,19 +2,51 @@ import errno
 import os
 import subprocess
 import sys
+import zipfile
+from xml.etree.ElementTree import fromstring
 
 import pytest
 from openpyxl.chart import BarChart, Reference
 from openpyxl.comments import Comment
-from openpyxl.styles import PatternFill
+from openpyxl.formatting.rule import ColorScaleRule
+from openpyxl.styles import Font, PatternFill
+from openpyxl.worksheet.datavalidation import DataValidation
 
 from epq_desktop import SaveError, load, save, solve
+from epq_desktop.inputs.document import Document
+from epq_desktop.model.problem import build_problem
 from tests.support import CLEAN, EXAMPLE, edit_book, write_book
 
 
+@pytest.fixture(scope="module")
+def saved_once(tmp_path_factory):
+    return save(tmp_path_factory.mktemp("ours") / "ours.xlsx", solve(load(CLEAN))).read_bytes()
+
+
 @pytest.fixture
-def ours(tmp_path):
-    return save(tmp_path / "ours.xlsx", solve(load(CLEAN)))
+def ours(tmp_path, saved_once):
+    (tmp_path / "ours.xlsx").write_bytes(saved_once)
+    return tmp_path / "ours.xlsx"
+
+
+def add_parts(path, parts):
+    """As a server does, which leaves the rest as it is."""
+    with zipfile.ZipFile(path, "a") as archive:
+        for name, data in parts.items():
+            archive.writestr(name, data)
+
+
+def styled(sheet, address, **style):
+    def change(book):
+        for name, value in style.items():
+            setattr(book[sheet][address], name, value)
+
+    return change
+
+
+def colour_scale(sheet):
+    rule = ColorScaleRule("min", None, "FF0000", end_type="max", end_color="00FF00")
+    return lambda book: book[sheet].conditional_formatting.add("B4:B9", rule)
 
 
 def add_chart(book):
@@ -41,15 +73,69 @@ def add_chart(book):
         ),
         (lambda book: book["Products"].cell(2, 2, 700), "have not been loaded"),
         (add_chart, "added charts"),
+        (colour_scale("Plan"), "highlighting on the sheet Plan"),
+        (colour_scale("What-if"), "highlighting on the sheet What-if"),
+        (styled("Plan", "B4", font=Font(bold=True)), "highlighted cells on the sheet Plan"),
+        (styled("Plan", "K9", fill=PatternFill("solid", "FFFF00")), "highlighted cells"),
+        (styled("Products", "B2", font=Font(color="FF0000")), "highlighted cells"),
+        (lambda book: book["What-if"].cell(6, 2, "=1"), "entries on the sheet What-if"),
+        (lambda book: book["Plan"].protection.enable(), "protection"),
+        (
+            lambda book: book["Plan"].add_data_validation(DataValidation("whole", sqref="K1")),
+            "validation rules",
+        ),
     ],
 )
-def test_what_the_planner_added_is_never_overwritten(epq, ours, change, words):
+def test_what_the_planner_added_is_never_overwritten(ours, change, words):
     edit_book(ours, change)
     before = ours.read_bytes()
-    outcome = epq("solve", CLEAN, "--output", ours, "--json")
+    with pytest.warns(UserWarning, match=words):
+        beside = save(ours, load(CLEAN))
     assert ours.read_bytes() == before
-    assert words in outcome.err
-    assert load(outcome.json["output"]).products == load(CLEAN).products
+    assert load(beside).products == load(CLEAN).products
+
+
+def test_the_command_saves_beside_it_too(epq, ours):
+    edit_book(ours, colour_scale("Plan"))
+    outcome = epq("solve", CLEAN, "--output", ours, "--json")
+    assert ("highlighting" in outcome.err, outcome.json["output"][-11:]) == (True, "(plan).xlsx")
+
+
+def test_what_a_server_added_does_not_stop_a_save(ours):
+    parts = ["customXml/item1.xml", "customXml/itemProps1.xml", "[trash]/0000.dat"]
+    parts += ["docMetadata/LabelInfo.xml", "docProps/custom.xml", "xl/persons/person.xml"]
+    add_parts(ours, dict.fromkeys(parts, "<a/>"))
+    assert save(ours, load(ours)) == ours
+
+
+def test_a_query_is_a_persons_work_though_it_lies_with_a_servers_parts(ours):
+    add_parts(ours, {"customXml/item1.xml": "<DataMashup/>".encode("utf-16")})
+    with pytest.warns(UserWarning, match="queries"):
+        assert save(ours, load(ours)) != ours
+
+
+def test_a_locked_target_is_called_locked(ours, monkeypatch):
+    real_open = type(ours).open
+
+    def locked(path, *arguments, **options):
+        if path == ours:
+            raise PermissionError(errno.EACCES, "in use")
+        return real_open(path, *arguments, **options)
+
+    monkeypatch.setattr("pathlib.Path.open", locked)
+    with pytest.warns(UserWarning, match="ours.xlsx is locked by another program"):
+        assert save(ours, load(CLEAN)).name == "ours (plan).xlsx"
+
+
+def test_control_characters_leave_the_xml_valid(tmp_path):
+    odd = "a\x01\x0b\ufffe"
+    inputs = load(CLEAN).document.inputs.with_settings({"currency": odd, "area_unit": odd})
+    names = next(at for at, column in enumerate(inputs.columns) if column.is_field("product"))
+    problem = build_problem(Document(inputs.with_cells({names: {0: odd}})))
+    path = save(tmp_path / "b.xlsx", solve(problem))
+    with zipfile.ZipFile(path) as archive:
+        assert all(fromstring(archive.read(part)).tag for part in archive.namelist())
+    assert load(path).products[0] == odd
 
 
 def test_their_own_file_is_never_overwritten(tmp_path):

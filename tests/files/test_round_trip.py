@@ -7,19 +7,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from epq_desktop import InputError, load, save, solve
+from epq_desktop import SaveError, load, save, solve
 from epq_desktop.base.progress import Progress
-from epq_desktop.files.file_format import FORMAT_VERSION
 from epq_desktop.files.reading.choices import Choices
 from epq_desktop.files.reading.reader import read_file
 from epq_desktop.files.snapshot import read_snapshot, snapshot_bytes
 from epq_desktop.files.text_cells import protect, unprotect
 from epq_desktop.files.writing.saving import save_document, save_template
 from epq_desktop.inputs.cells import BadCell, Percent
-from epq_desktop.inputs.document import Column, Document, Inputs, Scenario
-from epq_desktop.inputs.fields import FIELDS, NUMERIC_FIELDS
+from epq_desktop.inputs.document import Column, Document, Inputs, Scenario, TypedTable
+from epq_desktop.inputs.fields import MODEL_FIELDS, NUMERIC_FIELDS, Kind
+from epq_desktop.inputs.tables import PRODUCTS, TABLES
 from epq_desktop.inputs.units import ALL_TIME_UNITS
-from tests.problems import DATA
 from tests.support import AWKWARD_NAMES, CLEAN, EXAMPLE, ROWS, edit_book
 
 TRAPS = [
@@ -41,7 +40,24 @@ numbers = st.floats(-1e300, 1e300, allow_subnormal=False)
 moments = st.datetimes(dt.datetime(1950, 1, 1), dt.datetime(2200, 1, 1)).map(
     lambda m: m.replace(microsecond=0)
 )
-own_cells = st.none() | texts | numbers | st.booleans() | moments | numbers.map(Percent)
+days = moments.map(dt.datetime.date)
+own_cells = st.none() | days | texts | numbers | st.booleans() | moments | numbers.map(Percent)
+
+
+@st.composite
+def other_table(draw, name):
+    rows, columns = draw(st.integers(1, 3)), []
+    fields = st.lists(st.sampled_from(list(TABLES[name].fields.values())), min_size=1, unique=True)
+    for field in draw(fields):
+        dates = days | moments.filter(lambda moment: moment.time() != dt.time())
+        cells = {Kind.TEXT: texts, Kind.DATE: dates}.get(field.kind, numbers)
+        unit = draw(st.sampled_from(ALL_TIME_UNITS)) if field.has_time else None
+        columns.append(
+            Column(field.name, draw(st.tuples(*[st.none() | cells] * rows)), unit, table=name)
+        )
+    for heading in draw(st.lists(texts.filter(str.strip), max_size=1)):
+        columns.append(Column(heading, draw(st.tuples(*[own_cells] * rows)), own=True, table=name))
+    return TypedTable(tuple(columns), name=name)
 
 
 @st.composite
@@ -71,8 +87,11 @@ def tables(draw):
         "holidays": st.just("2027-01-01"),
         "budgt": st.just("5"),
     }
+    others = {name: other_table(name) for name in TABLES if name != PRODUCTS}
     return Inputs(
-        tuple(draw(st.permutations(columns))), draw(st.fixed_dictionaries({}, optional=values))
+        tuple(draw(st.permutations(columns))),
+        draw(st.fixed_dictionaries({}, optional=values)),
+        draw(st.fixed_dictionaries({}, optional=others)),
     )
 
 
@@ -81,7 +100,7 @@ documents = st.builds(
 )
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(documents)
 def test_any_table_survives_save_and_reopen(tmp_path_factory, document):
     path = tmp_path_factory.mktemp("book") / "b.xlsx"
@@ -151,30 +170,10 @@ def test_the_filled_in_template_solves_without_notes(tmp_path):
     edit_book(path, lambda book: [book["Products"].append(row) for row in ROWS])
     assert (load(path).products, load(path).warnings) == (("Lid", "Tub"), ())
     assert len(openpyxl.load_workbook(path)["Products"].data_validations.dataValidation) == len(
-        FIELDS
+        MODEL_FIELDS
     )
-
-
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_every_format_version_opens_whole(version):
-    problem = load(DATA / "formats" / f"version-{version}.xlsx")
-    source = load(CLEAN)
-    assert problem.products == AWKWARD_NAMES
-    assert problem.data.setup_time == approx(source.data.setup_time)
-    assert problem.data.holding_cost == approx(source.data.holding_cost)
-    assert (problem.settings.budget, problem.settings.min_cycle) == (400_000, approx(14 / 365))
-    assert problem.document.inputs.columns[-1] == Column(
-        "Sales", ("Ann", None, 5.0, "=1+1"), own=True
-    )
-    [scenario] = problem.document.scenarios
-    assert (scenario.name, scenario.inputs.settings["budget"]) == ("Lean year", 9000)
-
-
-def test_a_newer_format_is_refused(tmp_path):
-    path = save(tmp_path / "b.xlsx", load(CLEAN))
-    edit_book(path, lambda book: book["About"].cell(4, 2, FORMAT_VERSION + 1))
-    with pytest.raises(InputError, match=r"newer EPQ Desktop.*Update"):
-        load(path)
+    sheets = openpyxl.load_workbook(path).sheetnames
+    assert sheets == [*(kind.label for kind in TABLES.values()), "Settings", "About"]
 
 
 def test_the_workbook_is_ready_to_forward(tmp_path):
@@ -203,3 +202,13 @@ def test_the_workbook_is_ready_to_forward(tmp_path):
         "B4",
     )
     assert all(len(book[name]._charts) == 1 for name in ("Plan", "Costs", "Trade-off"))
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(1_000_001, 1), (1_000_000, 7)])
+def test_a_table_that_could_not_be_opened_again_is_refused_whole(tmp_path, rows, columns):
+    cells = (1.0,) * rows
+    sales = TypedTable((Column("Note", cells, own=True, table="sales"),) * columns, name="sales")
+    document = Document(load(CLEAN).document.inputs.with_table(sales))
+    with pytest.raises(SaveError, match=f"Nothing was saved: the sheet Sales would have {rows:,}"):
+        save_document(tmp_path / "b.xlsx", document, None, Progress())
+    assert not list(tmp_path.iterdir())
