@@ -102,7 +102,9 @@ def _reads_as_western(text: str) -> bool:
     return signs_fit and not inside_word
 
 
-def split_rows(text: str, name: str, separator: str | None = None, kind: TableKind = TABLES[PRODUCTS]) -> tuple[list[Row], str]:
+def split_rows(
+    text: str, name: str, separator: str | None = None, kind: TableKind = TABLES[PRODUCTS]
+) -> tuple[list[Row], str]:
     """Every cell is a string. Excel's sep= line is obeyed and, as in Excel, not counted."""
     if declared := re.match(r'"?sep=(.)"?[,;\t]*(?:\r\n|\r|\n)', text, re.IGNORECASE):
         text, separator = text[declared.end() :], declared[1]

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from epq_desktop.base.errors import EpqError, InfeasibleError
 from epq_desktop.base.progress import Cancelled, Progress
 from epq_desktop.bundled import EXAMPLES
-from epq_desktop.files.reading.choices import Choices, Reading
+from epq_desktop.files.reading.choices import Choices
 from epq_desktop.files.reading.reader import read_file, read_text
 from epq_desktop.files.writing.saving import Saved, save_document, save_solution, save_template
 from epq_desktop.gui import dialogs
@@ -22,7 +22,7 @@ from epq_desktop.gui.documents.table_import import PASTED, read_or_report
 from epq_desktop.gui.editor.clipboard import PLACE, pasted_text
 from epq_desktop.gui.widgets import decimal_mark
 from epq_desktop.inputs.document import Document, Scenario, blank_document
-from epq_desktop.inputs.editing import merged, ready_to_edit
+from epq_desktop.inputs.editing import ready_to_edit
 from epq_desktop.inputs.fields import FIELDS
 from epq_desktop.model.problem import build_problem
 from epq_desktop.optimize.solver import Solver
@@ -137,7 +137,9 @@ class FileActions(QObject):
     def reload(self) -> None:
         """As an undo step, so that edits made here are not lost."""
         self._commit_editors()
-        if self.path and (reading := read_or_report(self.window, self.path.name, partial(read_file, self.path))):
+        if self.path and (
+            reading := read_or_report(self.window, self.path.name, partial(read_file, self.path))
+        ):
             self.state.edit("Reload", _readied(reading.document))
             self.state.undo_stack.setClean()
             self._adopt(self.path.stem, self.path, reading.document, reading.is_ours)

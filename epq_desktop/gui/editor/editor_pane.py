@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QIcon, QKeySequence
 from PySide6.QtWidgets import QMenu, QStyle, QTabWidget, QWidget
 
 from epq_desktop.base.errors import Fault
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.editor.changeover_map import ChangeoverPage
 from epq_desktop.gui.documents.table_import import TableImport
+from epq_desktop.gui.editor.changeover_map import ChangeoverPage
 from epq_desktop.gui.editor.column_offer import ColumnOffer
 from epq_desktop.gui.editor.problem_list import ProblemList
 from epq_desktop.gui.editor.settings_tabs import SettingsTabs

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QAbstractItemView, QTableVi
 from epq_desktop.base.errors import InputError
 from epq_desktop.base.progress import Cancelled
 from epq_desktop.files.grid import Row
-from epq_desktop.files.reading.locate import SEARCHED_LINES, find_headings
 from epq_desktop.files.reading.grids import find_grid
+from epq_desktop.files.reading.locate import SEARCHED_LINES, find_headings
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.tasks import run_and_wait
 from epq_desktop.gui.documents.document_state import DocumentState

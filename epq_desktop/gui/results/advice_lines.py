@@ -77,9 +77,7 @@ class AdviceLines(QWidget):
 class Hint(StepBanner):
     """The next step that is worth most; after taking one, the way back."""
 
-    def __init__(
-        self, advising: Advising, show_all: Callable[[], object]
-    ) -> None:
+    def __init__(self, advising: Advising, show_all: Callable[[], object]) -> None:
         super().__init__(advising)
         self.more = button("More", show_all, "Show every next step.")
         self.parts.addWidget(self.more)

@@ -59,7 +59,9 @@ class Copies:
         self._repetition = 0
 
         last_runs = np.argsort(first.order.next_run)[first.order.first_run]
-        stocks = [t.cycle.peak_stock[last_runs] + t.problem.data.held_safety_stock for t in variants]
+        stocks = [
+            t.cycle.peak_stock[last_runs] + t.problem.data.held_safety_stock for t in variants
+        ]
         ends = [one.end[last_runs] - one.length for one in variants]
         self._stock = np.repeat(_by_variant(stocks), copies, axis=2)
         self._made_until = np.repeat(_by_variant(ends), copies, axis=2)

@@ -52,7 +52,9 @@ class FlexibleSearch:
         pricing = Pricing.of(self.relaxation, rule, incumbent.best)
         cycles = self.relaxation.cycles[self.relaxation.rows_for(rule)[0]]
         random = np.random.default_rng(0)
-        starts = self._starts(pricing, cycles, incumbent.best, ranks_in(wheel.order) if wheel else None, random)
+        starts = self._starts(
+            pricing, cycles, incumbent.best, ranks_in(wheel.order) if wheel else None, random
+        )
         wanted = SECONDS_PER_PAIR * len(cycles) ** 2
         work = effort.planned(wanted, SHARE_OF_WORK, "Searching for a flexible wheel")
         annealing = Annealing(incumbent, pricing, effort, random)
@@ -69,7 +71,12 @@ class FlexibleSearch:
         return start_at(SequenceEstimator(pricing), known, self.counts_periods)
 
     def _starts(
-        self, pricing: Pricing, cycles: Floats, known: Timetable | None, tour: Floats | None, random: np.random.Generator
+        self,
+        pricing: Pricing,
+        cycles: Floats,
+        known: Timetable | None,
+        tour: Floats | None,
+        random: np.random.Generator,
     ) -> list[SequenceWalk]:
         rounded = RoundedStarts(SequenceEstimator(pricing), cycles, tour, random)
         step = max(self.longest_pin, 1)
