@@ -2,13 +2,15 @@
 
 from pathlib import Path
 
+from sauce_plant import sauce_plant
+
 from epq_desktop.base.progress import Progress
-from epq_desktop.bundled import EXAMPLES
+from epq_desktop.bundled import RESOURCES
 from epq_desktop.files.reading.choices import Choices
 from epq_desktop.files.reading.reader import read_text
 from epq_desktop.files.writing.saving import save_document
 from epq_desktop.inputs.cells import Cell
-from epq_desktop.inputs.document import Document
+from epq_desktop.inputs.document import Document, Inputs
 
 # An invented injection-moulding shop that works two shifts.
 MOULDING_SHOP = """\
@@ -46,12 +48,20 @@ BOMBERGER_SETTINGS: dict[str, Cell] = {
 }
 
 
+def _read(text: str, settings: dict[str, Cell]) -> Inputs:
+    return read_text(text, "example", Choices(), Progress()).document.inputs.with_settings(settings)
+
+
 def main() -> None:
-    sources = [(MOULDING_SHOP, MOULDING_SETTINGS), (BOMBERGER.read_text(), BOMBERGER_SETTINGS)]
-    for path, (text, settings) in zip(EXAMPLES.values(), sources, strict=True):
-        inputs = read_text(text, path.name, Choices(), Progress()).document.inputs
+    examples = {
+        "moulding-shop.xlsx": _read(MOULDING_SHOP, MOULDING_SETTINGS),
+        "bomberger.xlsx": _read(BOMBERGER.read_text(), BOMBERGER_SETTINGS),
+        "sauce-plant.xlsx": sauce_plant(),
+    }
+    for name, inputs in examples.items():
+        path = RESOURCES / "examples" / name
         path.unlink(missing_ok=True)
-        save_document(path, Document(inputs.with_settings(settings)), None, Progress())
+        save_document(path, Document(inputs), None, Progress())
 
 
 if __name__ == "__main__":
