@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -235,9 +235,3 @@ class _Search:
             middle = math.sqrt(low * high)
             low, high = (low, middle) if works(middle) else (middle, high)
         return high
-
-
-def diagnose(problem: Problem, error: Any, progress: Progress) -> Any:
-    from epq_desktop.presentation import diagnosis
-
-    return diagnosis.diagnose(problem, error, progress)

@@ -1,5 +1,0 @@
-"""Moved to `cell_texts`."""
-
-from epq_desktop.gui.editor.cell_texts import holds_figures, typed_cell
-
-__all__ = ["holds_figures", "typed_cell"]
