@@ -1,4 +1,4 @@
-"""Production planning for products that share one machine.
+"""Production planning for products that share machines.
 
 The names in `__all__` are the public interface. Every submodule is private and may change.
 """

@@ -95,7 +95,14 @@ def windows_installer(work: Path) -> list[Path]:
 def sign(*programs: Path) -> None:
     if command := os.environ.get("EPQ_SIGN_COMMAND"):
         for program in programs:
-            run(*shlex.split(command), program)
+            run(*words_of(command), program)
+
+
+def words_of(command: str) -> list[str]:
+    """Split at spaces outside quotes. A backslash is part of a Windows path, never an escape."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    return list(lexer)
 
 
 def size_of(folder: Path) -> int:

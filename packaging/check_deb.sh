@@ -26,6 +26,8 @@ expect "the self-test passes in a real window" \
 cp "$box/tmp/window.png" "$root/build/deb-window.png"
 example=/opt/epq-desktop/_internal/epq_desktop/resources/examples/moulding-shop.xlsx
 expect "epq solves with SCIP" as_planner sh -c "epq solve $example --engine scip | grep -q 'Proven optimal'"
+expect "epq fits its tables to a terminal" \
+  as_planner TERM=xterm sh -c "script -qec 'epq solve $example' /dev/null | grep -q '──'"
 expect "epq writes a report" as_planner epq export "$example" /tmp/report.pdf
 expect "epq runs the study" as_planner sh -c 'epq study --json | grep -q closeness'
 time_to_example as_planner epq-desktop

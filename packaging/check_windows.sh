@@ -80,6 +80,23 @@ expect "the windowed program passes the self-test" \
 cp "$drive/window.png" "$root/build/windows-window.png"
 example="$target\\_internal\\epq_desktop\\resources\\examples\\moulding-shop.xlsx"
 expect "epq solves with SCIP" grep -q 'Proven optimal' <(wine "$target\\epq.exe" solve "$example" --engine scip)
+
+# So many products keep SCIP busy for minutes.
+awk 'BEGIN { print "product,demand,production_rate,setup_cost,holding_cost,backorder_cost,unit_space,space_cost"
+  for (i = 1; i <= 5000; i++) print "P" i "," 100 + i % 97 ",2000000," 50 + i % 31 "," 1 + i % 7 "," 9 + i % 5 ",1,2" }' >"$drive/large.csv"
+epq_processes() { wine tasklist /fo csv /nh | awk -F'"' '$2 == "epq.exe" { print $4 }'; }
+comes_to() { # a number of processes, within so many seconds
+  local end=$((SECONDS + $2))
+  until [ "$(epq_processes | wc -l)" = "$1" ]; do ((SECONDS < end)) || return 1; done
+}
+wine "$target\\epq.exe" solve 'C:\large.csv' --engine scip --set time_limit=600 >/dev/null &
+expect "epq starts" comes_to 1 60
+parent=$(epq_processes)
+expect "it starts a solver process" comes_to 2 120
+sleep 15
+expect "both are still at work" comes_to 2 0
+wine taskkill /f /pid "$parent" >/dev/null
+expect "the solver process ends with its parent" comes_to 0 10
 time_to_example wine "$target\\epq-desktop.exe"
 chroot "$box" env HOME=/root wineserver -k || true
 settle

@@ -13,14 +13,14 @@ notices.write_text(licence_notices(), encoding="utf-8")
 
 UNUSED_MODULES = [
     *"pandas matplotlib IPython tkinter pytest hypothesis setuptools pkg_resources pip mypy".split(),
-    *"rich pygments PIL lxml readline curses sqlite3 pyqtgraph.opengl pyqtgraph.examples".split(),
+    *"pygments markdown_it PIL lxml readline curses sqlite3 pyqtgraph.opengl pyqtgraph.examples".split(),
     *(f"PySide6.Qt{name}" for name in "Network Qml Quick Sql Test DBus Designer Help UiTools".split()),
 ]
 UNUSED_FILES = re.compile(
     r"Qt6(Qml|Quick|Network|Pdf|VirtualKeyboard|EglFS|EglFs|Test|WlShell)|opengl32sw|translations"
     r"|plugins.(tls|networkinformation|egldeviceintegrations|generic|iconengines|styles)"
     r"|plugins.imageformats.(?!(lib)?qico)|libq(eglfs|linuxfb|vnc|vkkhr|minimal|gtk3)|virtualkeyboard"
-    r"|qdirect2d|pyqtgraph.(icons.peegee|colors.maps.*\.csv)"
+    r"|qdirect2d|pyqtgraph.(icons.peegee|colors.maps.*\.csv)|epq_desktop.(docs|resources).generate"
 )
 
 analysis = Analysis(
@@ -31,6 +31,8 @@ analysis = Analysis(
         (str(ROOT / "docs"), "epq_desktop/docs"),
         (str(notices), "epq_desktop"),
     ],
+    # Clarabel's compiled module imports these by name.
+    hiddenimports=["scipy.linalg.cython_blas", "scipy.linalg.cython_lapack"],
     hookspath=[str(ROOT / "packaging" / "hooks")],
     runtime_hooks=[str(ROOT / "packaging" / "solver_process.py")],
     excludes=UNUSED_MODULES,

@@ -55,6 +55,9 @@ VIAddVersionKey LegalCopyright "MIT licence"
 !macro EachExtension STEP
   !insertmacro ${STEP} ".xlsx"
   !insertmacro ${STEP} ".xlsm"
+  !insertmacro ${STEP} ".xlsb"
+  !insertmacro ${STEP} ".xls"
+  !insertmacro ${STEP} ".ods"
   !insertmacro ${STEP} ".csv"
 !macroend
 !macro Offer EXTENSION
