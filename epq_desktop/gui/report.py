@@ -1,49 +1,29 @@
 """The printed report, laid out by Qt's own text engine."""
 
 import datetime as dt
-from collections.abc import Sequence
 from html import escape
 
 import shiboken6
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, Qt, QUrl
-from PySide6.QtGui import (
-    QAbstractTextDocumentLayout,
-    QColor,
-    QFont,
-    QPagedPaintDevice,
-    QPageLayout,
-    QPageSize,
-    QPainter,
-    QPalette,
-    QPdfWriter,
-    QTextDocument,
-)
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QTextDocument
+from PySide6.QtWidgets import QWidget
 
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.charts.base import Chart
 from epq_desktop.gui.charts.stock_chart import StockChart
 from epq_desktop.gui.charts.trade_off_chart import TradeOffChart
 from epq_desktop.gui.charts.wheel_chart import WheelChart
-from epq_desktop.gui.documents import exports
+from epq_desktop.gui.printing import WIDTH, export_pdf, print_document
+from epq_desktop.gui.printing import new_document as _new_document
+from epq_desktop.gui.printing import pdf_bytes as pdf_bytes
 from epq_desktop.gui.widgets import in_words
 from epq_desktop.inputs.methods import METHODS
-from epq_desktop.presentation import plan_tables
+from epq_desktop.presentation import plan_tables, summary
 from epq_desktop.presentation.assumptions import assumptions
-from epq_desktop.presentation.palette import ACCENT
+from epq_desktop.presentation.method_tables import next_unit_of_space
 from epq_desktop.presentation.tables import Table
 
-_WIDTH = 700  # of the text, in layout units; the page is scaled to it
-_FOOTER = 26
 _MOST_PRODUCT_ROWS = 30
-_MOST_PRINTED_ROWS = 3000
-_STYLE = f"""
-h1 {{font-size: 22px; color: {ACCENT}; margin: 0}}
-h3 {{font-size: 14px; color: {ACCENT}; margin-top: 16px; margin-bottom: 3px}}
-p, li {{margin-top: 2px; margin-bottom: 3px}}
-th {{background: {ACCENT}; color: white}}
-.faint {{color: #666666}}
-"""
 
 
 def _heading(label: str) -> str:
@@ -87,21 +67,9 @@ def _table_html(table: Table, most: int, new_page: bool = False) -> str:
     return text + "".join(lines) + "</table>" + more * (table.row_count > most)
 
 
-def _new_document() -> QTextDocument:
-    document = QTextDocument()
-    font = QFont(QApplication.font())
-    font.setPixelSize(11)
-    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    document.setDefaultFont(font)
-    document.setUseDesignMetrics(True)
-    document.setDefaultStyleSheet(_STYLE)
-    document.setDocumentMargin(0)
-    return document
-
-
 def _picture(document: QTextDocument, chart: Chart, height: int, new_page: bool = False) -> str:
     chart.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-    chart.resize(820, height * 820 // _WIDTH)
+    chart.resize(820, height * 820 // WIDTH)
     chart.show()
     for _ in range(3):  # axes size themselves while painting, and the layout follows
         chart.grab()
@@ -111,7 +79,7 @@ def _picture(document: QTextDocument, chart: Chart, height: int, new_page: bool 
     page = ' style="page-break-before: always"' * new_page
     title = escape(chart.name)
     shiboken6.delete(chart)  # now, and not at a collection in the middle of Qt's own work
-    return f'<h3{page}>{title}</h3><img src="{name}" width="{_WIDTH - 2}" height="{height}">'
+    return f'<h3{page}>{title}</h3><img src="{name}" width="{WIDTH - 2}" height="{height}">'
 
 
 def report_document(result: Result, name: str) -> QTextDocument:
@@ -120,14 +88,14 @@ def report_document(result: Result, name: str) -> QTextDocument:
         f'<td width="20%" bgcolor="#EAF1F7"><span class="faint">{escape(h.label)}</span><br>'
         f'<b style="font-size: 19px">{h.text}</b><br><span '
         f'class="faint">{escape(h.unit)}</span></td>'
-        for h in plan_tables.headlines(plan)
+        for h in summary.headlines(plan)
     )
     method = METHODS[plan.method]
     parts = [
         f"<h1>Production plan: {escape(name)}</h1><p "
         f'class="faint">{dt.date.today().isoformat()}</p>',
-        f'<p style="font-size: 15px"><b>{escape(plan_tables.decision(plan))}</b></p>',
-        f"<p>{escape(f'Method: {method.label}. {method.summary} {plan_tables.proof(plan)}')}</p>",
+        f'<p style="font-size: 15px"><b>{escape(summary.decision(plan))}</b></p>',
+        f"<p>{escape(f'Method: {method.label}. {method.summary} {summary.proof(plan)}')}</p>",
         f'<table width="100%" cellspacing="3" cellpadding="7"><tr>{figures}</tr></table>',
         _table_html(plan_tables.product_table(plan), _MOST_PRODUCT_ROWS),
     ]
@@ -147,7 +115,7 @@ def report_document(result: Result, name: str) -> QTextDocument:
         front = TradeOffChart(on_paper=True)
         front.show_front(plan, result.solution.plans, result.curve)
         parts.append(_picture(document, front, 300, new_page=crowded or plan.is_wheel))
-        parts.append(f"<p>{escape(plan_tables.next_unit_of_space(plan, result.curve))}</p>")
+        parts.append(f"<p>{escape(next_unit_of_space(plan, result.curve))}</p>")
     warnings = [*plan.problem.warnings, *plan.warnings] or ["None."]
     for title, items in (("Assumptions", assumptions(plan)), ("Warnings", warnings)):
         parts.append(
@@ -160,62 +128,9 @@ def report_document(result: Result, name: str) -> QTextDocument:
     return document
 
 
-def tables_document(tables: Sequence[Table]) -> QTextDocument:
-    document = _new_document()
-    document.setHtml("".join(_table_html(table, _MOST_PRINTED_ROWS) for table in tables))
-    document.setMetaInformation(QTextDocument.MetaInformation.DocumentTitle, tables[0].title)
-    return document
-
-
-def _paint_pages(document: QTextDocument, device: QPagedPaintDevice) -> None:
-    device.setPageMargins(QMarginsF(16, 15, 16, 12), QPageLayout.Unit.Millimeter)
-    scale = device.width() / _WIDTH
-    height = device.height() / scale - _FOOTER
-    document.setPageSize(QSizeF(_WIDTH, height))
-    context = QAbstractTextDocumentLayout.PaintContext()
-    context.palette = QPalette(QColor("black"), QColor("white"))  # whatever the window's theme
-    context.palette.setColor(QPalette.ColorRole.Text, QColor("#222222"))
-    with QPainter(device) as painter:
-        painter.scale(scale, scale)
-        painter.setFont(document.defaultFont())
-        for page in range(document.pageCount()):
-            if page:
-                device.newPage()
-            painter.save()
-            painter.translate(0, -page * height)
-            context.clip = QRectF(0, page * height, _WIDTH, height)
-            painter.setClipRect(context.clip)
-            document.documentLayout().draw(painter, context)
-            painter.restore()
-            painter.setPen(QColor("#666666"))
-            footer = f"EPQ Desktop · page {page + 1} of {document.pageCount()}"
-            painter.drawText(
-                QRectF(0, height, _WIDTH, _FOOTER),
-                Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom,
-                footer,
-            )
-
-
-def pdf_bytes(document: QTextDocument) -> bytes:
-    buffer = QBuffer()
-    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    writer = QPdfWriter(buffer)
-    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-    writer.setResolution(300)
-    writer.setCreator("EPQ Desktop")
-    writer.setTitle(document.metaInformation(QTextDocument.MetaInformation.DocumentTitle))
-    _paint_pages(document, writer)
-    return bytes(buffer.data().data())
-
-
-def export_pdf(parent: QWidget, document: QTextDocument, name: str) -> None:
-    data = pdf_bytes(document)
-    exports.export(parent, f"{name}.pdf", lambda _: data)
-
-
-def print_document(parent: QWidget, document: QTextDocument) -> None:
-    from PySide6.QtPrintSupport import QPrintDialog, QPrinter
-
-    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
-    if QPrintDialog(printer, parent).exec():
-        _paint_pages(document, printer)
+def deliver_report(parent: QWidget, result: Result, name: str, to_printer: bool) -> None:
+    document = report_document(result, name)
+    if to_printer:
+        print_document(parent, document)
+    else:
+        export_pdf(parent, document, name)
