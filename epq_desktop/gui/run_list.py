@@ -6,7 +6,7 @@ from html import escape
 
 from PySide6.QtGui import QTextDocument
 
-from epq_desktop.gui.report import _new_document as new_document
+from epq_desktop.gui.printing import new_document
 from epq_desktop.presentation.run_days import RunDay, run_days
 from epq_desktop.presentation.schedule_notes import day_text, stock_out_sentence
 from epq_desktop.presentation.units import heading, units_of
@@ -30,12 +30,19 @@ _TABLE = (
 def run_list_document(
     schedule: Schedule, courses: Sequence[Course], first: int = 0, days: int = 7
 ) -> QTextDocument:
-    """Of so many dates, counted from the schedule's first."""
     document = new_document()
-    pages = (_machine_html(schedule, one, first, days, one is not courses[0]) for one in courses)
-    document.setHtml("".join(pages))
+    document.setHtml(run_list_html(schedule, courses, first, days))
     document.setMetaInformation(QTextDocument.MetaInformation.DocumentTitle, "Run list")
     return document
+
+
+def run_list_html(
+    schedule: Schedule, courses: Sequence[Course], first: int = 0, days: int = 7
+) -> str:
+    """Of so many dates, counted from the schedule's first. Later machines start a new page."""
+    return "".join(
+        _machine_html(schedule, one, first, days, one is not courses[0]) for one in courses
+    )
 
 
 def _machine_html(schedule: Schedule, course: Course, first: int, days: int, new_page: bool) -> str:

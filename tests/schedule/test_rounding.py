@@ -44,8 +44,8 @@ def test_bulk_goods_are_not_rounded_to_whole_tonnes():
 
 def test_the_schedule_shows_its_own_peak():
     _, stock = tables("pack-peak.csv", **WEEK, fixed_cycle="1 week")
-    # 100 made in 5 hours from an empty shelf, while 7.5 are sold.
-    assert stock["peak_stock"].values[0] == approx(92.5, abs=0.5)
+    # 100 made in 5 hours on top of an opening stock of 3, while 7.5 are sold.
+    assert stock["peak_stock"].values[0] == approx(95.5, abs=0.5)
     assert stock["planned_peak_stock"].values[0] == approx(55.5, abs=0.5)
 
 

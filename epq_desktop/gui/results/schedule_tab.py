@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QComboBox, QLayout, QMenu, QScrollBar, QTabWidget,
 from epq_desktop.base.errors import InputError
 from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import joined
+from epq_desktop.gui import printing
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.documents import exports, stock_actions
 from epq_desktop.gui.editor.setting_editors import SettingEdit
@@ -17,6 +18,7 @@ from epq_desktop.gui.editor.settings_tabs import settings_grid
 from epq_desktop.gui.editor.shift_editor import ShiftEditor
 from epq_desktop.gui.results.product_choice import ProductChoice
 from epq_desktop.gui.results.tab import ResultTab
+from epq_desktop.gui.run_list import run_list_document
 from epq_desktop.gui.table_view import TableStack, scrolling
 from epq_desktop.gui.widgets import (
     MARK_TINT,
@@ -189,8 +191,6 @@ class ScheduleTab(ResultTab):
             self.chart.show_schedule(schedule, self.shown, self.first_day.value(), days)
 
     def run_list(self) -> QTextDocument | None:
-        from epq_desktop.gui.run_list import run_list_document
-
         if not (schedule := self.figures and self.figures.schedule):
             return None
         courses = [c for c in schedule.courses if c.line.timetable in self.shown.timetables]
@@ -199,16 +199,12 @@ class ScheduleTab(ResultTab):
         )
 
     def print_out(self) -> None:
-        from epq_desktop.gui import report
-
         if document := self.run_list():
-            report.print_document(self, document)
+            printing.print_document(self, document)
 
     def _save_pdf(self) -> None:
-        from epq_desktop.gui import report
-
         if document := self.run_list():
-            report.export_pdf(self, document, "Run list")
+            printing.export_pdf(self, document, "Run list")
 
     def _offer_exports(self, menu: QMenu) -> None:
         menu.clear()
