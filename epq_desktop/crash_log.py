@@ -15,8 +15,10 @@ _MOST_LOG_BYTES = 2**20
 
 
 def state_folder() -> Path:
-    if chosen := os.environ.get(STATE_VARIABLE):
-        return Path(chosen)
+    return Path(os.environ.get(STATE_VARIABLE) or usual_state_folder())
+
+
+def usual_state_folder() -> Path:
     name = "EPQ Desktop" if sys.platform == "win32" else "epq-desktop"
     return user_state_path(name, appauthor=False)
 

@@ -11,10 +11,10 @@ from epq_desktop.files.reading.choices import Choices
 from epq_desktop.files.reading.reader import read_file
 from epq_desktop.files.writing.saving import save_solution
 from epq_desktop.gui.background.solving import Result
+from epq_desktop.gui.library_checks import LIBRARY_CHECKS
 from epq_desktop.gui.main_window import MainWindow
 from epq_desktop.gui.scripted import scratch_window, settle
-from epq_desktop.optimize.variations import exported_model
-from epq_desktop.study.tukey import critical_range
+from epq_desktop.optimize.stated_model import exported_model
 
 
 class _Failed(Exception):
@@ -74,7 +74,8 @@ def _steps(window: MainWindow, folder: Path, screenshot: Path | None) -> None:
     path = save_solution(folder / "self-test.xlsx", fast.plan, fast.solution, Progress()).path
     saved = window.state.document
     _expect(
-        "the workbook holds the inputs", read_file(path, Choices(), Progress()).document == saved
+        "calamine reads the inputs back from the workbook",
+        read_file(path, Choices(), Progress()).document == saved,
     )
     window.solving.engine = "fast"
     window.files.open(path)
@@ -87,7 +88,8 @@ def _steps(window: MainWindow, folder: Path, screenshot: Path | None) -> None:
         "the report is drawn", pdf_bytes(report_document(fast, "Self-test")).startswith(b"%PDF")
     )
     _expect("the model is exported", b"SOLVE" in exported_model(fast.plan, ".gms", Progress()))
-    _expect("the statistics load", abs(critical_range(2, 10) - 3.15) < 0.01)
+    for what, check in LIBRARY_CHECKS.items():
+        _expect(what, check(folder))
     _expect(
         "the help and examples are there",
         GUIDE.exists() and all(map(Path.exists, EXAMPLES.values())),

@@ -77,10 +77,6 @@ class Timetable:
         return Cycle(self.problem.data, lengths, self.shortage_share, factor)
 
     @property
-    def first_setups(self) -> Floats:
-        return self.setup_start[self.order.first_run]
-
-    @property
     def setup_time(self) -> Floats:
         return self.cycle.data.setup_time
 

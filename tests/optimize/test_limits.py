@@ -21,7 +21,7 @@ ONE = {
     "demand": 1200, "production_rate": 4800, "setup_cost": 100, "holding_cost": 2,
     "unit_space": 0.5, "space_cost": 3,
 }  # fmt: skip
-SEEDS = (2, 5, 7, 8)
+SEEDS = (2, 5, 7, 10)
 WEEK = {"hours_per_day": 8, "days_per_week": 5, "days_per_year": 260}
 
 

@@ -4,6 +4,7 @@ It takes from a plan only which products run where and in what order. It shares 
 the evaluator or the fast engine, so it checks both, and it is what `epq export` writes.
 """
 
+import itertools
 import math
 import re
 import unicodedata
@@ -38,8 +39,9 @@ def labels_for(names: Iterable[str]) -> list[str]:
     for name in names:
         plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
         label = stem = re.sub(r"[^A-Za-z0-9]+", "_", plain).strip("_")[:_LONGEST_LABEL] or "item"
+        numbers = itertools.count(len(labels) + 1)
         while label.lower() in taken:
-            label = f"{stem}_{len(taken)}_{len(label)}"
+            label = f"{stem}_{next(numbers)}"
         taken.add(label.lower())
         labels.append(label)
     return labels

@@ -15,9 +15,10 @@ from epq_desktop.optimize.convex.program import NO_PLAN
 
 Report = Callable[[float, str], None]
 NO_BOUND = -1e20  # SCIP's own minus infinity; JSON has none
+# At 1e-9, SCIP's own epsilon, it cuts off the optimum. The others serve where the LP solver fails.
+FEASIBILITY_TOLERANCES = (1e-8, 1e-7, 1e-6)
 _OPTIONS = {
     "display/verblevel": 0,
-    "numerics/feastol": 1e-8,  # at 1e-9, SCIP's own epsilon, it cuts off the optimum
     # With these reductions on, it missed the optimum of some badly scaled problems.
     "constraints/nonlinear/checkvarlocks": "d",
     "misc/allowstrongdualreds": False,
@@ -31,24 +32,31 @@ _INFEASIBLE = (TerminationCondition.provenInfeasible, TerminationCondition.infea
 scip_direct.capture_output = lambda *_, **__: nullcontext()
 
 
+def _results(model: Any, seconds: float, gap: float, stall_nodes: int) -> Any:
+    for tolerance in FEASIBILITY_TOLERANCES:
+        own = {"numerics/feastol": tolerance, "limits/stallnodes": stall_nodes}
+        try:
+            return SolverFactory("scip_direct").solve(
+                model,
+                load_solutions=False,
+                raise_exception_on_nonoptimal_result=False,
+                time_limit=seconds,
+                rel_gap=gap,
+                abs_gap=gap / 10,
+                solver_options=_OPTIONS | own,
+            )
+        except Exception as error:  # SCIP raises bare exceptions on numerical trouble
+            failure = error
+    raise SolveError(
+        f"SCIP failed ({failure}). Check the inputs for extreme values, or use the fast engine."
+    ) from failure
+
+
 def run_scip(
     model: Any, seconds: float, gap: float, may_be_infeasible: bool, stall_nodes: int = -1
 ) -> float:
     """Load the best solution into the model and return the proven bound."""
-    try:
-        results = SolverFactory("scip_direct").solve(
-            model,
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-            time_limit=seconds,
-            rel_gap=gap,
-            abs_gap=gap / 10,
-            solver_options=_OPTIONS | {"limits/stallnodes": stall_nodes},
-        )
-    except Exception as error:  # SCIP raises bare exceptions on numerical trouble
-        raise SolveError(
-            f"SCIP failed ({error}). Check the inputs for extreme values, or use the fast engine."
-        ) from error
+    results = _results(model, seconds, gap, stall_nodes)
     if results.incumbent_objective is None:
         if may_be_infeasible and results.termination_condition in _INFEASIBLE:
             raise InfeasibleError(NO_PLAN)
