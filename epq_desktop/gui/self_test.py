@@ -50,7 +50,8 @@ def _result(window: MainWindow) -> Result:
 
 
 def _steps(window: MainWindow, folder: Path, screenshot: Path | None) -> None:
-    from epq_desktop.gui.report import pdf_bytes, report_document
+    from epq_desktop.gui.printing import pdf_bytes
+    from epq_desktop.gui.report import report_document
 
     window.open_example(next(iter(EXAMPLES)))
     fast = _result(window)
