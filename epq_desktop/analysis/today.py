@@ -19,6 +19,14 @@ from epq_desktop.model.run_order import RunOrder
 from epq_desktop.model.timetable import Timetable
 
 
+class Lots(NamedTuple):
+    """One entry per product."""
+
+    lot_size: Floats
+    cycle_length: Floats
+    total_cost: Floats
+
+
 class Practice(NamedTuple):
     """A way of running the machines. Costs and setup time are per time unit."""
 
@@ -27,12 +35,15 @@ class Practice(NamedTuple):
     area: float
     setup_time: float
     loads: dict[str, float]  # by machine
+    by_product: Lots
 
     @staticmethod
     def of(plan: Plan) -> "Practice":
         setup_time = sum(float(one.setup_time.sum()) / one.length for one in plan.timetables)
         loads = {one.machine: one.load for one in plan.timetables}
-        return Practice(dict(plan.costs), plan.space_cost, plan.area, setup_time, loads)
+        own = plan.by_product
+        lots = Lots(own.lot_size, own.cycle_length, own.total_cost)
+        return Practice(dict(plan.costs), plan.space_cost, plan.area, setup_time, loads, lots)
 
     @property
     def total_cost(self) -> float:
@@ -116,12 +127,15 @@ def _by_lots(plan: Plan) -> Today:
     space_cost = area = setup_time = 0.0
     broken: list[str] = []
     clashes: list[Clash] = []
-    for timetable in plan.timetables:
+    lots = np.empty((len(Lots._fields), len(plan.problem.products)))
+    for timetable, rows in zip(plan.timetables, plan.rows, strict=True):
         problem, cycle = timetable.problem, _own_cycles(timetable)
         data, busy = cycle.data, cycle.machine_time + cycle.data.setup_time
         for term, cost in cycle.costs.items():
             costs[term] += float(cost.sum())
         costs["safety_stock"] += timetable.costs["safety_stock"]
+        held = data.holding_cost * data.held_safety_stock
+        lots[:, rows] = cycle.lot_size, cycle.length, sum(cycle.costs.values(), held)
         areas = cycle.area + data.unit_space * data.held_safety_stock
         area, space_cost = area + float(areas.sum()), space_cost + float(data.space_cost @ areas)
         setup_time += float((data.setup_time / cycle.length).sum())
@@ -135,7 +149,7 @@ def _by_lots(plan: Plan) -> Today:
         broken += [limit.label] * (area > limit.bound(plan.problem) * (1 + BROKEN))
     blank = np.flatnonzero(np.isnan(plan.problem.data.current_lot)).tolist()
     return Today(
-        Practice(costs, space_cost, area, setup_time, loads),
+        Practice(costs, space_cost, area, setup_time, loads, Lots(*lots)),
         by_lots=True,
         broken=tuple(dict.fromkeys(broken)),
         without_lot=tuple(plan.problem.products[row] for row in blank),

@@ -27,10 +27,10 @@ from epq_desktop.presentation import simulation_tables
 from epq_desktop.presentation.changes import change_name, describe, sentence
 from epq_desktop.presentation.comparison import effect, settings_text, what_is_kept, with_share
 from epq_desktop.presentation.plant_tables import freeing_step, saving_sentence
-from epq_desktop.presentation.practice_tables import todays_verdict
 from epq_desktop.presentation.savings_tables import order_sentence
 from epq_desktop.presentation.summary import POLICY_NAMES
 from epq_desktop.presentation.tables import Table, message, series_from_rows
+from epq_desktop.presentation.today_tables import todays_verdict
 from epq_desktop.presentation.units import heading, units_of
 from epq_desktop.schedule.simulation.outcome import simulate
 
@@ -86,7 +86,7 @@ def _trade_sentence(plan: Plan, trade: Trade) -> str:
     if space <= SAME * plan.space_cost:
         return f"Nothing is traded: no plan{of_runs} costs less or takes less space."
     return (
-        f"This plan pays nothing to save space; the least-space plan{of_runs} would pay "
+        f"This is the least-cost plan; the least-space plan{of_runs} would pay "
         f"{units.rate(cost)} more to save {units.amount(space)} of space cost."
     )
 
@@ -181,7 +181,8 @@ def _table_steps(plan: Plan, progress: Progress) -> Iterator[Step]:
             if best.rule_row is not None:
                 subject = f"the {what} of the change from {change_name(inputs, best.rule_row)}"
             text = f"Halve {subject}, {saves(best.saving)}."
-            yield Step(text, "Halve the changeover", best.apply(inputs), best.saving)
+            action = "Halve the setup" if best.rule_row is None else "Halve the changeover"
+            yield Step(text, action, best.apply(inputs), best.saving)
 
 
 def _searched_steps(plan: Plan, progress: Progress, seconds: float) -> Iterator[Step | None]:
@@ -215,9 +216,9 @@ def next_step_table(plan: Plan, steps: list[Step], were_searched: bool = True) -
     rows = [(step.text, step.worth, settings_text(step.settings) or None) for step in steps]
     worth = heading("Worth", units_of(plan.problem).per_time)
     series = series_from_rows({"step": "Step", "worth": worth, "settings": "Settings"}, rows)
-    note = "Each step alone; their savings do not add up."
+    note = "Each step alone; their savings do not add up." * (len(steps) > 1)
     if at_same_space(plan):
-        note += " Worth is the fall in total cost plus that in space cost."
+        note = joined([note, "Worth is the fall in total cost plus that in space cost."])
     return Table("next_steps", title, series, joined([note, untried]))
 
 

@@ -12,6 +12,8 @@ from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.run_tables import has_changeovers
 from epq_desktop.presentation.units import units_of
 
+_LEAST_SHARE = 0.001
+
 
 def what_is_kept(plan: Plan) -> str:
     """The choices that an analysis does not make again; empty for a plain common cycle."""
@@ -29,13 +31,14 @@ def with_share(plan: Plan, amount: float) -> str:
     text, controllable = units_of(plan.problem).rate(amount), controllable_cost(plan)
     if not controllable:
         return text
-    share = percent(amount / controllable, 1 if amount >= 0.001 * controllable else 2)
+    share = percent(max(amount / controllable, _LEAST_SHARE))
+    share = f"under {share}" if amount < _LEAST_SHARE * controllable else share
     is_all = controllable >= plan.total_cost * (1 - SAME)
     return f"{text} ({share}{'' if is_all else ' of controllable cost'})"
 
 
 def effect(plan: Plan, total_cost: float, space_cost: float, is_sure: bool = True) -> str:
-    """Follows "would": "save 120 per year (3.0%) and add 40 to space cost"."""
+    """Follows "would": "save 120 per year (3.0%), but add 40 to space cost"."""
     saved, freed = plan.total_cost - total_cost, plan.space_cost - space_cost
     about = "" if is_sure else "about "
     if abs(saved) <= SAME * plan.total_cost:
@@ -46,10 +49,12 @@ def effect(plan: Plan, total_cost: float, space_cost: float, is_sure: bool = Tru
         text = f"add {about}{with_share(plan, -saved)}"
     if abs(freed) <= SAME * max(plan.space_cost, space_cost):
         return text
-    amount, link = units_of(plan.problem).amount(abs(freed)), "and" if saved * freed > 0 else "but"
+    amount = units_of(plan.problem).amount(abs(freed))
+    if saved * freed > 0 and abs(saved) > SAME * plan.total_cost:
+        return f"{text} and {amount} of space cost"
     if freed > 0:
-        return f"{text}, {link} save {amount} of space cost"
-    return f"{text}, {link} add {amount} to space cost"
+        return f"{text}, but save {amount} of space cost"
+    return f"{text}, but add {amount} to space cost"
 
 
 def settings_text(settings: Mapping[str, Cell]) -> str:

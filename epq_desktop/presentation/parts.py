@@ -11,7 +11,7 @@ from epq_desktop.optimize.trade_off import trade_off
 from epq_desktop.presentation.advice import next_step_table, next_steps
 from epq_desktop.presentation.method_tables import trade_off_table
 from epq_desktop.presentation.plant_tables import assignment_table, plant_tables
-from epq_desktop.presentation.practice_tables import practical_table, todays_table
+from epq_desktop.presentation.practice_tables import practical_table
 from epq_desktop.presentation.sales_tables import sales_table
 from epq_desktop.presentation.savings_tables import savings_tables
 from epq_desktop.presentation.scenario_table import scenario_table
@@ -19,6 +19,7 @@ from epq_desktop.presentation.schedule_tables import parameter_tables, schedule_
 from epq_desktop.presentation.sensitivity_tables import sweep_table, tornado_table
 from epq_desktop.presentation.simulation_tables import simulation_tables
 from epq_desktop.presentation.tables import Table
+from epq_desktop.presentation.today_tables import todays_tables
 
 TORNADO_SPAN, SWEEP_SPAN = 0.1, 0.3
 
@@ -37,7 +38,7 @@ def _trade_off(plan: Plan, progress: Progress) -> list[Table]:
 
 
 def _cycles(plan: Plan, progress: Progress) -> list[Table]:
-    return [practical_table(plan, practical_cycles(plan, progress)), todays_table(plan, progress)]
+    return [practical_table(plan, practical_cycles(plan, progress)), *todays_tables(plan, progress)]
 
 
 def _sensitivity(plan: Plan, progress: Progress) -> list[Table]:
@@ -56,10 +57,6 @@ def _next_steps(plan: Plan, progress: Progress) -> list[Table]:
     return [next_step_table(plan, next_steps(plan, progress))]
 
 
-def _today(plan: Plan, progress: Progress) -> list[Table]:
-    return [todays_table(plan, progress)]
-
-
 def _quick_steps(plan: Plan, progress: Progress) -> list[Table]:
     return [next_step_table(plan, next_steps(plan, progress, seconds=0), were_searched=False)]
 
@@ -75,7 +72,7 @@ PARTS = {
         without_search=lambda plan, _: [assignment_table(plan)],
     ),
     "savings": Part("Savings", savings_tables),
-    "cycles": Part("Cycles", _cycles, without_search=_today),
+    "cycles": Part("Cycles", _cycles, without_search=todays_tables),
     "sensitivity": Part("Sensitivity", _sensitivity),
     "scenarios": Part(
         "Comparison", _scenarios, applies=lambda plan: plan.problem.document.scenarios

@@ -10,18 +10,9 @@ from epq_desktop.inputs.units import Calendar
 from epq_desktop.model.cycle import COST_TERMS
 from epq_desktop.model.limit_use import LimitUse, limit_uses
 from epq_desktop.model.limits import LIMITS, Limit, Scope
-from epq_desktop.model.plan import PROMISED_GAP, Plan
+from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
-from epq_desktop.presentation import summary
-from epq_desktop.presentation.method_tables import method_table as method_table
-from epq_desktop.presentation.method_tables import next_unit_of_space as next_unit_of_space
 from epq_desktop.presentation.run_tables import has_changeovers, has_uneven_runs
-from epq_desktop.presentation.run_tables import period_table as period_table
-from epq_desktop.presentation.summary import Headline as Headline
-from epq_desktop.presentation.summary import cycle_label as cycle_label
-from epq_desktop.presentation.summary import days as days
-from epq_desktop.presentation.summary import decision as decision
-from epq_desktop.presentation.summary import summary_table as summary_table
 from epq_desktop.presentation.tables import (
     Chart,
     Series,
@@ -31,18 +22,6 @@ from epq_desktop.presentation.tables import (
     whole_rows,
 )
 from epq_desktop.presentation.units import heading, units_of
-
-
-def per_time(plan: Plan) -> str:
-    return units_of(plan.problem).per_time
-
-
-def headlines(plan: Plan) -> list[Headline]:
-    return [one for one in summary.headlines(plan) if one.label != "Controllable cost"]
-
-
-def proof(plan: Plan) -> str:
-    return "Proven optimal." if plan.gap <= PROMISED_GAP else summary.proof(plan)
 
 
 def _amounts(values: Floats) -> list[float]:
@@ -98,8 +77,10 @@ def product_table(plan: Plan) -> Table:
         "column", "product", ("lot_size", "peak_stock"), f"Quantity ({units.quantity})", 30
     )
     notes = [
-        "Lot sizes count all that is started, scrap included. Machine hours include the setup."
-    ]
+        "Lot sizes count all that is started, scrap included."
+    ] * problem.data.scrap_rate.any().item()
+    if own.setup_time.any():
+        notes.append("Machine hours include the setup.")
     if has_uneven_runs(plan):
         notes.append("Runs differ, so figures are their means; peak stock is the largest.")
     if own.safety_stock.any():
@@ -129,6 +110,23 @@ def cost_table(plan: Plan) -> Table:
     return Table("costs", "Where the money goes", series, note, marked, chart)
 
 
+def controllable_cost_table(plan: Plan) -> Table:
+    """Only what is incurred, with shares of the controllable cost. Making is one line below."""
+    costs, controllable = plan.costs, controllable_cost(plan)
+    own = [term for term in shown_terms(plan) if costs[term] and term not in MAKING_TERMS]
+    rows: list[tuple[Value, ...]] = [
+        (COST_TERMS[term], costs[term], Percent(costs[term] / controllable)) for term in own
+    ]
+    if making := sum(costs[term] for term in MAKING_TERMS):
+        label = "Production and rework" if costs["rework"] else "Production"
+        rows += [("Controllable", controllable, None), (label, making, None)]
+    rows.append(("Total", plan.total_cost, None))
+    label = heading("Cost", units_of(plan.problem).per_time)
+    series = series_from_rows({"term": "Cost of", "cost": label, "share": "Share"}, rows)
+    sums = whole_rows([len(own), len(rows) - 1], len(series))
+    return Table("costs", "Where the money goes", series, marked=sums)
+
+
 def limit_label(use: LimitUse) -> str:
     label = f"{use.label} of {use.product}" if use.product else use.label
     return f"{label} on {use.machine}" if use.machine else label
@@ -143,7 +141,7 @@ def limit_scale(limit: Limit, problem: Problem) -> tuple[float, str]:
         return settings.per("week") * Calendar().days_per_week, "calendar days"
     return {
         "time": (settings.per("day"), "days"),
-        "money": (1.0, units.money or "money"),
+        "money": (1.0, units.money or "cost"),
         "share": (1.0, "share of demand"),
         "units": (1.0, units.quantity),
         "area": (1.0, units.area),

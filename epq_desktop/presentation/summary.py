@@ -45,20 +45,21 @@ def cycle_label(plan: Plan) -> str:
 
 
 def headlines(plan: Plan) -> list[Headline]:
-    """Five, or six where production makes the controllable cost differ from the total."""
+    """The controllable cost only where it differs from the total, and space only if any."""
     units, controllable = units_of(plan.problem), controllable_cost(plan)
     costs = [Headline("Total cost", plan.total_cost, units.per_time)]
     if plan.costs["production"] or plan.costs["rework"]:
         costs.insert(0, Headline("Controllable cost", controllable, units.per_time))
-    if plan.space_cost or not plan.area:
-        space = Headline("Space cost", plan.space_cost, f"{units.money} for peak stock".lstrip())
-    else:
-        space = Headline("Floor area", plan.area, units.area)
+    if plan.space_cost:
+        costs.append(
+            Headline("Space cost", plan.space_cost, f"{units.money} for peak stock".strip())
+        )
+    elif plan.area:
+        costs.append(Headline("Floor area", plan.area, units.area))
     load = "fullest machine" if len(plan.timetables) > 1 else "with setups"
     return [
         Headline(cycle_label(plan), days(plan), "working days"),
         *costs,
-        space,
         Headline("Machine load", Percent(plan.machine_load), load),
         Headline("Fill rate", Percent(plan.fill_rate), fill_rate_basis(plan)),
     ]
@@ -87,7 +88,7 @@ def decision(plan: Plan) -> str:
 def _rhythm(timetable: Timetable) -> str:
     order, length = timetable.order, figure(_days(timetable))
     if order.periods == 1:
-        in_order = ", in the order listed" if timetable.problem.changeovers else ""
+        in_order = ", in the order shown" if timetable.problem.changeovers else ""
         return f"Run every product once every {length} working days{in_order}."
     if order.even:
         often = _span(int(order.layout.every.min()), int(order.layout.every.max()))

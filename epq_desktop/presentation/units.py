@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from epq_desktop.base.figures import figure
 from epq_desktop.model.problem import Problem
 
+_WHOLE_FROM = 100
 _LEADING_SIGNS = ("$", "£", "€", "¥", "₹", "₩")
 
 
@@ -28,6 +29,9 @@ class Units:
         return f"{self.money} per {self.time}".lstrip()
 
     def amount(self, value: float, decimals: int | None = None) -> str:
+        """Whole from 100 up, and otherwise with at least cents."""
+        if decimals is None and abs(value) >= _WHOLE_FROM:
+            decimals = 0
         if self.money.endswith(_LEADING_SIGNS):
             return f"{'-' * (value < 0)}{self.money}{figure(abs(value), decimals)}"
         return f"{figure(value, decimals)} {self.money}".rstrip()

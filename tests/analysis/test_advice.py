@@ -9,8 +9,8 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import with_labels
 from epq_desktop.presentation.advice import against_today, nearest_rhythm, next_steps, verdict
 from epq_desktop.presentation.notes import notes_on
-from epq_desktop.presentation.practice_tables import todays_table
 from epq_desktop.presentation.summary import headlines, proof
+from epq_desktop.presentation.today_tables import todays_table
 from tests.analysis.kinds import four, solved
 from tests.problems import problem_from
 from tests.support import EXAMPLE
@@ -62,7 +62,7 @@ def test_one_blank_backorder_cost_is_warned_of(policy):
     ("problem", "words"),
     [
         (lambda: load(EXAMPLE), "more than the least-cost plan to save"),
-        (lambda: problem_from(CLIP_AND_HOOK, method="cost"), "pays nothing to save space"),
+        (lambda: problem_from(CLIP_AND_HOOK, method="cost"), "This is the least-cost plan"),
         (lambda: problem_from(CLIP_AND_HOOK, method="bom", space_cap=300), "to save 10,810 of"),
         (lambda: problem_from(CLIP_AND_HOOK, fixed_cycle=0.1), "Nothing is traded"),
     ],
@@ -156,8 +156,8 @@ def test_todays_lots_in_money_setup_hours_and_floor():
     assert found["Setup time"] == approx((2 * (10 + 2), 24 - 16))
     assert found["Floor area"] == approx((0.5 * 0.8 * 600, 240 - 200))
     assert note.startswith(
-        "Against today's lots, the plan saves 280.0 per year (25.9% of today's controllable cost), "
-        "takes 8.00 fewer setup hours per year and needs 40.00 m² less floor area."
+        "Against today's lots, the plan saves 280 per year (25.9% of today's controllable cost). "
+        "It takes 8.00 fewer setup hours per year and needs 40.00 m² less floor area."
     )
 
 
@@ -186,7 +186,7 @@ def test_each_next_step_is_worth_what_applying_it_gives(method):
     plan = solve(four({"min_lot": [0, 0, 0, 300]}), method)
     steps = next_steps(plan, Progress(), math.inf)
     assert [step.worth for step in steps] == sorted((step.worth for step in steps), reverse=True)
-    assert {"Use a product wheel", "Ease the limit", "Halve the changeover"} <= {
+    assert {"Use a product wheel", "Ease the limit", "Halve the setup"} <= {
         step.action for step in steps
     }
     for step in steps:

@@ -13,11 +13,12 @@ from epq_desktop.base.errors import UnprovenError
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.document import Document, Scenario
 from epq_desktop.presentation.plan_tables import cost_table, limit_table, product_table
-from epq_desktop.presentation.practice_tables import practical_table, todays_table
+from epq_desktop.presentation.practice_tables import practical_table
 from epq_desktop.presentation.run_tables import machine_table, period_table, run_table
 from epq_desktop.presentation.savings_tables import limit_value_table, savings_tables
 from epq_desktop.presentation.scenario_table import scenario_table
 from epq_desktop.presentation.sensitivity_tables import sweep_table, tornado_table
+from epq_desktop.presentation.today_tables import todays_table
 from tests.analysis.kinds import FOUR, KINDS, ROUTINGS, RULES, SALES, four, plan_of
 from tests.problems import bomberger, problem_from
 
@@ -187,7 +188,8 @@ def test_choosing_a_practical_cycle_gives_the_listed_cost(kind):
 
 
 def test_two_weeks_are_offered_for_bombergers_wheel():
-    cycles = practice.practical_cycles(solve(bomberger(policy="wheel")), Progress(), math.inf)
+    plan = solve(bomberger(policy="wheel", days_per_week=7))
+    cycles = practice.practical_cycles(plan, Progress(), math.inf)
     assert {c.label: c.plan.total_cost for c in cycles}["2 weeks"] == approx(32.55, abs=0.005)
 
 

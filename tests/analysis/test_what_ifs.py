@@ -14,9 +14,9 @@ from epq_desktop.model.problem import vary_data
 from epq_desktop.optimize.trade_off import trade_off
 from epq_desktop.presentation.advice import next_steps
 from epq_desktop.presentation.method_tables import next_unit_of_space
-from epq_desktop.presentation.practice_tables import todays_table
 from epq_desktop.presentation.savings_tables import improvement_table, limit_value_table
 from epq_desktop.presentation.scenario_table import scenario_table
+from epq_desktop.presentation.today_tables import todays_table
 from tests.problems import bomberger, case, problem_from
 from tests.support import EXAMPLE
 

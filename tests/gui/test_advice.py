@@ -4,7 +4,7 @@ from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QApplication
 from pytest import approx
 
-from epq_desktop.gui import report
+from epq_desktop.gui import printing
 from tests.plants import plant_from
 from tests.problems import DATA
 
@@ -42,8 +42,8 @@ def test_from_their_own_sheet_to_printed_runs_and_a_saving(
     planner.click(planner.advised().rhythm.button)
     assert planner.plan.cycle_length * 260 == approx(round(best_days))
 
-    printed, real = [], report.print_document
-    monkeypatch.setattr(report, "print_document", lambda *to: printed.append(to[1]) or real(*to))
+    printed, real = [], printing.print_document
+    monkeypatch.setattr(printing, "print_document", lambda *to: printed.append(to[1]) or real(*to))
     paper = tmp_path / "runs.pdf"
     monkeypatch.setattr(
         QPrintDialog, "exec", lambda d: d.printer().setOutputFileName(str(paper)) or 1

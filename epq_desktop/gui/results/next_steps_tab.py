@@ -13,7 +13,7 @@ from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import MARK_TINT, Banner, Text, button, caption, column, row
 from epq_desktop.inputs.tables import PRODUCTS
 from epq_desktop.presentation.advice import next_step_table
-from epq_desktop.presentation.practice_tables import todays_table
+from epq_desktop.presentation.today_tables import todays_table
 
 
 class NextStepsTab(ResultTab):

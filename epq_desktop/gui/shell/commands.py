@@ -45,14 +45,8 @@ class Commands:
     def report(self, to_printer: bool) -> None:
         from epq_desktop.gui import report
 
-        def deliver(result: Result) -> None:
-            document = report.report_document(result, self.files.name)
-            if to_printer:
-                report.print_document(self.window, document)
-            else:
-                report.export_pdf(self.window, document, self.files.name)
-
-        self.with_result(deliver)()
+        window, name = self.window, self.files.name
+        self.with_result(lambda result: report.deliver_report(window, result, name, to_printer))()
 
     def print_out(self) -> None:
         """What the open tab prints, if it prints anything; else the report."""
