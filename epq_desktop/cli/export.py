@@ -60,7 +60,7 @@ def run(options: argparse.Namespace) -> None:
         if suffix == ".pdf":
             from epq_desktop.gui.headless import report_without_window
 
-            data = report_without_window(plan, options.file.stem)
+            data = report_without_window(plan, options.file.stem, progress)
         elif suffix == ".csv":
             table = _table(plan, options.part or "plan", progress)
             decimal = options.write_decimal or options.decimal or _locale_decimal_mark()

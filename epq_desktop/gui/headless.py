@@ -6,22 +6,22 @@ import sys
 from epq_desktop.base.errors import SaveError
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.plan import Plan
-from epq_desktop.optimize.solver import Solution, Solver
+from epq_desktop.optimize.solver import Solution
 from epq_desktop.system_libraries import missing_library_advice
 
 
-def report_without_window(plan: Plan, name: str) -> bytes:
+def report_without_window(plan: Plan, name: str, progress: Progress) -> bytes:
     if advice := missing_library_advice(needs_display=False):
         raise SaveError(advice)
     if sys.platform == "linux":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     from PySide6.QtWidgets import QApplication
 
-    from epq_desktop.gui.background.solving import Result, completed
-    from epq_desktop.gui.report import pdf_bytes, report_document
+    from epq_desktop.gui.background.solving import Result
+    from epq_desktop.gui.printing import pdf_bytes
+    from epq_desktop.gui.report import report_document
 
     application = QApplication.instance() or QApplication(["epq"])
-    alone = Result(plan, Solution.of(plan))
-    data = pdf_bytes(report_document(completed(alone, Solver(), Progress()), name))
+    data = pdf_bytes(report_document(Result(plan, Solution.of(plan)), name, progress))
     application.processEvents()
     return data

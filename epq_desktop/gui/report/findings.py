@@ -1,0 +1,82 @@
+"""All that the report says beyond the plan's own figures. It touches no Qt object."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from epq_desktop.analysis.fill_rate_curve import FillRateCurve, fill_rate_curve
+from epq_desktop.analysis.resolving import is_searched
+from epq_desktop.base.errors import EpqError
+from epq_desktop.base.progress import Progress
+from epq_desktop.base.wording import joined
+from epq_desktop.model.plan import Plan
+from epq_desktop.optimize.solver import Solution, Solver
+from epq_desktop.optimize.trade_off import Curve, trade_off
+from epq_desktop.presentation import advice
+from epq_desktop.presentation.plant_tables import saving_sentence
+from epq_desktop.presentation.practice_tables import todays_table
+from epq_desktop.presentation.savings_tables import order_sentence
+from epq_desktop.presentation.tables import Table
+from epq_desktop.schedule.dated_runs import Schedule, build_schedule
+from epq_desktop.schedule.simulation.outcome import Simulation, simulate
+
+MOST_ADVISED_PRODUCTS = 2000
+_Found = TypeVar("_Found")
+
+
+@dataclass
+class Findings:
+    plan: Plan
+    solution: Solution
+    verdict: advice.Verdict | None = None
+    against_today: str | None = None
+    savings: list[str] = field(default_factory=list)  # by the choice of machines and order
+    rhythm: advice.Step | None = None
+    steps: list[advice.Step] | None = None
+    today: Table | None = None
+    curve: Curve | None = None
+    simulation: Simulation | None = None
+    fill_rate_curve: FillRateCurve | None = None
+    schedule: Schedule | None = None
+    omissions: list[str] = field(default_factory=list)
+
+
+def findings_on(plan: Plan, solution: Solution, progress: Progress) -> Findings:
+    found, problem = Findings(plan, solution), plan.problem
+
+    def tried(done: float, what: str, work: Callable[[Plan, Progress], _Found]) -> _Found | None:
+        """One analysis that fails leaves the rest of the report whole."""
+        progress.report(done, f"Working out {what}")
+        try:
+            return work(plan, progress.quiet())
+        except EpqError as error:
+            found.omissions.append(joined([f"This report lacks {what}.", str(error)]))
+            return None
+
+    if len(problem.products) > MOST_ADVISED_PRODUCTS:
+        found.omissions.append(
+            f"With over {MOST_ADVISED_PRODUCTS:,} products, the report leaves out advice, the "
+            "trade-off, the simulation and the dated schedule. The window shows them."
+        )
+        return found
+    found.verdict = tried(0, "the trade of cost for space", advice.verdict)
+    found.against_today = tried(0.05, "the saving against today", advice.against_today)
+    if found.against_today:
+        found.today = tried(0.05, "today's figures", todays_table)
+    savings = (
+        tried(0.1, "what the choice of machines saves", saving_sentence),
+        tried(0.2, "what the order saves", order_sentence),
+    )
+    found.savings = list(filter(None, savings))
+    found.rhythm = tried(0.25, "the nearest whole rhythm", advice.nearest_rhythm)
+    found.steps = tried(0.35, "the next steps", advice.next_steps)
+    if plan.space_cost:
+        found.curve = tried(0.6, "the trade-off curve", trade_off)
+    if found.curve and not is_searched(problem):  # or each method would take a search
+        others = tried(0.7, "the other methods", lambda _, p: Solver().with_all_methods(solution, p))
+        found.solution = others or solution
+    if problem.data.has_spread.any():
+        found.simulation = tried(0.75, "the simulation", simulate)
+        found.fill_rate_curve = tried(0.8, "the price of each fill rate", fill_rate_curve)
+    found.schedule = tried(0.9, "the dated schedule", build_schedule)
+    return found

@@ -1,0 +1,133 @@
+"""Collects headings, sentences, tables and charts as one text document."""
+
+from collections.abc import Iterable
+from html import escape
+
+import shiboken6
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QTextDocument
+
+from epq_desktop.gui.charts.base import Chart
+from epq_desktop.gui.printing import WIDTH, new_document
+from epq_desktop.gui.widgets import in_words
+from epq_desktop.presentation.summary import Headline
+from epq_desktop.presentation.tables import Series, Table
+
+_CHART_PIXELS = 880  # across, which makes a chart's lettering as large as the text
+_CHART_SHARPNESS = 3
+_MARKED, _STRIPE, _TILE, _ALERT = "#FFF2CC", "#F3F5F7", "#EAF1F7", "#FDECEA"
+_MOST_ROOMY_COLUMNS = 8
+_LONGEST_UNBROKEN_NAME = 24  # letters
+
+
+def _text(text: str) -> str:
+    return escape(in_words(text)).replace("\n", "<br>")
+
+
+class Pages:
+    """Everything but `add_html` takes plain text."""
+
+    def __init__(self, title: str) -> None:
+        self._document, self._parts = new_document(), [f"<h1>{escape(title)}</h1>"]
+        self._title = title
+
+    def finished(self) -> QTextDocument:
+        self._document.setHtml("".join(self._parts))
+        self._document.setMetaInformation(QTextDocument.MetaInformation.DocumentTitle, self._title)
+        return self._document
+
+    def add_html(self, html: str, new_page: bool) -> None:
+        gap = "page-break-before: always" if new_page else "margin-top: 22px"
+        self._parts.append(f'<div style="{gap}">{html}</div>')
+
+    def add_heading(self, text: str) -> None:
+        self._parts.append(f"<h3>{escape(text)}</h3>")
+
+    def add_lead(self, text: str) -> None:
+        self._parts.append(f'<p style="font-size: 15px; margin-top: 10px"><b>{_text(text)}</b></p>')
+
+    def add_text(self, text: str, faint: bool = False) -> None:
+        if text:
+            self._parts.append(f'<p class="{"faint" * faint}">{_text(text)}</p>')
+
+    def add_list(self, title: str, items: Iterable[str | None]) -> None:
+        """Nothing at all without an item."""
+        if lines := "".join(f"<li>{_text(item)}</li>" for item in items if item):
+            self.add_heading(title)
+            style = "margin-top: 0; margin-bottom: 0; margin-left: 14px; -qt-list-indent: 0"
+            self._parts.append(f'<ul style="{style}">{lines}</ul>')
+
+    def add_alerts(self, texts: Iterable[str]) -> None:
+        if lines := "".join(f"<p>{_text(text)}</p>" for text in texts):
+            self._parts.append(
+                '<table width="100%" cellspacing="3" cellpadding="6">'
+                f'<tr><td bgcolor="{_ALERT}">{lines}</td></tr></table>'
+            )
+
+    def add_headlines(self, headlines: list[Headline]) -> None:
+        size = 19 if max(len(one.text) for one in headlines) * len(headlines) < 54 else 14
+        tiles = "".join(
+            f'<td width="{100 // len(headlines)}%" bgcolor="{_TILE}">'
+            f'<span class="faint">{escape(one.label)}</span><br>'
+            f'<b style="font-size: {size}px">{one.text}</b><br>'
+            f'<span class="faint" style="font-size: 10px">{escape(one.unit)}</span></td>'
+            for one in headlines
+        )
+        self._parts.append(
+            '<table width="100%" cellspacing="3" cellpadding="6" style="margin-top: 6px">'
+            f"<tr>{tiles}</tr></table>"
+        )
+
+    def add_table(self, table: Table, titled: bool = True) -> None:
+        if titled:
+            self.add_heading(table.title)
+        self.add_text(table.note, faint=True)
+        if not table.series:
+            return
+        is_wide = len(table.series) > _MOST_ROOMY_COLUMNS
+        looks = [_look(series, at, is_wide) for at, series in enumerate(table.series)]
+        heads = "".join(
+            f'<th valign="bottom" {look}>{escape(series.label).replace(" (", "<br>(")}</th>'
+            for series, look in zip(table.series, looks, strict=True)
+        )
+        self._parts.append(
+            '<table width="100%" cellspacing="0" cellpadding="3" '
+            f'style="margin-top: 3px; font-size: {9 if is_wide else 11}px">'
+            f"<thead><tr>{heads}</tr></thead>"
+        )
+        for row in range(table.row_count):
+            cells = (
+                f'<td {look} bgcolor="{_shade(table, row, at)}">{escape(series.text(row))}</td>'
+                for at, (series, look) in enumerate(zip(table.series, looks, strict=True))
+            )
+            self._parts.append(f"<tr>{''.join(cells)}</tr>")
+        self._parts.append("</table>")
+
+    def add_chart(self, chart: Chart, height: int) -> None:
+        """Takes the chart over. One that has fixed its own height keeps it."""
+        chart.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+        chart.resize(_CHART_PIXELS, height * _CHART_PIXELS // WIDTH)
+        chart.show()
+        for _ in range(3):  # axes size themselves while painting, and the layout follows
+            chart.grab()
+            chart.ci.layout.activate()
+        name, picture = f"chart-{len(self._parts)}", chart.picture(_CHART_SHARPNESS)
+        shiboken6.delete(chart)  # now, and not at a collection in the middle of Qt's own work
+        self._document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), picture)
+        width = WIDTH - 2
+        height = picture.height() * width // picture.width()
+        self._parts.append(f'<p><img src="{name}" width="{width}" height="{height}"></p>')
+
+
+def _look(series: Series, column: int, is_wide: bool) -> str:
+    """A column's attributes. Short names stay on one line, and the headings wrap instead."""
+    if not series.is_text:
+        return 'align="right"'
+    longest = max((len(value) for value in series.values if isinstance(value, str)), default=0)
+    wrap = "nowrap" if longest <= _LONGEST_UNBROKEN_NAME else "normal"
+    indent = 3 if not column else 6 if is_wide else 14
+    return f'align="left" style="padding-left: {indent}px; white-space: {wrap}"'
+
+
+def _shade(table: Table, row: int, column: int) -> str:
+    return _MARKED if (row, column) in table.marked else _STRIPE if row % 2 else "white"

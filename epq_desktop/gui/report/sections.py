@@ -1,0 +1,228 @@
+"""The report's sections in order. One that has nothing to say about a plan is left out."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtGui import QTextDocument
+
+from epq_desktop.base.arrays import Floats
+from epq_desktop.gui.charts.plant_chart import PlantChart
+from epq_desktop.gui.charts.schedule_chart import ScheduleChart
+from epq_desktop.gui.charts.stock_chart import StockChart
+from epq_desktop.gui.charts.trade_off_chart import TradeOffChart
+from epq_desktop.gui.charts.variation_charts import FillRateChart
+from epq_desktop.gui.charts.wheel_chart import WheelChart
+from epq_desktop.gui.report.findings import Findings
+from epq_desktop.gui.report.pages import Pages
+from epq_desktop.gui.results.shown import Shown, only_rows
+from epq_desktop.gui.run_list import run_list_html
+from epq_desktop.inputs.methods import METHODS
+from epq_desktop.presentation import run_tables, schedule_tables, simulation_tables, summary
+from epq_desktop.presentation.advice import next_step_table
+from epq_desktop.presentation.assumptions import assumptions
+from epq_desktop.presentation.method_tables import next_unit_of_space
+from epq_desktop.presentation.notes import all_notes
+from epq_desktop.presentation.plan_tables import cost_table, limit_table, product_table
+from epq_desktop.presentation.plant_tables import assignment_table
+from epq_desktop.presentation.schedule_notes import outlook, schedule_warnings, stock_out_sentence
+from epq_desktop.presentation.tables import Table
+from epq_desktop.schedule.dated_runs import Schedule
+
+_MOST_PRODUCTS = 250  # in the plan's own table
+_MOST_ROWS = 40  # of any other
+_MOST_ALERTS, _MOST_NOTES, _MOST_LANES, _MOST_RINGS = 3, 20, 24, 6
+_FEWEST_DAYS_DRAWN, _DAYS_LISTED = 14, 7
+
+
+def laid_out(found: Findings, name: str) -> QTextDocument:
+    pages = Pages(f"Production plan: {name}")
+    for section in (
+        _decision, _advice, _today, _products, _machines, _order, _costs, _trade_off, _variation,
+        _stock, _small_print, _run_lists,
+    ):  # fmt: skip
+        section(pages, found)
+    return pages.finished()
+
+
+def _without(table: Table, *keys: str) -> Table:
+    kept = [at for at, series in enumerate(table.series) if series.key not in keys]
+    marked = frozenset((row, kept.index(at)) for row, at in table.marked if at in kept)
+    return replace(table, series=tuple(table.series[at] for at in kept), marked=marked)
+
+
+def _cut(table: Table, rows: Sequence[int], which: str) -> Table:
+    if len(rows) == table.row_count:
+        return table
+    note = f"{len(rows):,} of {table.row_count:,} rows: {which}. The workbook has them all."
+    return replace(only_rows(table, rows), note=table.note + " " * bool(table.note) + note)
+
+
+def _first(table: Table) -> Table:
+    return _cut(table, range(min(table.row_count, _MOST_ROWS)), "the first")
+
+
+def _lowest(table: Table, figures: Floats, which: str, most: int = _MOST_ROWS) -> Table:
+    """The rows with the lowest figures, in the table's order."""
+    return _cut(table, sorted(np.argsort(figures, kind="stable")[:most].tolist()), which)
+
+
+def _decision(pages: Pages, found: Findings) -> None:
+    plan, schedule = found.plan, found.schedule
+    pages.add_text(f"{dt.date.today():%Y-%m-%d}", faint=True)
+    pages.add_lead(summary.decision(plan))
+    pages.add_headlines(summary.headlines(plan))
+    alerts = [found.verdict.trade] if found.verdict and found.verdict.is_bad else []
+    if schedule:
+        alerts += [stock_out_sentence(schedule, one) for one in schedule.stock_outs[:_MOST_ALERTS]]
+        if (more := len(schedule.stock_outs) - _MOST_ALERTS) > 0:
+            alerts[-1] += f" The table of stock-outs has {more:,} more."
+    pages.add_alerts(alerts)
+    pages.add_text(f"{summary.proof(plan)} {METHODS[plan.method].summary}", faint=True)
+
+
+def _advice(pages: Pages, found: Findings) -> None:
+    verdict, simulation, schedule = found.verdict, found.simulation, found.schedule
+    pages.add_list(
+        "In short",
+        [
+            found.against_today,
+            *found.savings,
+            verdict.trade if verdict and not verdict.is_bad else None,
+            found.rhythm and found.rhythm.text,
+            simulation and simulation_tables.verdict(simulation),
+            schedule and " ".join(outlook(schedule)),
+        ],
+    )
+    if found.steps:
+        pages.add_table(_without(next_step_table(found.plan, found.steps), "settings"))
+
+
+def _today(pages: Pages, found: Findings) -> None:
+    if table := found.today:
+        pairs = zip(table["today"].values, table["plan"].values, strict=True)
+        rows = [row for row, pair in enumerate(pairs) if any(pair)]
+        basis = table.note.removeprefix(found.against_today or "").strip()
+        pages.add_table(replace(only_rows(table, rows), note=basis))
+
+
+def _products(pages: Pages, found: Findings) -> None:
+    plan = found.plan
+    table = product_table(plan)
+    if not plan.shortage_shares.any():
+        table = _without(table, "shortage", *["fill_rate"] * (not plan.simulated))
+    most = _MOST_PRODUCTS if table.row_count <= _MOST_PRODUCTS else _MOST_ROWS
+    pages.add_table(_lowest(table, -plan.by_product.total_cost, "the costliest", most))
+
+
+def _machines(pages: Pages, found: Findings) -> None:
+    plan = found.plan
+    if not plan.problem.is_plant:
+        return
+    machines = run_tables.machine_table(plan)
+    pages.add_heading(machines.title)
+    if machines.row_count <= _MOST_LANES:
+        chart = PlantChart(on_paper=True)
+        chart.show_plan(plan)
+        pages.add_chart(chart, 200)
+    pages.add_table(replace(_without(machines, "products"), note=""), titled=False)
+    assignment = assignment_table(plan)
+    moved = {row for row, _ in assignment.marked}
+    shares = plan.by_product.busy_time / plan.by_product.cycle_length
+    ranks = -shares - [row in moved for row in range(len(shares))]
+    which = "those that move, then those that take most time" if moved else "the busiest"
+    pages.add_table(_lowest(_without(assignment, "total_cost"), ranks, which))
+
+
+def _order(pages: Pages, found: Findings) -> None:
+    plan = found.plan
+    has_order = run_tables.has_changeovers(plan) or run_tables.has_uneven_runs(plan)
+    if not (has_order or plan.is_wheel):
+        return
+    table = run_tables.run_table(plan) if has_order else run_tables.period_table(plan)
+    pages.add_heading("The wheel" if plan.is_wheel else "The order of runs")
+    if len(plan.timetables) <= _MOST_RINGS:
+        chart = WheelChart(on_paper=True)
+        chart.show_plan(plan)
+        pages.add_text(Shown(plan).drawn_note, faint=True)
+        pages.add_chart(chart, 270)
+    pages.add_table(_first(table), titled=False)
+
+
+def _costs(pages: Pages, found: Findings) -> None:
+    costs = cost_table(found.plan)
+    pages.add_table(only_rows(costs, [row for row, v in enumerate(costs["cost"].values) if v]))
+    limits = limit_table(found.plan)
+    binding = np.array([(row, 0) in limits.marked for row in range(limits.row_count)])
+    if limits.row_count > 1 or binding.any():  # the machine's time alone is in the headlines
+        pages.add_table(_lowest(limits, 1.0 - binding, "the binding ones first"))
+
+
+def _trade_off(pages: Pages, found: Findings) -> None:
+    if found.curve:
+        chart = TradeOffChart(on_paper=True)
+        chart.show_front(found.plan, found.solution.plans, found.curve)
+        pages.add_heading(chart.name)
+        pages.add_text(f"The large dot is this plan. {next_unit_of_space(found.plan, found.curve)}")
+        pages.add_chart(chart, 250)
+
+
+def _variation(pages: Pages, found: Findings) -> None:
+    if (simulation := found.simulation) is None:
+        return
+    overview, how = simulation_tables.overview_table(simulation), simulation_tables.how_simulated
+    pages.add_table(replace(overview, title="When demand varies", note=how(simulation)))
+    service = simulation_tables.service_table(simulation)
+    pages.add_table(_lowest(service, simulation.fill_rates, "the lowest fill rates"))
+    if (curve := found.fill_rate_curve) and curve.points:
+        chart = FillRateChart(on_paper=True)
+        chart.show_curve(found.plan, curve)
+        pages.add_heading(chart.name)
+        pages.add_text(simulation_tables.curve_table(found.plan, curve).note, faint=True)
+        pages.add_chart(chart, 200)
+
+
+def _days_to_draw(schedule: Schedule) -> int:
+    """Whole weeks that show one repetition and the start of the next."""
+    plan = schedule.plan
+    weeks = 1.5 * plan.cycle_length * plan.problem.settings.per("week")
+    return max(7 * math.ceil(weeks), _FEWEST_DAYS_DRAWN)
+
+
+def _stock(pages: Pages, found: Findings) -> None:
+    plan, schedule = found.plan, found.schedule
+    chart: ScheduleChart | StockChart
+    if schedule:
+        chart = ScheduleChart(on_paper=True)
+        chart.show_schedule(schedule, days=_days_to_draw(schedule))
+    else:
+        chart = StockChart(on_paper=True)
+        chart.show_plan(plan)
+    pages.add_heading(chart.name)
+    pages.add_text(Shown(plan).drawn_note, faint=True)
+    pages.add_chart(chart, 250 + 12 * len(Shown(plan).drawn()))
+    if schedule is None:
+        return
+    if schedule.stock_outs:
+        pages.add_table(_first(schedule_tables.stock_out_table(schedule)))
+    if schedule.from_stock:
+        cover = schedule.opening_stock / plan.problem.data.demand
+        pages.add_table(_lowest(schedule_tables.stock_table(schedule), cover, "the least cover"))
+
+
+def _small_print(pages: Pages, found: Findings) -> None:
+    of_schedule = schedule_warnings(found.schedule) if found.schedule else []
+    notes = [*found.omissions, *all_notes(found.plan), *of_schedule]
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"The workbook has {len(notes) - _MOST_NOTES:,} more."]
+    pages.add_list("Assumptions", assumptions(found.plan))
+    pages.add_list("Notes", notes)
+
+
+def _run_lists(pages: Pages, found: Findings) -> None:
+    """They go to the shop floor, so they start a page unless the stock is only assumed."""
+    if schedule := found.schedule:
+        html = run_list_html(schedule, schedule.courses, days=_DAYS_LISTED)
+        pages.add_html(html, new_page=schedule.from_stock or found.plan.problem.is_plant)
