@@ -62,16 +62,16 @@ def _headings(document: QTextDocument) -> Iterator[QTextBlock]:
 
 
 def _end_of_opening(heading: QTextBlock) -> QTextBlock:
-    """The last block that belongs on a heading's page: its picture, or the start of its table."""
-    block = heading
-    while (following := block.next()).isValid() and not following.blockFormat().headingLevel():
-        block = following
+    """The last block that belongs on a heading's page: its table's start, picture or first line."""
+    block = end = heading.next()
+    while block.isValid() and not block.blockFormat().headingLevel():
         if table := QTextCursor(block).currentTable():
             rows = table.rows() if table.rows() <= _MOST_UNBROKEN_ROWS else _ROWS_WITH_HEADING
             return table.cellAt(rows - 1, 0).lastCursorPosition().block()
         if block.text() == _PICTURE:
-            return block
-    return heading.next() if block != heading else heading
+            end = block
+        block = block.next()
+    return end if end.isValid() else heading
 
 
 def _keep_headings_with_their_text(document: QTextDocument) -> None:

@@ -73,7 +73,9 @@ def findings_on(plan: Plan, solution: Solution, progress: Progress) -> Findings:
     if plan.space_cost:
         found.curve = tried(0.6, "the trade-off curve", trade_off)
     if found.curve and not is_searched(problem):  # or each method would take a search
-        others = tried(0.7, "the other methods", lambda _, p: Solver().with_all_methods(solution, p))
+        others = tried(
+            0.7, "the other methods", lambda _, p: Solver().with_all_methods(solution, p)
+        )
         found.solution = others or solution
     if problem.data.has_spread.any():
         found.simulation = tried(0.75, "the simulation", simulate)

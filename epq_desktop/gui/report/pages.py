@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from html import escape
 
+import pyqtgraph as pg
 import shiboken6
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QTextDocument
+from PySide6.QtGui import QPen, QTextDocument
 
 from epq_desktop.gui.charts.base import Chart
 from epq_desktop.gui.printing import WIDTH, new_document
@@ -14,8 +15,9 @@ from epq_desktop.presentation.summary import Headline
 from epq_desktop.presentation.tables import Series, Table
 
 _CHART_PIXELS = 880  # across, which makes a chart's lettering as large as the text
-_CHART_SHARPNESS = 3
+_CHART_SHARPNESS = 2
 _MARKED, _STRIPE, _TILE, _ALERT = "#FFF2CC", "#F3F5F7", "#EAF1F7", "#FDECEA"
+_TILE_MARGINS, _DIGIT_WIDTH = 16, 0.66  # the latter in font sizes, for a broad bold font
 _MOST_ROOMY_COLUMNS = 8
 _LONGEST_UNBROKEN_NAME = 24  # letters
 
@@ -25,7 +27,7 @@ def _text(text: str) -> str:
 
 
 class Pages:
-    """Everything but `add_html` takes plain text."""
+    """Everything but `add_pages` takes plain text."""
 
     def __init__(self, title: str) -> None:
         self._document, self._parts = new_document(), [f"<h1>{escape(title)}</h1>"]
@@ -36,9 +38,8 @@ class Pages:
         self._document.setMetaInformation(QTextDocument.MetaInformation.DocumentTitle, self._title)
         return self._document
 
-    def add_html(self, html: str, new_page: bool) -> None:
-        gap = "page-break-before: always" if new_page else "margin-top: 22px"
-        self._parts.append(f'<div style="{gap}">{html}</div>')
+    def add_pages(self, html: str) -> None:
+        self._parts.append(f'<div style="page-break-before: always">{html}</div>')
 
     def add_heading(self, text: str) -> None:
         self._parts.append(f"<h3>{escape(text)}</h3>")
@@ -65,9 +66,10 @@ class Pages:
             )
 
     def add_headlines(self, headlines: list[Headline]) -> None:
-        size = 19 if max(len(one.text) for one in headlines) * len(headlines) < 54 else 14
+        room = WIDTH / len(headlines) - _TILE_MARGINS
+        size = min(19, int(room / _DIGIT_WIDTH / max(len(one.text) for one in headlines)))
         tiles = "".join(
-            f'<td width="{100 // len(headlines)}%" bgcolor="{_TILE}">'
+            f'<td width="{100 / len(headlines):.1f}%" bgcolor="{_TILE}">'
             f'<span class="faint">{escape(one.label)}</span><br>'
             f'<b style="font-size: {size}px">{one.text}</b><br>'
             f'<span class="faint" style="font-size: 10px">{escape(one.unit)}</span></td>'
@@ -111,12 +113,22 @@ class Pages:
         for _ in range(3):  # axes size themselves while painting, and the layout follows
             chart.grab()
             chart.ci.layout.activate()
+        _thicken_lines(chart)
         name, picture = f"chart-{len(self._parts)}", chart.picture(_CHART_SHARPNESS)
         shiboken6.delete(chart)  # now, and not at a collection in the middle of Qt's own work
         self._document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), picture)
         width = WIDTH - 2
         height = picture.height() * width // picture.width()
         self._parts.append(f'<p><img src="{name}" width="{width}" height="{height}"></p>')
+
+
+def _thicken_lines(chart: Chart) -> None:
+    """Their widths are in pixels, however fine the picture is."""
+    for item in chart.scene().items():
+        if isinstance(item, pg.PlotCurveItem | pg.InfiniteLine):
+            pen = QPen(item.pen if isinstance(item, pg.InfiniteLine) else item.opts["pen"])
+            pen.setWidthF(pen.widthF() * _CHART_SHARPNESS)
+            item.setPen(pen)
 
 
 def _look(series: Series, column: int, is_wide: bool) -> str:

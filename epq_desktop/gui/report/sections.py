@@ -34,7 +34,8 @@ from epq_desktop.schedule.dated_runs import Schedule
 _MOST_PRODUCTS = 250  # in the plan's own table
 _MOST_ROWS = 40  # of any other
 _MOST_ALERTS, _MOST_NOTES, _MOST_LANES, _MOST_RINGS = 3, 20, 24, 6
-_FEWEST_DAYS_DRAWN, _DAYS_LISTED = 14, 7
+_FEWEST_DAYS_DRAWN, _DAYS_LISTED = 14, 14
+_CALENDAR_SETTINGS = {"start_date", "shifts", "work_days", "day_start", "hours_per_day"}
 
 
 def laid_out(found: Findings, name: str) -> QTextDocument:
@@ -80,7 +81,8 @@ def _decision(pages: Pages, found: Findings) -> None:
         if (more := len(schedule.stock_outs) - _MOST_ALERTS) > 0:
             alerts[-1] += f" The table of stock-outs has {more:,} more."
     pages.add_alerts(alerts)
-    pages.add_text(f"{summary.proof(plan)} {METHODS[plan.method].summary}", faint=True)
+    method = f" {METHODS[plan.method].summary}" if plan.space_cost else ""
+    pages.add_text(summary.proof(plan) + method, faint=True)
 
 
 def _advice(pages: Pages, found: Findings) -> None:
@@ -156,7 +158,8 @@ def _costs(pages: Pages, found: Findings) -> None:
     pages.add_table(only_rows(costs, [row for row, v in enumerate(costs["cost"].values) if v]))
     limits = limit_table(found.plan)
     binding = np.array([(row, 0) in limits.marked for row in range(limits.row_count)])
-    if limits.row_count > 1 or binding.any():  # the machine's time alone is in the headlines
+    # Each machine's time is always a row, and its load has been shown.
+    if limits.row_count > len(found.plan.timetables) or binding.any():
         pages.add_table(_lowest(limits, 1.0 - binding, "the binding ones first"))
 
 
@@ -222,7 +225,8 @@ def _small_print(pages: Pages, found: Findings) -> None:
 
 
 def _run_lists(pages: Pages, found: Findings) -> None:
-    """They go to the shop floor, so they start a page unless the stock is only assumed."""
-    if schedule := found.schedule:
-        html = run_list_html(schedule, schedule.courses, days=_DAYS_LISTED)
-        pages.add_html(html, new_page=schedule.from_stock or found.plan.problem.is_plant)
+    """Without today's stock or the factory's hours, the times would be made up."""
+    schedule, problem = found.schedule, found.plan.problem
+    has_hours = not _CALENDAR_SETTINGS.isdisjoint(problem.document.inputs.settings)
+    if schedule and (schedule.from_stock or has_hours or problem.is_plant):
+        pages.add_pages(run_list_html(schedule, schedule.courses, days=_DAYS_LISTED))
