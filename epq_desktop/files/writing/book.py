@@ -21,7 +21,8 @@ from epq_desktop.presentation.palette import ACCENT
 
 Style = dict[str, Any]
 TITLE: Style = {"bold": True, "font_size": 14, "font_color": ACCENT}
-NOTE: Style = {"font_color": "#555555", "text_wrap": True, "valign": "top"}
+PARAGRAPH: Style = {"text_wrap": True, "valign": "top"}
+NOTE = PARAGRAPH | {"font_color": "#555555"}
 HEADING: Style = {
     "bold": True,
     "font_color": "white",
@@ -153,8 +154,8 @@ class Sheet:
         if len(text) > _LONGEST_TEXT:
             raise SaveError(
                 f"Nothing was saved: the text for {self.name}!{cell_address(row, column)} is "
-                "longer "
-                f"than the {_LONGEST_TEXT:,} characters that a workbook cell can hold. Shorten it."
+                f"longer than the {_LONGEST_TEXT:,} characters that a workbook cell can hold. "
+                "Shorten it."
             )
         text = text.encode(errors="replace").decode()  # half a surrogate pair is no character
         if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
@@ -175,10 +176,10 @@ class Sheet:
         self.digest.add(row, column, formula, is_formula=True)
         self.emphasised += _is_emphasis(style)
 
-    def put_note(self, row: int, text: str, columns: int, width: float) -> None:
+    def put_note(self, row: int, text: str, columns: int, width: float, style: Style) -> None:
         """Wrapped across `columns`, which together are `width` characters wide."""
-        self.xlsx.merge_range(row, 0, row, max(columns, 2) - 1, "", self.book.format(NOTE))
-        self.put(row, 0, text[:_LONGEST_TEXT], NOTE)
+        self.xlsx.merge_range(row, 0, row, max(columns, 2) - 1, "", self.book.format(style))
+        self.put(row, 0, text[:_LONGEST_TEXT], style)
         self.fit_row(row, wrapped_lines(text, width))
 
     def fit_row(self, row: int, lines: int) -> None:

@@ -23,6 +23,7 @@ SETTING_ROWS = {name: row for row, name in enumerate(SETTINGS, 1)}
 _TEXT: Style = {"num_format": "@"}
 _SHARE: Style = {"num_format": "0.0##%"}
 INPUT_TAB = "#E0A800"
+_MOST_UPRIGHT_COLUMNS = 5
 _COLUMN_FORMATS = {Kind.TEXT: _TEXT, Kind.SHARE: _SHARE}
 _FORMATS: dict[type, Style] = {
     str: _TEXT,
@@ -53,6 +54,8 @@ def _write_table(sheet: Sheet, table: TypedTable, progress: Progress) -> TableRe
     sheet.xlsx.set_tab_color(INPUT_TAB)
     sheet.xlsx.freeze_panes(1, 1)
     sheet.xlsx.repeat_rows(0)
+    if len(table.columns) <= _MOST_UPRIGHT_COLUMNS:
+        sheet.xlsx.set_portrait()
     sheet.fit_row(0, max([2, *(wrapped_lines(column.heading, 15) for column in table.columns)]))
     for at, column in enumerate(table.columns):
         progress.report(at / len(table.columns), f"Writing {sheet.name}")
@@ -60,10 +63,13 @@ def _write_table(sheet: Sheet, table: TypedTable, progress: Progress) -> TableRe
         is_text = field is None or field.kind is Kind.TEXT
         base = _COLUMN_FORMATS.get(field.kind, {}) if field else {}
         width = 24 if is_text else 18 if field and field.kind is Kind.DATE else 16
-        sheet.xlsx.set_column(at, at, width, sheet.book.format(base))
+        # Or text would run on from the figures to its left.
+        indent = {"align": "left", "indent": 1} if is_text and at else {}
+        sheet.xlsx.set_column(at, at, width, sheet.book.format(base | indent))
         align = {"align": "left" if is_text else "right"}
-        sheet.put(0, at, column.heading, HEADING | align, is_input=True)
-        styles = {kind: _cell_style(kind, field) or base for kind in set(map(type, column.cells))}
+        sheet.put(0, at, column.heading, HEADING | align | indent, is_input=True)
+        kinds = set(map(type, column.cells))
+        styles = {kind: (_cell_style(kind, field) or base) | indent for kind in kinds}
         sheet.put_inputs(at, column.cells, styles, progress)
         if field:
             sheet.xlsx.data_validation(1, at, table.kind.most_rows, at, _field_rule(field))

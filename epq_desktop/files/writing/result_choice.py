@@ -21,8 +21,14 @@ from epq_desktop.presentation.summary import summary_table
 from epq_desktop.presentation.tables import Table, message
 
 MOST_ANALYSED_PRODUCTS, MOST_SCHEDULED_PRODUCTS = 200, 2000
-# The input sheet of the machines has the name "Machines".
-_DETAIL_SHEETS = {"machines": "Plant", "periods": "Wheel"}
+# Tables that stand apart from the others of their analysis. "Machines" is an input sheet.
+_OWN_SHEETS = {
+    "machines": "Plant",
+    "periods": "Wheel",
+    "runs": "Runs",
+    "stock_band": "Stock band",
+    **dict.fromkeys(("opening_stock", "stock_outs", "lead_in", "projected_stock"), "Stock"),
+}
 
 
 def result_sheets(plan: Plan, solution: Solution, progress: Progress) -> dict[str, list[Table]]:
@@ -35,8 +41,9 @@ def result_sheets(plan: Plan, solution: Solution, progress: Progress) -> dict[st
                 solution = Solver().with_all_methods(solution, progress)
     sheets = {
         "Summary": [summary_table(plan), *advice],
+        "Next steps": [],
         "Plan": [plan_tables.product_table(plan)],
-        **{_DETAIL_SHEETS.get(one.key, one.key.capitalize()): [one] for one in detail_tables(plan)},
+        **{_OWN_SHEETS[one.key]: [one] for one in detail_tables(plan)},
         "Costs": [plan_tables.cost_table(plan)],
         "Limits": [plan_tables.limit_table(plan)],
         "Methods": [method_table(solution, plan.method)],
@@ -55,11 +62,12 @@ def result_sheets(plan: Plan, solution: Solution, progress: Progress) -> dict[st
             shortened += [part.sheet] * bool(quick)
             tables = _tried(part.sheet, partial(quick or part.tables, plan, progress.quiet()))
             # A sentence that says why there is no table needs no sheet of its own.
-            has_figures = any(table.series for table in tables)
-            sheets.setdefault(part.sheet if has_figures else "Summary", []).extend(tables)
+            home = part.sheet if any(table.series for table in tables) else "Summary"
+            for table in tables:
+                sheets.setdefault(_OWN_SHEETS.get(table.key, home), []).append(table)
     if notes := [*all_notes(plan), *_omissions(plan, left_out, shortened)]:
         sheets["Summary"].append(message("notes", "Notes", "\n".join(notes)))
-    return sheets
+    return {name: tables for name, tables in sheets.items() if tables}
 
 
 def _tried(title: str, tables: Callable[[], list[Table]]) -> list[Table]:

@@ -7,6 +7,8 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.files.writing.book import (
     HEADING,
     MARKED,
+    NOTE,
+    PARAGRAPH,
     TITLE,
     Book,
     Sheet,
@@ -21,7 +23,10 @@ from epq_desktop.presentation.tables import Series, Small, Table, Value
 
 _CHART_ROWS = 21
 _DATE_FORMAT = "ddd yyyy-mm-dd hh:mm"
-_LEAST_WIDTH = 95  # characters, so that notes do not wrap into a narrow tower
+_MOST_ROWS_ABOVE_CHART = 15
+# Widths are in characters.
+_LEAST_WIDTH = 95  # so that notes do not wrap into a narrow tower
+_GAP, _CHART_WIDTH, _WIDEST_UPRIGHT, _LONGEST_UNBROKEN_HEADING = 3, 95, 125, 18
 
 
 def write_tables(book: Book, name: str, tables: Sequence[Table], progress: Progress) -> None:
@@ -29,28 +34,58 @@ def write_tables(book: Book, name: str, tables: Sequence[Table], progress: Progr
     sheet = book.add_sheet(name)
     sheet.xlsx.hide_gridlines(2)
     widths = _column_widths(tables)
+    beside = len(widths) + 1  # the column of a long table's chart, after a narrow one
+    if any(map(_has_chart_beside, tables)):
+        widths += [_GAP, _CHART_WIDTH]
+    elif sum(widths) < _LEAST_WIDTH:
+        widths.append(_LEAST_WIDTH - sum(widths))
     for column, width in enumerate(widths):
         sheet.xlsx.set_column(column, column, width)
-    row = 0
+    row, page_breaks = 0, [0]
     for table in tables:
-        sheet.put(row, 0, table.title, TITLE)
-        paragraphs = table.note.splitlines()
-        for step, paragraph in enumerate(paragraphs, 1):
-            sheet.put_note(row + step, paragraph, len(widths), sum(widths))
-        heading_row = row + 1 + max(len(paragraphs), 1)
+        if table.chart and row - page_breaks[-1] > _CHART_ROWS:  # or the page might end in it
+            page_breaks.append(row)
+        top = _write_title(sheet, table, row, widths)
+        row = top + table.row_count + 1 + bool(table.series)
         if table.series:
-            _write_cells(sheet, table, heading_row, widths, progress)
-        row = heading_row + table.row_count + 1 + bool(table.series)
-        if table is tables[0] and table.series and (len(tables) == 1 or table.row_count > 25):
-            sheet.xlsx.freeze_panes(heading_row + 1, 1)
-            sheet.xlsx.repeat_rows(heading_row)
-        if table.chart and table.row_count:
-            beside = table.row_count > 15
-            anchor = (heading_row + 1, len(widths) + 1) if beside else (row, 0)
-            _draw_chart(sheet, table, heading_row, anchor)
+            _write_cells(sheet, table, top, widths, progress)
+        if table.series and len(tables) == 1:
+            _keep_headings_in_view(sheet, table, top)
+        if table.chart and table.row_count > 1:
+            anchor = (top, beside) if _has_chart_beside(table) else (row, 0)
+            _draw_chart(sheet, table, top, anchor)
             row = max(row, anchor[0] + _CHART_ROWS + 1)
-    if not any(table.chart and table.row_count > 15 for table in tables) and sum(widths) < 125:
+    sheet.xlsx.set_h_pagebreaks(page_breaks[1:])
+    if sum(widths) < _WIDEST_UPRIGHT:
         sheet.xlsx.set_portrait()
+
+
+def _has_chart_beside(table: Table) -> bool:
+    return table.chart is not None and table.row_count > _MOST_ROWS_ABOVE_CHART
+
+
+def _write_title(sheet: Sheet, table: Table, row: int, widths: list[float]) -> int:
+    """With the note. Returns the row after them."""
+    sheet.put(row, 0, table.title, TITLE)
+    paragraphs, style = table.note.splitlines(), NOTE if table.series else PARAGRAPH
+    for step, paragraph in enumerate(paragraphs, 1):
+        sheet.put_note(row + step, paragraph, len(widths), sum(widths), style)
+    return row + 1 + max(len(paragraphs), 1)
+
+
+def _keep_headings_in_view(sheet: Sheet, table: Table, top: int) -> None:
+    sheet.xlsx.freeze_panes(top + 1, 1)
+    sheet.xlsx.repeat_rows(top)
+    if table.row_count > _MOST_ROWS_ABOVE_CHART and not table.chart:  # a filter would hide it
+        sheet.xlsx.autofilter(top, 0, top + table.row_count, len(table.series) - 1)
+
+
+def _heading_width(label: str) -> int:
+    """On one line, or else broken before its unit."""
+    if len(label) <= _LONGEST_UNBROKEN_HEADING:
+        return len(label)
+    name, bracket, unit = label.partition(" (")
+    return max(len(name), len(bracket + unit))
 
 
 def _column_widths(tables: Sequence[Table]) -> list[float]:
@@ -62,10 +97,8 @@ def _column_widths(tables: Sequence[Table]) -> list[float]:
             ]
             if any(isinstance(value, dt.datetime) for value in series.values[:50]):
                 texts.append(_DATE_FORMAT)
-            longest = max([len(series.label) * 0.6, *map(len, texts + series.label.split())])
+            longest = max([_heading_width(series.label), *map(len, texts)])
             widths[column] = max(widths[column], min(longest + 3, 60))
-    if sum(widths) < _LEAST_WIDTH:
-        widths.append(_LEAST_WIDTH - sum(widths))
     return widths
 
 

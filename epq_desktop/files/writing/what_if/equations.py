@@ -56,6 +56,7 @@ class Equations:
         self.aliases = dict(defaults)
         self.terms = [t for t in COST_TERMS if t != "safety_stock" or t not in defaults]
         self.formulas = [
+            *self._machine(),
             *self._headline(),
             *self._rhythm(),
             *self._costs(),
@@ -74,6 +75,10 @@ class Equations:
 
     def _of_product(self, key: str, label: str, text: str, attribute: str) -> Formula:
         return Formula(key, label, text, self.lines.product_values(attrgetter(attribute)))
+
+    def _machine(self) -> list[Formula]:
+        names = [self.plan.timetables[line.machine].machine for line in self.lines.all]
+        return [Formula("on", "Machine", "", names)] * self.plan.problem.is_plant
 
     def _headline(self) -> list[Formula]:
         lines, units, count = self.lines, self.units, len(self.lines.all)
@@ -141,9 +146,6 @@ class Equations:
         formulas.append(Formula("short", label, "{share}*{covers}/{every}", short, is_share=True))
         if any(timetable.problem.changeovers for timetable in self.plan.timetables):
             formulas.append(Formula("after", "Runs after", "", lines.values(_runs_before)))
-        if self.plan.problem.is_plant:
-            names = [self.plan.timetables[line.machine].machine for line in lines.all]
-            formulas.insert(0, Formula("on", "Machine", "", names))
         return formulas
 
     def _costs(self) -> list[Formula]:

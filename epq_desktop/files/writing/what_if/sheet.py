@@ -11,6 +11,7 @@ from epq_desktop.files.writing.book import (
     ENTRY,
     FLAGS,
     HEADING,
+    NOTE,
     OUT_OF_DATE,
     TITLE,
     Book,
@@ -70,7 +71,7 @@ class WhatIfSheet:
         xlsx.set_column(1, len(self.columns), 14)
         xlsx.freeze_panes(0, 1)
         sheet.put(0, 0, "What if?", TITLE)
-        sheet.put_note(1, self._note(), _PRINTED_COLUMNS, 155)
+        sheet.put_note(1, self._note(), _PRINTED_COLUMNS, 155, NOTE)
         self._write_status()
         self._write_results()
         self._write_limits()
@@ -129,9 +130,8 @@ class WhatIfSheet:
             case "product":
                 return line.of_product[0], line.of_product[-1]
             case "machine":
-                return self.lines.of_machine[line.machine][0], self.lines.of_machine[line.machine][
-                    -1
-                ]
+                own = self.lines.of_machine[line.machine]
+                return own[0], own[-1]
             case "all":
                 return 0, len(self.lines.all) - 1
         return at, at
