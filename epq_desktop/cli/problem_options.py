@@ -7,11 +7,18 @@ from pathlib import Path
 from epq_desktop.analysis.scenarios import scenario_inputs
 from epq_desktop.base.errors import list_names, refusal
 from epq_desktop.base.progress import Progress
-from epq_desktop.files.reading.choices import NO_UNIT, Choices, Meaning, Reading, heading_key
-from epq_desktop.files.reading.headings import told_unit, unit_choices
+from epq_desktop.files.reading.choices import (
+    NO_UNIT,
+    Answer,
+    Choices,
+    Meaning,
+    Reading,
+    heading_key,
+)
 from epq_desktop.files.reading.reader import problem_of, read_file
 from epq_desktop.files.reading.settings_sheet import setting_name, setting_value
 from epq_desktop.files.reading.sheets import OTHER_TABLES
+from epq_desktop.files.reading.told import told_unit, unit_choices
 from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.inputs.setting_table import SETTINGS
@@ -26,7 +33,9 @@ def add_engine_option(parser: argparse.ArgumentParser) -> None:
 
 
 def add_problem_options(parser: argparse.ArgumentParser, *more_methods: str) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a workbook, or a CSV or TSV file")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="a spreadsheet, or a CSV or TSV file"
+    )
     methods = (*ALL_METHODS, *more_methods)
     parser.add_argument("--method", choices=methods, metavar="KEY", help=", ".join(methods))
     add_engine_option(parser)
@@ -83,22 +92,20 @@ def _meanings(texts: Sequence[str]) -> dict[str, dict[str, Meaning]]:
     """By the table that they name, or "" where they name none."""
     meanings: dict[str, dict[str, Meaning]] = {"": {}}
     for text in texts:
-        heading, equals, target = text.rpartition("=")
-        path, _, unit = (part.strip() for part in target.lower().partition(":"))
-        table, _, name = path.rpartition(".")
+        heading, (name, unit), table = Answer.of_flag(text)
         if table and table not in TABLES:
             remedy = f"Use one of {list_names(list(TABLES))}."
             raise refusal(f"--map {text}", f"There is no table “{table}”.", remedy)
         kinds = [TABLES[table]] if table else TABLES.values()
-        field = next((kind.fields[name] for kind in kinds if name in kind.fields), None)
-        if not equals or (name and not field):
+        field = next((kind.fields[name] for kind in kinds if name and name in kind.fields), None)
+        if "=" not in text or (name and not field):
             known = ", ".join(TABLES[table or PRODUCTS].fields)
             remedy = f"Write HEADING=FIELD, with one of {known}."
             raise refusal(f"--map {text}", "That names no field.", remedy)
         if unit and not (told_unit(field, unit) if field else unit == NO_UNIT):
             examples = ", ".join(unit_choices(field)) if field else NO_UNIT
             raise refusal(f"--map {text}", f"“{unit}” is no unit for it.", f"Use {examples}.")
-        meanings.setdefault(table, {})[heading.strip()] = Meaning(name or None, unit or None)
+        meanings.setdefault(table, {})[heading] = Meaning(name, unit)
     return meanings
 
 

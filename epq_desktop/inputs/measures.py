@@ -27,7 +27,7 @@ class QuantityUnit(NamedTuple):
 
 # fmt: off
 _SIZED = {
-    PIECES: QuantityUnit("piece", PIECES, 1, "pc pcs pce each ea nos stk stück stuck pz uds"),
+    PIECES: QuantityUnit("piece", PIECES, 1, "pc pcs pce each eaches ea nos stk stück stuck pz uds"),
     "dozens": QuantityUnit("dozen", PIECES, 12, "doz dz dzn"),
     "kg": QuantityUnit("kg", "mass", 1, "kgs kilo kilos kilogram kilograms"),
     "g": QuantityUnit("g", "mass", 1e-3, "gr gm gram grams"),
@@ -62,7 +62,7 @@ _PACKS = (
     "crate crates", "roll rolls", "reel reels", "coil coils", "keg kegs", "tote totes", "bin bins",
     "bundle bundles", "pail pails", "container containers", "pair pairs", "set sets",
     "gallon gallons gal", "barrel barrels bbl", "batch batches",
-    "cycle cycles shot shots stroke strokes",
+    "cycle cycles shot shots stroke strokes mould mold tool die",
 )
 # fmt: on
 
@@ -71,6 +71,7 @@ QUANTITY_UNITS = _SIZED | {
     for singular, plural, *others in map(str.split, _ITEMS + _PACKS)
 }
 ITEMS = frozenset(words.split()[1] for words in _ITEMS)
+CONTAINERS = frozenset(words.split()[1] for words in _PACKS) - {CYCLES, BATCHES}
 QUANTITY_OF_WORD = {
     word: name
     for name, unit in QUANTITY_UNITS.items()

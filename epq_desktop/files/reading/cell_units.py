@@ -7,8 +7,9 @@ from collections.abc import Mapping, Sequence
 from epq_desktop.files.grid import is_blank, shown_text
 from epq_desktop.files.reading.conventions import RawColumn
 from epq_desktop.files.reading.heading_units import Unit, words_of
-from epq_desktop.files.reading.headings import match_heading, told_unit
+from epq_desktop.files.reading.headings import match_heading
 from epq_desktop.files.reading.numbers import parse_number, tidy
+from epq_desktop.files.reading.told import told_unit
 from epq_desktop.inputs.cells import BadCell, Cell
 from epq_desktop.inputs.checks import unit_factor
 from epq_desktop.inputs.document import Column
@@ -18,7 +19,7 @@ from epq_desktop.inputs.settings import Settings
 
 _UNIT_HEADING = re.compile(
     r"(?P<of>.*?) ?\b(?:units?|uom|u per m|um|bun|buom|unit of measure(?:ment)?|einheit|me|"
-    r"basis|period|per)"
+    r"unit of meas|basis|period|per)(?: code)?"
 )
 _WITH_UNIT = re.compile(r"(\W{0,3}\d[\d.,' ]*?)\s*((?:[^\W\d]|/).*)")
 
@@ -30,7 +31,8 @@ def unit_columns(
     found: dict[int, int] = {}
     candidates = {}
     for at, (heading, cells) in own.items():
-        if named := _UNIT_HEADING.fullmatch(" ".join(words_of(tidy(heading)))):
+        words = re.sub(r"^period ind\w* for (.*)", r"\1 unit", " ".join(words_of(tidy(heading))))
+        if named := _UNIT_HEADING.fullmatch(words):
             candidates[at] = named["of"], {shown_text(c) for c in cells if not is_blank(c)}
     for at, (subject, texts) in candidates.items():
         match = match_heading(subject, table) or match_heading(f"{subject} time", table)

@@ -20,6 +20,20 @@ class Meaning(NamedTuple):
     unit: str | None = None  # as a heading would say it, or PERCENT or NO_UNIT
 
 
+class Answer(NamedTuple):
+    heading: str
+    meaning: Meaning
+    table: str = ""  # blank: wherever the heading is found
+
+    @classmethod
+    def of_flag(cls, text: str) -> "Answer":
+        """From HEADING=[TABLE.]FIELD[:UNIT], unchecked."""
+        heading, _, target = text.rpartition("=")
+        path, _, unit = (part.strip() for part in target.lower().partition(":"))
+        table, _, name = path.rpartition(".")
+        return cls(heading.strip(), Meaning(name or None, unit or None), table)
+
+
 @dataclass(frozen=True)
 class Choices:
     sheet: str | None = None
@@ -41,6 +55,17 @@ class Choices:
             if meaning.field is None or meaning.field in TABLES[name].fields
         }
         return replace(self, meanings=spare | dict(self.table_meanings.get(name, {})))
+
+    def with_answer(self, answer: Answer) -> "Choices":
+        """It replaces what was said of that heading before."""
+        is_own_table = answer.table not in ("", PRODUCTS)
+        before = self.table_meanings.get(answer.table, {}) if is_own_table else self.meanings
+        key = heading_key(answer.heading)
+        meanings = {text: one for text, one in before.items() if heading_key(text) != key}
+        meanings[answer.heading] = answer.meaning
+        if is_own_table:
+            return replace(self, table_meanings={**self.table_meanings, answer.table: meanings})
+        return replace(self, meanings=meanings)
 
 
 def heading_key(heading: str) -> str:
@@ -64,6 +89,11 @@ def map_flag(heading: str, name: str = "", unit: str = "", table: str = PRODUCTS
     safe = " ".join(re.sub(r"""["`!\\]|\$(?![)\]/ ])""", "", heading).split())
     target = (f"{table}." if table != PRODUCTS else "") + name + (f":{unit}" if unit else "")
     return f'--map{"=" if safe.startswith("-") else " "}"{safe}={target}"'
+
+
+def answers_in(message: str) -> list[Answer]:
+    """Those that a message offers as `--map` options."""
+    return [Answer.of_flag(text) for text in re.findall(r'--map[ =]"([^"]*)"', message)]
 
 
 @dataclass

@@ -4,12 +4,15 @@ import re
 from collections.abc import Collection
 
 from epq_desktop.base.wording import marked, named
+from epq_desktop.files.reading.cell_evidence import cells_bear_out, hold_figures
 from epq_desktop.files.reading.choices import NO_UNIT, PERCENT, Remarks, map_flag
 from epq_desktop.files.reading.heading_units import TIME_OF_WORD, words_of
 from epq_desktop.files.reading.headings import Match, lookalike, match_heading
 from epq_desktop.files.reading.numbers import tidy
 from epq_desktop.files.reading.periods import period_in
+from epq_desktop.files.reading.told import chosen_match
 from epq_desktop.files.reading.vocabulary import SUSPECTS
+from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.fields import QUANTITY, Field, Kind
 from epq_desktop.inputs.tables import PRODUCTS, TableKind
 
@@ -43,27 +46,35 @@ def _likely_unit(heading: str, field: Field) -> tuple[str, str]:
     return field.unit_text(time), time
 
 
-def doubt_about(heading: str, holds_figures: bool, free: Collection[str], kind: TableKind) -> str:
+def doubt_about(heading: str, cells: list[Cell], free: Collection[str], kind: TableKind) -> str:
     """Empty unless the unused column looks as if it would change the plan."""
     words = " ".join(words_of(tidy(heading)))
     unused = f"“{heading}” is not used in the plan, but looks like "
-    field = lookalike(heading, free, kind.name)
-    if field and (holds_figures or field.kind is Kind.TEXT) and field.name != "family":
+
+    def could_be(field: Field) -> bool:
+        if field.kind is Kind.TEXT:
+            return field.name != "family"
+        match = chosen_match(heading, field, None, kind.name)
+        is_unit_lost = "%" in words and not (match.unit and match.unit.is_percent)
+        return bool(match.unit) and not is_unit_lost and cells_bear_out(match, cells)
+
+    if (field := lookalike(heading, free, kind.name)) and could_be(field):
         flag = map_flag(heading, field.name, table=kind.name)
         return unused + marked("{}. If it is, rename it or map it ({}).", named(field.name), flag)
-    if not holds_figures:
+    if not hold_figures(cells):
         if kind.name != PRODUCTS or "machine" not in free or not _NAMES_A_MACHINE.search(words):
             return ""
         return unused + f"the machine. If it is, map it ({map_flag(heading, 'machine')})."
     if period_in(heading) and kind.name == PRODUCTS:
         return ""
-    looks_like, name = next(((l, f) for rule, l, f in SUSPECTS if rule.search(words)), ("", ""))  # noqa: E741
-    match = match_heading(heading, kind.name)
+    looks_like, name = next((one[1:] for one in SUSPECTS if one[0].search(words)), ("", ""))
     if not looks_like:
         return ""
-    if match and match.field.feeds != QUANTITY:
+    if (match := match_heading(heading, kind.name)) and match.field.feeds != QUANTITY:
         name = match.field.name
-    if name not in kind.fields:
+    elif name == "cleanup_time" and "setup_time" in free:
+        name = "setup_time"
+    if name not in kind.fields or not could_be(kind.fields[name]):
         return unused + f"{looks_like}. Work it into the other columns if it matters."
     flag = map_flag(heading, name, table=kind.name)
     return unused + marked("{}. If it is the {}, map it ({}).", looks_like, named(name), flag)

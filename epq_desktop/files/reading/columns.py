@@ -1,28 +1,33 @@
 """Decides which column is which field, and says what it guessed and what it left out."""
 
-import datetime as dt
 import re
 from collections.abc import Callable, Collection, Mapping
 
 from epq_desktop.base.errors import list_names
 from epq_desktop.base.wording import joined, marked, named
-from epq_desktop.files.grid import is_blank, shown_text
+from epq_desktop.files.grid import is_blank
+from epq_desktop.files.reading.cell_evidence import (
+    are_distinct_names,
+    cells_bear_out,
+    hold_figures,
+    name_production_lines,
+)
 from epq_desktop.files.reading.choices import Meaning, Remarks, map_flag, meaning_of
 from epq_desktop.files.reading.column_questions import ask_for_unit, doubt_about
-from epq_desktop.files.reading.heading_units import Unit, read_unit, words_of
+from epq_desktop.files.reading.heading_units import Unit, names_currency, read_unit, words_of
 from epq_desktop.files.reading.headings import (
     Match,
     Strength,
-    chosen_match,
     match_heading,
     without_unit,
 )
-from epq_desktop.files.reading.periods import Periods, period_groups, period_in
+from epq_desktop.files.reading.periods import Periods, period_groups
+from epq_desktop.files.reading.told import chosen_match
 from epq_desktop.files.reading.values import means_none
-from epq_desktop.inputs.cells import BadCell, Cell, Percent
-from epq_desktop.inputs.changeovers import forbids
+from epq_desktop.files.reading.vocabulary import QUALIFIERS
+from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.fields import Kind
-from epq_desktop.inputs.measures import PLAIN
+from epq_desktop.inputs.measures import CONTAINERS, PLAIN, Measure
 from epq_desktop.inputs.tables import PRODUCTS, TableKind
 
 # Planners keep columns of their own under these names too, so reading one is worth a word.
@@ -30,7 +35,7 @@ OFTEN_OWN = frozenset([
     "family", "machine", "current_machine", "efficiency", "max_lot", "on_hand", "demand_sd",
     "scrap_sd", "fill_rate_target", "safety_stock", "current_lot",
 ])  # fmt: skip
-_FIGURE = re.compile(r"(?:per |/|\W{0,3}|[A-Za-z]{3} ?)\d|[-–—]$|(?:[ECM]|EA|each)$")
+_CONVERSION = re.compile(r"(?:(?:uom|unit|pack) )?(?:conv\w*(?: factor)?|factor)|numerator")
 
 
 class ColumnPlan:
@@ -71,6 +76,8 @@ class ColumnPlan:
                     self.matches[at] = match
         if kind.name == PRODUCTS:
             self._find_periods()
+        if not is_ours:
+            self._find_by_neighbours()
         for name in dict.fromkeys(match.field.name for match in self.matches.values()):
             self._name_parts(name) if kind.fields[name].repeats else self._choose(name)
 
@@ -81,30 +88,39 @@ class ColumnPlan:
         return [cell for cell in self._first_cells(at) if not (is_blank(cell) or means_none(cell))]
 
     def _holds_figures(self, at: int) -> bool:
-        cells = self._filled(at)
-        figures = sum(
-            isinstance(cell, float | Percent | BadCell | dt.time | dt.timedelta)
-            or (isinstance(cell, str) and _is_figure_text(cell))
-            for cell in cells
-        )
-        return 2 * figures >= len(cells)
+        return hold_figures(self._filled(at))
 
     def _fits(self, at: int, match: Match) -> bool:
         """A name that may well mean something else counts only over cells that bear it out."""
-        field, is_loose = match.field, match.strength is Strength.LOOSE
+        field, is_loose, cells = match.field, match.strength <= Strength.LOOSE, self._filled(at)
+        if match.strength is Strength.KEY_WORD:
+            return not self.is_ours and cells_bear_out(match, cells)
         if field.kind not in (Kind.TEXT, Kind.DATE):
-            is_unsure = is_loose or field.feeds or field.name in OFTEN_OWN
+            is_vague = field.name in OFTEN_OWN and match.strength < Strength.NAME
             is_unit_usable = match.unit is not None or field.required or not is_loose
-            return not is_unsure or (is_unit_usable and self._holds_figures(at))
+            is_sure = not (is_loose or field.feeds or is_vague)
+            return is_sure or (is_unit_usable and hold_figures(cells))
         if not is_loose or self.kind.name != PRODUCTS:
             return True
-        texts = [shown_text(cell).strip() for cell in self._filled(at)]
         if field.name == "product":
-            return len(set(texts)) == len(texts) > 0
-        # "Line" may also be a row's number or a range of products.
-        is_line_name = all(re.search(r"\d|line|linie", text.lower()) for text in texts)
-        are_numbers = all(map(str.isdecimal, texts)) and len(set(texts)) == len(texts)
-        return self.headings[at].lower() != "line" or (is_line_name and not are_numbers)
+            return are_distinct_names(cells)
+        return self.headings[at].lower() != "line" or name_production_lines(cells)
+
+    def _find_by_neighbours(self) -> None:
+        """Headings that mean one thing only beside certain others."""
+        fields, matches = self.kind.fields, self.matches
+        given = {match.field.name for match in matches.values()}
+        lacking = [name for name in ("setup_time", "setup_cost") if name in fields.keys() - given]
+        packs = {m.unit.measure.of for m in matches.values() if m.unit} & CONTAINERS
+        for at, heading in self.headings.items():
+            if at in matches or at in self.settled or not self._holds_figures(at):
+                continue
+            words = " ".join(words_of(heading.lower()))
+            if words in ("setup", "changeover") and len(lacking) == 1:
+                matches[at] = Match(fields[lacking[0]], Strength.LOOSE, Unit())
+            elif _CONVERSION.fullmatch(words) and len(packs) == 1 and "contents" in fields:
+                unit = Unit(measure=Measure(per=min(packs)))
+                matches[at] = Match(fields["contents"], Strength.KEY_WORD, unit)
 
     def _find_periods(self) -> None:
         free = {
@@ -162,9 +178,33 @@ class ColumnPlan:
             for at, label in group.labels.items():
                 self.matches[at] = told[0]._replace(unit=unit, part=label)
 
+    def _drop_restatements(self, name: str) -> None:
+        """Parts add up. A total beside them does not, nor an actual figure beside the standard."""
+        words = {
+            at: words_of(without_unit(self.headings[at]).lower())
+            for at in self.positions_of(name)
+            if self.matches[at].strength <= Strength.LOOSE
+        }
+        others = [at for at in self.positions_of(name) if "total" not in words.get(at, ())]
+        for at in sorted(words, key=lambda at: "actual" not in words[at]):
+            bare = [word for word in words[at] if word not in QUALIFIERS]
+            twins = (
+                [word for word in words_of(without_unit(text).lower()) if word not in QUALIFIERS]
+                for other, text in self.headings.items()
+                if other != at and other in self.matches
+            )
+            is_total = at not in others and len(others) > 1
+            if is_total or (bare != words[at] and bare in twins):
+                del self.matches[at]
+            elif at not in others:
+                for other in set(others) & words.keys():
+                    self.matches.pop(other, None)
+
     def _name_parts(self, name: str) -> None:
         if name == "period_demand":
             self._spread_choice_of_periods()
+        else:
+            self._drop_restatements(name)
         positions, taken = self.positions_of(name), set()
         for at in positions:
             match, label = self.matches[at], self.kind.fields[name].label
@@ -179,15 +219,22 @@ class ColumnPlan:
             self.matches[at] = match._replace(part=part)
 
     def _choose(self, name: str) -> None:
-        def rank(at: int) -> tuple[int, bool]:
+        def rank(at: int) -> tuple[bool, int, bool]:
             match = self.matches[at]
-            return match.strength, match.strength is Strength.LOOSE and _has_time(match)
+            is_revenue = match.unit is None and names_currency(match.unit_text)
+            is_loose = match.strength <= Strength.LOOSE
+            return not is_revenue, match.strength, is_loose and _has_time(match)
 
         at, *others = sorted(self.positions_of(name), key=rank, reverse=True)
         best = self.matches[at]
         for other in others:
             is_tie = rank(other) == rank(at) and name != "product"
+            # Interest and storage are each a part of the holding cost.
+            is_tie |= name == "holding_cost" and best.strength <= Strength.LOOSE
             rival = self.matches.pop(other)
+            if is_tie and best.strength is Strength.KEY_WORD and not best.field.required:
+                self.matches.pop(at, None)
+                continue
             if best.strength is Strength.CHOSEN and not is_tie:
                 self.settled.add(other)
                 continue
@@ -197,7 +244,7 @@ class ColumnPlan:
             )
             if is_tie and (best.field.required or best.strength > Strength.LOOSE):
                 flag = map_flag(self.headings[other], table=self.kind.name)
-                remedy = f"Rename one, or keep one as your own column ({flag})."
+                remedy = f"Merge them, rename one, or keep one as your own column ({flag})."
                 self.remarks.ask(self.place(other), both, remedy)
             elif is_tie or rival.strength > Strength.LOOSE:
                 kept = " The second is used; the first is kept as your own."
@@ -225,13 +272,13 @@ class ColumnPlan:
         for at, heading in self.headings.items():
             if at in self.matches or at in self.settled or not self._filled(at):
                 continue
-            if doubt := doubt_about(heading, self._holds_figures(at), free, self.kind):
+            if doubt := doubt_about(heading, self._filled(at), free, self.kind):
                 self.doubtful.add(at)
                 self.remarks.doubts.append(f"{self.place(at)}: " + doubt)
 
     def _note_uses(self, figures: Mapping[int, Match]) -> None:
         periods = [self.matches[at] for at in self.positions_of("period_demand")]
-        if periods and periods[0].strength is Strength.LOOSE:
+        if periods and periods[0].strength <= Strength.LOOSE:
             self.remarks.guesses.append(
                 f"Demand is the mean of the {len(periods)} columns from {periods[0].part} to "
                 f"{periods[-1].part}."
@@ -251,9 +298,3 @@ class ColumnPlan:
 
 def _has_time(match: Match) -> bool:
     return bool(match.unit and (match.unit.time or match.unit.measure != PLAIN))
-
-
-def _is_figure_text(text: str) -> bool:
-    text = text.strip()
-    is_date = (period := period_in(text)) and period.date
-    return (forbids(text) and len(text) > 3) or (bool(_FIGURE.match(text)) and not is_date)

@@ -2,23 +2,27 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
+from epq_desktop.base.errors import list_names
 from epq_desktop.files.grid import is_blank
+from epq_desktop.files.reading.cell_evidence import NEAR_THE_WHOLE
 from epq_desktop.files.reading.choices import PERCENT, Remarks, map_flag
 from epq_desktop.files.reading.heading_units import Unit
 from epq_desktop.files.reading.headings import Match, Strength
 from epq_desktop.files.reading.numbers import parse_number
-from epq_desktop.files.reading.values import CLOCK, duration_hours
+from epq_desktop.files.reading.values import CLOCK, duration_hours, plain_numbers
 from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.document import Inputs
 from epq_desktop.inputs.fields import Kind
-from epq_desktop.inputs.measures import PLAIN
+from epq_desktop.inputs.measures import PLAIN, Measure, worded
 from epq_desktop.inputs.settings import Settings
 
-_NEAR_THE_WHOLE = ("efficiency", "efficiency_factor", "yield", "fill_rate_target")
-_SHARE_OF_VALUE = re.compile(r"rate|charge|capital|satz", re.IGNORECASE)
+_SHARE_OF_VALUE = re.compile(r"rate|charge|capital|satz|factor|wacc|interest", re.IGNORECASE)
+_A_COST = re.compile(r"cost|price|value", re.IGNORECASE)
+_CAPITAL_M = re.compile(r"\bM\b")
+_FLOWS = ("demand", "period_demand", "production_rate", "cycle_time")
 _USUAL_CARRYING_PERCENT = 3, 100
 _LONGEST_USUAL_SETUP_HOURS = 10
 _MOST_YEARS_ON_A_SHELF = 5
@@ -34,13 +38,6 @@ class RawColumn(NamedTuple):
     def in_unit(self, unit: Unit) -> "RawColumn":
         return self._replace(match=self.match._replace(unit=unit))
 
-    def plain_numbers(self) -> list[float]:
-        """Those that are not 0 and carry no sign of a unit."""
-        cells = set(self.cells)
-        parsed = (parse_number(cell) for cell in cells if isinstance(cell, str))
-        numbers = [one.value for one in parsed if one and not (one.is_percent or one.currency)]
-        return list(filter(None, numbers + [cell for cell in cells if isinstance(cell, float)]))
-
 
 class Conventions:
     """For a table that someone else wrote. `products` is given when it is another table."""
@@ -53,9 +50,11 @@ class Conventions:
         settings: Settings,
         place: Callable[[int], str],
         remarks: Remarks,
+        unread: Collection[str],
     ) -> None:
+        """`unread` has the headings that name no field."""
         self.table, self.products, self.settings = table, products, settings
-        self.place, self.remarks = place, remarks
+        self.place, self.remarks, self.unread = place, remarks, unread
         self.by_name = {column.match.field.name: column for column in columns.values()}
 
     def applied(self, at: int, column: RawColumn) -> RawColumn:
@@ -68,7 +67,9 @@ class Conventions:
             return self._clock_under_minutes(column)
         if column.unit_is_told:
             return column
-        if name in _NEAR_THE_WHOLE or name == "process_loss":
+        if unit.measure.of == "metres" and self._is_lone_capital_m(column):
+            return self._thousands_or_metres(at, column, unit)
+        if name in NEAR_THE_WHOLE or name == "process_loss":
             return self._percent_or_fraction(column, unit)
         if name == "holding_cost":
             return self._carrying_rate(at, column, unit)
@@ -76,13 +77,45 @@ class Conventions:
             self._doubt_rate_or_time(at, column, unit)
         if unit.time or column.match.field.kind not in (Kind.TIME, Kind.CALENDAR_TIME):
             return column
-        return self._time_without_unit(at, column, unit) if column.plain_numbers() else column
+        if name == "cycle_time" and "batch_size" not in self.by_name and _clocks(column.cells):
+            self.remarks.guesses.append(
+                f"“{column.heading}” is read as minutes and seconds. If it is hours and minutes, "
+                f"say so ({self._flag(column, 'hour')})."
+            )
+            return column.in_unit(unit._replace(time="minute"))
+        return self._time_without_unit(at, column, unit) if plain_numbers(column.cells) else column
 
     def _flag(self, column: RawColumn, unit: str, name: str = "") -> str:
         return map_flag(column.heading, name or column.match.field.name, unit, self.table)
 
+    def _is_lone_capital_m(self, column: RawColumn) -> bool:
+        in_metres = (
+            other.heading
+            for other in self.by_name.values()
+            if other.match.unit and other.match.unit.measure.of == "metres"
+        )
+        return not column.heading.isupper() and all(map(_CAPITAL_M.search, in_metres))
+
+    def _thousands_or_metres(self, at: int, column: RawColumn, unit: Unit) -> RawColumn:
+        """Printers and moulders price "per M", the Roman thousand."""
+        field, time = column.match.field, unit.time
+
+        def flag(measure: Measure) -> str:
+            return self._flag(column, worded(field.unit, measure, time))
+
+        if field.quantity_power < 0:
+            self.remarks.guesses.append(
+                f"In “{column.heading}”, M is read as 1,000 units. If it is metres, say so "
+                f"({flag(unit.measure)})."
+            )
+        else:
+            flags = (flag(Measure(amount=1e3)), flag(Measure(amount=1e6)), flag(unit.measure))
+            cause = f"In “{column.heading}”, M could be thousands, millions or metres."
+            self.remarks.ask(self.place(at), cause, f"Say which ({' or '.join(flags)}).")
+        return column.in_unit(unit._replace(measure=unit.measure._replace(of="", amount=1e3)))
+
     def _percent_or_fraction(self, column: RawColumn, unit: Unit) -> RawColumn:
-        numbers, is_loss = column.plain_numbers(), column.match.field.name == "process_loss"
+        numbers, is_loss = plain_numbers(column.cells), column.match.field.name == "process_loss"
         if numbers and not unit.is_percent and (max(numbers) if is_loss else min(numbers)) > 1.5:
             self.remarks.guesses.append(
                 f"Under “{column.heading}”, {max(numbers):g} is read as {max(numbers):g}%."
@@ -99,10 +132,19 @@ class Conventions:
         is_amount = unit.currency or unit.says_units or unit.measure != PLAIN
         if is_amount or unit.time not in (None, "year", "quarter", "month"):
             return column
-        numbers = column.plain_numbers()
+        numbers = plain_numbers(column.cells)
         if unit.is_percent or not numbers or not _SHARE_OF_VALUE.search(column.heading):
             return column
         as_amount = self._flag(column, f"per unit per {unit.time or self.settings.time_unit}")
+        costs = [f"“{heading}”" for heading in self.unread if _A_COST.search(heading)]
+        if "unit_cost" not in self.by_name and costs:
+            cause = f"“{column.heading}” looks like a share of the unit cost, but there is none."
+            remedy = (
+                f"Make a column “Unit cost” of {list_names(costs)}. Or, if it is an amount, say so "
+                f"({as_amount})."
+            )
+            self.remarks.ask(self.place(at), cause, remedy)
+            return column
         if "unit_cost" not in self.by_name:
             self.remarks.guesses.append(
                 f"“{column.heading}” is read as an amount per unit, since there is no unit cost. "
@@ -142,7 +184,7 @@ class Conventions:
             )
 
     def _time_without_unit(self, at: int, column: RawColumn, unit: Unit) -> RawColumn:
-        name, numbers = column.match.field.name, column.plain_numbers()
+        name, numbers = column.match.field.name, plain_numbers(column.cells)
         time, own = None, self.settings.time_unit
         if name == "cycle_time":
             remedy = f"Put it in the heading. Or, for seconds, say so ({self._flag(column, 's')})."
@@ -158,12 +200,22 @@ class Conventions:
             self.products and max(numbers) * self.settings.per("month") > 1
         ):
             time = self._setup_unit()
+        if not time and name in ("setup_time", "cleanup_time") and self._is_absurd(max(numbers)):
+            flags = " or ".join(self._flag(column, one) for one in ("minute", "hour"))
+            cause = f"“{column.heading}” has no time unit."
+            self.remarks.ask(self.place(at), cause, f"Say which it is in ({flags}).")
         if time:
             self.remarks.guesses.append(
                 f"“{column.heading}” has no unit, and is read as {time}s. If that is wrong, put "
                 f"the unit in the heading, as in “{column.heading} (weeks)”."
             )
         return column.in_unit(unit._replace(time=time))
+
+    def _is_absurd(self, setup: float) -> bool:
+        """A table that names no time unit at all may be in any one, such as days."""
+        rates = (self.by_name.get(name) for name in _FLOWS)
+        is_timed = any(rate and rate.match.unit and rate.match.unit.time for rate in rates)
+        return is_timed and setup * self.settings.per("month") > 1
 
     def _setup_unit(self) -> str | None:
         if (setup := self.by_name.get("setup_time")) and setup.match.unit and setup.match.unit.time:
@@ -173,7 +225,12 @@ class Conventions:
 
     def _clock_under_minutes(self, column: RawColumn) -> RawColumn:
         """45:00 is 45 minutes, also where Excel took it for 45 hours. But 0:45 is no 45 seconds."""
-        timed = {c for c in column.cells if isinstance(c, dt.time | dt.timedelta | dt.datetime)}
+        timed = {
+            cell
+            for cell in set(column.cells)
+            if isinstance(cell, dt.time | dt.timedelta | dt.datetime)
+            or (isinstance(cell, str) and cell.count(":") == 2)
+        }
         hours: dict[Cell, float] = {
             cell: duration_hours(cell, None, self.settings) or 0 for cell in timed
         }
@@ -185,8 +242,12 @@ class Conventions:
                 f"a spreadsheet makes of minutes and seconds. They are read as minutes."
             )
             return column._replace(cells=[hours.get(cell, cell) for cell in column.cells])
-        texts = {c for c in column.cells if isinstance(c, str) and c.count(":") == 1}
-        clocks = {text: found for text in sorted(texts) if (found := CLOCK.fullmatch(text.strip()))}
+        if filled and min(filled) >= 1:
+            self.remarks.guesses.append(
+                f"“{column.heading}” holds durations of up to {max(filled):g} hours, and they are "
+                "read so. If minutes and seconds were meant, type them as plain minutes."
+            )
+        clocks = _clocks(column.cells)
         leading = [int(clock[1]) for clock in clocks.values() if int(clock[1]) or int(clock[2])]
         if not leading or is_cycle or max(leading) >= _LONGEST_USUAL_SETUP_HOURS:
             return column
@@ -202,6 +263,12 @@ class Conventions:
         if not are_hours or column.unit_is_told:
             return column
         return column._replace(cells=[f"{c}:00" if c in clocks else c for c in column.cells])
+
+
+def _clocks(cells: list[Cell]) -> dict[str, re.Match[str]]:
+    """The texts such as 1:30, which may be hours and minutes or minutes and seconds."""
+    texts = {cell for cell in cells if isinstance(cell, str) and cell.count(":") == 1}
+    return {text: found for text in sorted(texts) if (found := CLOCK.fullmatch(text.strip()))}
 
 
 def _price_unit(cell: Cell) -> Cell:

@@ -10,7 +10,7 @@ from epq_desktop.files.reading.choices import NO_UNIT, Choices, Remarks, map_fla
 from epq_desktop.files.reading.conventions import RawColumn
 from epq_desktop.files.reading.heading_units import Unit
 from epq_desktop.files.reading.numbers import Number, parse_number
-from epq_desktop.files.reading.values import duration_hours, field_value
+from epq_desktop.files.reading.values import duration_hours, field_value, plain_numbers
 from epq_desktop.inputs.cells import Cell, Percent
 from epq_desktop.inputs.document import Column
 from epq_desktop.inputs.fields import Kind
@@ -166,7 +166,7 @@ class FigureColumns:
             return unit
         filled = {cell for cell in column.cells if not is_blank(cell)} - {0.0, "0"}
         timed = sum(duration_hours(cell, mark, self.settings) is not None for cell in filled)
-        plain = len(column.plain_numbers())
+        plain = len(plain_numbers(column.cells))
         if timed and plain:
             self.remarks.guesses.append(
                 f"“{column.heading}” mixes durations with plain numbers; those are read as "

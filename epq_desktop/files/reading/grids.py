@@ -7,11 +7,11 @@ from typing import NamedTuple
 from epq_desktop.files.grid import Row, cell_at, is_blank, shown_text
 from epq_desktop.files.reading.choices import Meaning, meaning_of
 from epq_desktop.files.reading.heading_units import TIME_OF_WORD, is_unit_word, words_of
-from epq_desktop.files.reading.headings import told_unit
 from epq_desktop.files.reading.locate import find_headings
 from epq_desktop.files.reading.numbers import CURRENCY_SIGNS, CURRENCY_WORDS, parse_number, tidy
 from epq_desktop.files.reading.source import Context, Source
 from epq_desktop.files.reading.table import TableReader
+from epq_desktop.files.reading.told import told_unit
 from epq_desktop.inputs.cells import Cell, cell_text
 from epq_desktop.inputs.changeovers import forbids
 from epq_desktop.inputs.document import Inputs, Origin, TypedTable

@@ -14,6 +14,7 @@ from epq_desktop.inputs.measures import (
     QUANTITY_OF_WORD,
     QUANTITY_UNITS,
     Measure,
+    is_divisible,
 )
 from epq_desktop.inputs.units import UNIT_OF_WORD
 
@@ -49,7 +50,7 @@ _OWN_FILLER = {
                      "min_lot", "max_lot", "current_lot"], _PER_RUN),
     "demand": "last past next rolling total",
     "production_rate": "machine good",
-    "holding_cost": "value",
+    "holding_cost": "value price stock inventory",
     "unit_cost": "started",
     "rework_cost": "reworked",
     "backorder_cost": "waiting",
@@ -76,6 +77,7 @@ _PARTS = {"%": 100, "pct": 100, "percent": 100, "percentage": 100, "ppm": 10**6}
 _AREA_OF = {"m2": "m²", "sqm": "m²", "ft2": "ft²", "sqft": "ft²", "m3": "m³", "ft3": "ft³"}
 _CLOCKS = {"h mm": "hour", "hh mm": "hour", "hh mm ss": "hour", "h mm ss": "hour"}
 _CLOCKS |= dict.fromkeys(["mm ss", "m ss", "min sec", "min s"], "minute")
+_SHIFT_OF_HOURS = re.compile(r"(.*)\bper shift (?:of )?([\d.]+) (?:h|hrs?|hours?)\b(.*)")
 _WORD = re.compile(rf"\d+\.\d+|\d*000?s\b|\d+|(?:m|ft?)[23]\b|[^\W\d_]+|[%{CURRENCY_SIGNS}]")
 
 
@@ -105,6 +107,10 @@ def is_unit_word(word: str) -> bool:
     return word in TIME_OF_WORD or word in CURRENCY_SIGNS or any(word in one for one in known)
 
 
+def names_currency(text: str) -> bool:
+    return any(word in CURRENCY_SIGNS or word in CURRENCY_WORDS for word in words_of(text.lower()))
+
+
 def is_money(field: Field) -> bool:
     return field.name.endswith("cost") or field.name == "budget"
 
@@ -122,6 +128,8 @@ def read_unit(field: Field, *groups: list[str]) -> Unit | None:
         return Unit(_CLOCKS[text])
     if field.kind is Kind.SHARE and text in ("0 1", "0 to 1"):
         return Unit()
+    if shift := _SHIFT_OF_HOURS.fullmatch(text):
+        groups = (f"{shift[1]} per {shift[2]} hours {shift[3]}".split(),)
     reader = _UnitReader(field)
     try:
         for group in groups:
@@ -138,6 +146,12 @@ def _spelled_out(words: Iterable[str]) -> list[str]:
     text = re.sub(r"\b[a-z]+ of (?=\d)", "", text)  # "cases of 12" are twelves
     text = re.sub(r"\b(?:fy|cy) (?:20)?(\d\d)\b", r"20\1", text)
     return [word.replace("_", " ") for word in text.split()]
+
+
+def _is_container(words: list[str]) -> bool:
+    """As in "units in case", but not in "weight in kg"."""
+    unit = QUANTITY_OF_WORD.get(words[0], PIECES) if words else PIECES
+    return unit != PIECES and not is_divisible(unit) and words[0] != unit
 
 
 class _NotAUnit(Exception):
@@ -161,7 +175,8 @@ class _UnitReader:
     def read(self, words: list[str]) -> None:
         for at, word in enumerate(words):
             following = words[at + 1 :]
-            if word in _PER or (word in ("a", "an") and following):
+            is_inside = word == "in" and at and self.is_link and _is_container(following)
+            if word in _PER or (word in ("a", "an") and following) or is_inside:
                 _need(not self.unit.lone_time)  # "minutes per unit" is the inverse of a rate
                 self._use_number()
                 self.per = True
@@ -228,8 +243,10 @@ class _UnitReader:
             self._quantity(BATCHES)
         elif word == "shift":
             _need(self.unit.time == "hour" and self.measure.span != 1)  # "per 8 h shift"
-        elif word in ("money", "currency", "cost", "qty", "quantity"):
-            _need(not self.is_duration)
+        elif word in ("money", "currency", "cost"):
+            _need(is_money(field))
+        elif word in ("qty", "quantity", "count"):
+            _need(field.kind is not Kind.SHARE and not self.is_duration)
         else:
             _need(field.kind is Kind.SHARE and word in _SHARE_WORDS)
 

@@ -7,21 +7,19 @@ from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from epq_desktop.files.reading.choices import FRACTION, NO_UNIT, PERCENT
 from epq_desktop.files.reading.heading_units import (
     PERIOD_ADJECTIVES,
     Unit,
-    is_money,
     is_unit_word,
     read_unit,
     words_of,
 )
+from epq_desktop.files.reading.key_words import by_key_word
 from epq_desktop.files.reading.numbers import tidy
 from epq_desktop.files.reading.vocabulary import LOOSE_NAMES, LOOSE_NAMES_IN, QUALIFIERS
 from epq_desktop.inputs.fields import Field, Kind
 from epq_desktop.inputs.measures import BATCHES, CYCLES, PIECES, PLAIN, is_divisible
 from epq_desktop.inputs.tables import PRODUCTS, TABLES
-from epq_desktop.inputs.units import ALL_TIME_UNITS
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _PART = re.compile(r"([^:]+): (.+?)(?: \(([^()]*)\))?", re.DOTALL)
@@ -29,6 +27,7 @@ _LONGEST_HEADING = 120
 
 
 class Strength(IntEnum):
+    KEY_WORD = -1
     LOOSE = 0
     SYMBOL = 1
     SYNONYM = 2
@@ -72,13 +71,15 @@ def _aliases(table: str) -> dict[str, list[_Alias]]:
                 for key in (_key(name), _key(name) + "s"):
                     known = aliases.setdefault(key, [])
                     known += [alias] * all(one.field is not field for one in known)
+    for key, known in aliases.items():
+        aliases[key] = [one for one in known if one.strength > Strength.LOOSE] or known
     for field in TABLES[table].fields.values():
         if field.symbol and table == PRODUCTS:
             aliases[field.symbol.lower()] = [_Alias(field, Strength.SYMBOL)]
     return aliases
 
 
-def _parts(heading: str) -> tuple[list[str], list[list[str]], str]:
+def heading_parts(heading: str) -> tuple[list[str], list[list[str]], str]:
     """The words outside brackets, those in each bracket, and the brackets as typed."""
     text = tidy(heading)
     inside = [words_of(group) for group in _BRACKETS.findall(text)]
@@ -102,7 +103,18 @@ def match_heading(heading: str, table: str = PRODUCTS) -> Match | None:
         return None
     if match := _one_of_several(heading, table):
         return match
-    words, brackets, text = _parts(heading)
+    words, brackets, text = heading_parts(heading)
+    match = _by_name(words, brackets, text, table)
+    is_open = match is None or match.unit is None
+    if is_open and (found := by_key_word(words, brackets, TABLES[table].fields)):
+        is_named = match and match.field is found[0]  # as in "Efficiency (OEE)"
+        return Match(
+            found[0], match.strength if match and is_named else Strength.KEY_WORD, found[1]
+        )
+    return match
+
+
+def _by_name(words: list[str], brackets: list[list[str]], text: str, table: str) -> Match | None:
     matches = list(_readings(words, brackets, text, table))
     understood = [match for match in matches if match.unit is not None]
     firm = [match for match in matches if match.strength > Strength.LOOSE]
@@ -157,7 +169,7 @@ def _with_alias(alias: _Alias, groups: list[list[str]], text: str, is_shared: bo
         return None
     if any(word.isdigit() and len(word) == 4 and "per" not in rest for word in rest):
         strength = Strength.LOOSE  # "Demand 2025" beside "Demand"
-    match = _with_unit(field, strength, groups, text or " ".join(lead + rest))
+    match = match_with_unit(field, strength, groups, text or " ".join(lead + rest))
     unit = match.unit
     if implied == ["%"]:
         return match if unit and unit.is_percent else None
@@ -176,7 +188,7 @@ def _with_alias(alias: _Alias, groups: list[list[str]], text: str, is_shared: bo
     return match._replace(unit=unit)
 
 
-def _with_unit(field: Field, strength: Strength, groups: list[list[str]], text: str) -> Match:
+def match_with_unit(field: Field, strength: Strength, groups: list[list[str]], text: str) -> Match:
     """In "Holding cost (h)" the bracket repeats the symbol; it is no unit."""
     repeats = ([field.symbol.lower()], words_of(field.name), ["required"], ["optional"])
     return Match(field, strength, read_unit(field, *(g for g in groups if g not in repeats)), text)
@@ -195,7 +207,7 @@ def _inverse_rate(words: list[str], brackets: list[list[str]], table: str) -> Ma
 def _by_unit_alone(words: list[str], brackets: list[list[str]], table: str) -> Match | None:
     """Headings such as "Pcs/hr", "Units per case" or "Minutes"."""
     fields = TABLES[table].fields
-    if not words or not (is_unit_word(words[0]) or words[0] in ("qty", "quantity")):
+    if not words or not (is_unit_word(words[0]) or words[0] in ("qty", "quantity", "count")):
         return None
 
     def reading(name: str) -> Unit | None:
@@ -204,7 +216,9 @@ def _by_unit_alone(words: list[str], brackets: list[list[str]], table: str) -> M
     name, unit = None, reading("production_rate")
     if unit and unit.time and not unit.lone_time and (len(words) > 1 or len(words[0]) == 3):
         is_counted = unit.says_units or unit.measure.of or {"qty", "quantity"} & set(words)
-        if is_counted and unit.time != "day":
+        if unit.measure.of in (CYCLES, BATCHES) and unit.time == "day":
+            name = "production_rate"
+        elif is_counted and unit.time != "day":
             name = "production_rate" if unit.time in ("second", "minute", "hour") else "demand"
     elif (unit := reading("contents") or reading("batch_size")) and unit.measure.per:
         name = {CYCLES: "cavities", BATCHES: "batch_size"}.get(unit.measure.per, "contents")
@@ -217,66 +231,9 @@ def _by_unit_alone(words: list[str], brackets: list[list[str]], table: str) -> M
     return _inverse_rate(words, brackets, table) if "per" in words else None
 
 
-def told_unit(field: Field, text: str) -> Unit | None:
-    """A unit as the planner gives it in `--map` or the preview."""
-    return Unit() if text == NO_UNIT else read_unit(field, words_of(tidy(text)))
-
-
-def unit_choices(field: Field) -> list[str]:
-    """The usual units of a column of this field. Any that a heading can name will do too."""
-    if field.kind in (Kind.TEXT, Kind.DATE):
-        return []
-    if field.kind is Kind.SHARE:
-        return [PERCENT, NO_UNIT]
-    times = ALL_TIME_UNITS if field.has_time else ()
-    units = [field.unit_text(time) for time in times]
-    if field.name == "holding_cost":
-        units += [PERCENT, FRACTION]
-    elif field.name == "cycle_time":
-        units = [
-            f"{time}s per {each}" for each in ("cycle", "piece", "batch") for time in times[:4:-1]
-        ]
-    elif field.name == "space_cost":
-        units = [f"{field.unit} per {time}" for time in ALL_TIME_UNITS[:4]]
-    elif field.quantity_power < 0 and not times:
-        units = [field.unit, "per 100 units", "per 1000 units"]
-    return [*units, NO_UNIT]
-
-
-def chosen_match(heading: str, field: Field, unit_text: str | None, table: str = PRODUCTS) -> Match:
-    """The planner named the field. What they leave unsaid of the unit is the heading's."""
-    if field.kind in (Kind.TEXT, Kind.DATE):
-        return Match(field, Strength.CHOSEN, Unit())
-    match = _heading_as(heading, field, table)
-    if unit_text is None:
-        return match
-    told = told_unit(field, unit_text)
-    if told and match.unit:
-        if told.time and told.measure == PLAIN and not (told.says_units or told.is_percent):
-            told = told._replace(measure=match.unit.measure._replace(span=1.0))
-        currency = told.currency or match.unit.currency * is_money(field)
-        told = told._replace(currency=currency, area=told.area or match.unit.area)
-    return Match(field, Strength.CHOSEN, told and told._replace(lone_time=""), unit_text)
-
-
-def _heading_as(heading: str, field: Field, table: str) -> Match:
-    found = match_heading(heading, table)
-    if found and found.field is field:
-        return found._replace(strength=Strength.CHOSEN)
-    words, brackets, text = _parts(heading)
-    lead = [word for word in words if word in (*PERIOD_ADJECTIVES, "%")]
-    words = [word for word in words if word not in lead]
-    # The longest ending that is a unit; failing that, whatever follows "per".
-    starts = [at for at in range(len(words)) if len(words[at]) > 2 or len(words) > at + 1]
-    per = words.index("per") if "per" in words else len(words)
-    start = next((at for at in starts if at <= per and read_unit(field, words[at:])), per)
-    rest = words[start:]
-    return _with_unit(field, Strength.CHOSEN, [lead, rest, *brackets], text or " ".join(rest))
-
-
 def lookalike(heading: str, free: Collection[str], table: str = PRODUCTS) -> Field | None:
     """A field without a column that this unused heading may have meant."""
-    words = _parts(heading)[0]
+    words = heading_parts(heading)[0]
     names = {
         key: alias.field
         for key, (alias, *_) in _aliases(table).items()

@@ -1,8 +1,10 @@
 """Columns that say again what another one says. The planner's plainest column is the one used."""
 
+import re
+
 import numpy as np
 
-from epq_desktop.files.reading.headings import Strength
+from epq_desktop.files.reading.headings import Strength, without_unit
 from epq_desktop.files.reading.quantities import fields_of
 from epq_desktop.files.reading.table import TableReader
 from epq_desktop.inputs.cells import Percent
@@ -16,11 +18,7 @@ _PRINTED_SHARE = 0.0051  # shares are often rounded to whole percents
 def set_aside_second_figures(reader: TableReader) -> None:
     for name, other_way in (("demand", "period_demand"), ("production_rate", "cycle_time")):
         _choose_way(reader, name, other_way)
-    if fields_of(reader, "efficiency") and (factors := fields_of(reader, "efficiency_factor")):
-        qualities = [
-            at for at in fields_of(reader, "yield") if "qual" in reader.headings[at].lower()
-        ]
-        _set_aside(reader, [*factors, *qualities], needs_no_word=True)
+    _set_aside(reader, _parts_of_oee(reader), needs_no_word=True)
     _set_aside(reader, _restated_yields(reader), needs_no_word=True)
     _set_aside(reader, _unneeded_costs(reader))
     periods = fields_of(reader, "period_demand")  # those still to come are no part of the mean
@@ -39,15 +37,33 @@ def _choose_way(reader: TableReader, name: str, other_way: str) -> None:
     others = fields_of(reader, other_way)
     for at, column in fields_of(reader, name).items() if others else ():
         is_told = reader.plan.matches[min(others)].strength is Strength.CHOSEN
-        if is_told or (reader.plan.matches[at].strength is Strength.LOOSE and not column.unit):
+        if is_told or (reader.plan.matches[at].strength <= Strength.LOOSE and not column.unit):
             _set_aside(reader, [at], needs_no_word=is_told or name == "demand")
-        elif None not in column.cells or not next(iter(others.values())).unit:
+        elif None not in column.cells or not _may_fill_in(reader, min(others)):
             if name == "demand":
                 names = Inputs(reader.table().columns).names
                 demand = np.nan_to_num([figures_of(c) for c in others.values() if any(c.cells)])
                 parts = [one.part for one in others.values() if any(one.cells)]
                 reader.remarks.notes += unsteady_note(names, parts, demand) if parts else []
             _set_aside(reader, list(others))
+
+
+def _may_fill_in(reader: TableReader, at: int) -> bool:
+    return bool(reader.columns[at].unit) and reader.plan.matches[at].strength > Strength.KEY_WORD
+
+
+def _parts_of_oee(reader: TableReader) -> list[int]:
+    """An OEE holds its factors already. A plain efficiency multiplies with them."""
+    factors = fields_of(reader, "efficiency_factor")
+    yields = fields_of(reader, "yield").items()
+    factors |= {at: c for at, c in yields if factors and "qual" in reader.headings[at].lower()}
+    product = np.prod([figures_of(column) for column in factors.values()], axis=0)
+    is_whole = any(
+        re.search(r"o\W?e\W?e|overall|trs", reader.headings[at].lower())
+        or np.allclose(figures_of(column), product, rtol=0, atol=2 * _PRINTED_SHARE)
+        for at, column in fields_of(reader, "efficiency").items()
+    )
+    return list(factors) if is_whole else []
 
 
 def _restated_yields(reader: TableReader) -> list[int]:
@@ -67,14 +83,16 @@ def _restated_yields(reader: TableReader) -> list[int]:
 
 
 def _unneeded_costs(reader: TableReader) -> list[int]:
-    """A column called just "Cost" is the unit cost only where a holding percentage needs one."""
+    """Just "Cost" or "Price" is the unit cost only where a holding percentage needs one."""
     holding = fields_of(reader, "holding_cost").values()
     is_needed = any(Percent in set(map(type, column.cells)) for column in holding)
     costs = fields_of(reader, "unit_cost")
     vague = [
         at
         for at in costs
-        if reader.headings[at].lower().split("(")[0].strip() in ("cost", "costs") and not is_needed
+        if not is_needed
+        if reader.plan.matches[at].strength is Strength.KEY_WORD
+        or without_unit(reader.headings[at]).lower() in ("cost", "costs")
     ]
     if len(vague) < len(costs):
         units = fields_of(reader, "price_unit")

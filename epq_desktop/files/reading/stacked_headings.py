@@ -59,7 +59,7 @@ def _carried_on(upper: str, first: Match | None, lower: str, table: str) -> str 
         return text if is_join else None
     if not (match and match.unit):
         return None
-    if alone is None or alone.strength is Strength.LOOSE:
+    if alone is None or alone.strength <= Strength.LOOSE:
         return text
     is_alike = first and first.field.unit == alone.field.unit and match.field is alone.field
     return text if is_alike and alone.unit and not alone.unit.time else None
@@ -79,6 +79,8 @@ def _joined(upper: str, lower: str, table: str) -> tuple[str, bool]:
     if _is_unit(lower):
         readings.insert(0, readings.pop(1))
     matches = {text: m for text in readings if (m := match_heading(text, table)) and m.unit}
+    if alone:  # to a key word, any title would be a part of the heading
+        matches = {text: m for text, m in matches.items() if m.strength >= Strength.LOOSE}
     figures = [text for text, m in matches.items() if m.field.kind not in (Kind.TEXT, Kind.DATE)]
     if figures:
         return max(figures, key=lambda text: matches[text].strength), True

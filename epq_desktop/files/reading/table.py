@@ -240,8 +240,9 @@ class TableReader:
         }
         raw |= {at: units.column for at, units in row_units.items()}
         if not self.source.record:
+            unread = [heading for heading, _ in free.values()]
             usual = Conventions(
-                raw, self.kind.name, products, settings, self.heading_place, remarks
+                raw, self.kind.name, products, settings, self.heading_place, remarks, unread
             )
             raw = {at: usual.applied(at, column) for at, column in raw.items()}
         mark = self.source.usual_mark

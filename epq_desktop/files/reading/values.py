@@ -15,6 +15,7 @@ from epq_desktop.inputs.settings import Settings, split_duration
 
 CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
 _HOURS_AND_MINUTES = re.compile(r"(\d+) ?h(?:rs?|ours?)? ?([0-5]?\d) ?(?:m|mins?|minutes?)?")
+_IN_M = re.compile(r"([\d.,]+) ?[mM'′]")
 _YEARLY = re.compile(r"(.*%)\s*(?:(?:a|per|/)\s*(?:year|yr|annum)|p\.?a\.?)")
 _NONE = frozenset(["-", "–", "—", "n/a", "na", "none", "null", "no limit", "unlimited"])
 _EXCEL_DAY_ZERO = dt.datetime(1899, 12, 31)
@@ -22,6 +23,14 @@ _EXCEL_DAY_ZERO = dt.datetime(1899, 12, 31)
 
 def means_none(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.strip().lower() in _NONE
+
+
+def plain_numbers(cells: Iterable[Cell]) -> list[float]:
+    """The distinct ones that are not 0 and carry no sign of a unit."""
+    distinct = set(cells)
+    parsed = (parse_number(cell) for cell in distinct if isinstance(cell, str))
+    numbers = [one.value for one in parsed if one and not (one.is_percent or one.currency)]
+    return list(filter(None, numbers + [cell for cell in distinct if isinstance(cell, float)]))
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
@@ -70,6 +79,8 @@ def field_value(cell: Cell, field: Field, unit: Unit, mark: str | None, settings
     if field.kind in (Kind.TIME, Kind.CALENDAR_TIME):
         time = unit.time or settings.time_unit
         clock = settings if field.kind is Kind.TIME else Settings()
+        if isinstance(cell, str) and (short := _IN_M.fullmatch(cell.strip())):
+            cell = f"{short[1]} {'minutes' if field.kind is Kind.TIME else 'months'}"
         if (hours := duration_hours(cell, mark, clock)) is not None:
             in_minutes = time in ("minute", "second") and isinstance(cell, str)
             sixtieths = 60 if in_minutes and str(cell).count(":") == 1 else 1  # 45:00

@@ -7,6 +7,14 @@ name counts only together with a unit.
 
 import re
 
+from epq_desktop.inputs.measures import CONTAINERS, ITEMS, one_of
+
+_WHAT_ONE_HOLDS = ", ".join(
+    f"{one} {what}:per {one}"
+    for one in map(one_of, sorted(CONTAINERS | ITEMS))
+    for what in ("content", "count", "qty", "quantity", "size", "fill", "weight", "volume")
+)
+
 # fmt: off
 LOOSE_NAMES = {
     "product": "description, item description, product description, material description, "
@@ -18,6 +26,7 @@ LOOSE_NAMES = {
         "shipments, units sold:units, qty sold, "
         "quantity sold, sales qty, sales quantity, demand qty, forecast demand, demand forecast, "
         "sales forecast, forecast qty, customer demand, fcst, eau:per year, "
+        "amu:per month, amc:per month, adu:per day, 12m sales:per year, 12m usage:per year, "
         "estimated annual usage:per year, bedarf, absatz, jahresbedarf:per year, "
         "monatsbedarf:per month, wochenbedarf:per week, demande, demanda, domanda",
     "production_rate": "rate, speed, output, run speed, running speed, rated speed, "
@@ -31,6 +40,8 @@ LOOSE_NAMES = {
     "holding_cost": "holding cost rate, carrying cost rate, carrying charge, holding charge, "
         "carrying, inventory carrying rate, inventory holding rate, carry cost, carry rate, "
         "cost of holding, cost to carry, stock holding rate, storage cost, cost of capital, "
+        "cost of carry, wacc, inventory rate, holding cost factor, holding factor, "
+        "carrying cost factor, carrying factor, "
         "interest rate, lagerkosten, lagerkostensatz, lagerhaltungskosten, coût de stockage",
     "setup_time": "co time, c per o time, make ready, make ready time, die change, "
         "die change time, mould change, mould change time, mold change, mold change time, "
@@ -49,7 +60,8 @@ LOOSE_NAMES = {
         "batch max, lot limit, lot size limit, batch limit, maximale losgröße",
     "pack_size": "rounding value, order multiple, batch multiple, rundungswert",
     "shelf_life": "total shelf life, product life, best before, use by, expiry, expires after, "
-        "expiration, max age, maximum age, max shelf life, storage life, haltbarkeit, mhd",
+        "expiration, max age, maximum age, max shelf life, storage life, "
+        "expiration calculation, haltbarkeit, gesamthaltbarkeit, mhd",
     "efficiency": "line efficiency, machine efficiency, overall equipment effectiveness, eff, "
         "oee factor, run efficiency, operating efficiency, nutzungsgrad, trs",
     "machine": "work center, work centre, machine name, machine no, machine id, machine code, "
@@ -71,18 +83,15 @@ LOOSE_NAMES = {
         "batch cycle time:per batch, zykluszeit, taktzeit, stückzeit:per piece, temps de cycle",
     "cavities": "cavity, cav, cavs, cavitation, no of cavities, number of cavities, cavity count, "
         "active cavities, mould cavities, mold cavities, tool cavities, impressions, ups, no up, "
-        "number up, kavitäten, nester, fachzahl, empreintes",
+        "number up, up, out, kavitäten, nester, fachzahl, empreintes",
     "batch_size": "batch, batch qty, batch quantity, batch yield, batch weight, batch volume, "
         "lot size, base quantity, base qty, chargengröße, losgröße, basismenge",
-    "contents": "case pack:per case, case qty:per case, case quantity:per case, "
-        "case count:per case, case pack qty:per case, carton qty:per carton, "
-        "carton size:per carton, box qty:per box, box size:per box, pallet qty:per pallet, "
-        "pallet quantity:per pallet, pack qty:per pack, bag size:per bag, drum size:per drum, "
-        "weight, unit weight, net weight, part weight, piece weight, item weight, fill weight, "
-        "fill volume, unit volume, net content, case weight:per case, bag weight:per bag, "
-        "pallet weight:per pallet, roll length:per roll, bottle size:per bottle, density, "
+    "contents": _WHAT_ONE_HOLDS + ", case pack:per case, case pack qty:per case, weight, "
+        "unit weight, net weight, part weight, piece weight, item weight, fill weight, "
+        "fill volume, unit volume, net content, roll length:per roll, density, "
         "specific gravity:kg per litre, gewicht, stückgewicht",
-    "price_unit": "price per, cost per, per, pricing unit, price qty, price quantity, cost unit, "
+    "price_unit": "prun, peinh, per qty, per quantity, cost qty, cost quantity, "
+        "price per, cost per, per, pricing unit, price qty, price quantity, cost unit, "
         "costing unit, price basis, cost basis, price uom, preiseinheit",
     "cleanup_time": "cleanup, cleaning, cleaning time, clean time, clean down, clean down time, "
         "cleanout, cleanout time, wash, wash time, wash up, wash up time, wash down, "
@@ -137,13 +146,15 @@ QUALIFIERS = frozenset([
 SUSPECTS = [
     (re.compile(rf"\b(?:{words})\b"), looks_like, field)
     for words, looks_like, field in (
-        (r"lead time|price|revenue|margin|date|year|weight|cent(?:er|re)|id|no|code", "", ""),
+        (r"lead time|price|revenue|margin|date|weight|cent(?:er|re)|id|code|no$", "", ""),
+        (r"(?:last|prior|previous) year|value|accuracy|delivery|tool life|sales mix", "", ""),
         (
             r"loss(?:es)?|lost|wast\w+|scrap\w*|reject\w*|yield|shrink\w*|spoil\w*|defect\w*|"
             r"rework\w*|giveaway|overfill|purge|breakage|evaporation|offcuts?|trim|quality",
             "a loss",
             "process_loss",
         ),
+        (r"cav\w*|lanes", "a part of the rate", ""),
         (r"shelf|expir\w+|life|best before|use by|freshness", "a limit", "shelf_life"),
         (r"service level|fill rate", "a limit", "fill_rate_target"),
         (r"min(?:imum)? \w+|moq|smallest", "a limit", "min_lot"),
@@ -153,10 +164,11 @@ SUSPECTS = [
             "max_lot",
         ),
         (r"oee|efficiency|uptime|availability|utili[sz]ation|performance", "a rate", "efficiency"),
+        (r"interest|capital|wacc|insurance|obsolescence", "a cost", "holding_cost"),
         (r"costs?|penalty", "a cost", "unit_cost"),
         (r"demand|forecast|usage|sales|consumption", "a second demand", "demand"),
         (
-            r"rate|speed|throughput|output|cav\w*|lanes|per (?:h|hr|hour|min|minute|shift)",
+            r"rate|speed|throughput|output|per (?:h|hr|hour|min|minute|shift)",
             "a second rate",
             "production_rate",
         ),
@@ -166,5 +178,6 @@ SUSPECTS = [
             "a second time",
             "cleanup_time",
         ),
+        (r"factor|conversion|multiplier|allowance", "a conversion", ""),
     )
 ]

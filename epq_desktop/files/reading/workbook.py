@@ -1,10 +1,10 @@
 """A spreadsheet file of any format as rows of cells, read one sheet at a time."""
 
 import contextlib
-from abc import ABCMeta, abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from epq_desktop.base.errors import EpqError, InputError, refusal
 from epq_desktop.base.progress import Cancelled, Progress
@@ -62,20 +62,7 @@ class SheetContent(NamedTuple):
     facts: SheetFacts
 
 
-class _OpensBytes(ABCMeta):
-    """Keeps `Workbook(data, name)` working until its callers use `open_spreadsheet`."""
-
-    def __call__(cls, *arguments: Any) -> Any:
-        from epq_desktop.files.reading.opening import open_spreadsheet
-
-        if cls is not Workbook:
-            return super().__call__(*arguments)
-        if (book := open_spreadsheet(*arguments)) is None:
-            raise refusal(arguments[1], "It is not a workbook.", RESAVE)
-        return book
-
-
-class Workbook(metaclass=_OpensBytes):
+class Workbook(ABC):
     usual_mark: str | None = None  # the decimal mark to assume in text that does not show it
     guessed_encoding: str | None = None
 
@@ -106,9 +93,6 @@ class Workbook(metaclass=_OpensBytes):
         if sheet not in self._facts:
             self.rows(sheet, Progress(), LARGEST_KIND)
         return self._facts[sheet]
-
-    def has_hidden_rows(self, sheet: str) -> bool:
-        return self.facts(sheet).has_hidden_rows
 
     def _place(self, sheet: str) -> str:
         return f"{self.name}, sheet {sheet}"

@@ -31,7 +31,7 @@ from epq_desktop.files.reading.choices import (
     Reading,
 )
 from epq_desktop.files.reading.delimited import ENCODINGS
-from epq_desktop.files.reading.headings import unit_choices
+from epq_desktop.files.reading.told import unit_choices
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.tasks import run_and_wait
 from epq_desktop.gui.widgets import Text, caption, column, in_words, row
