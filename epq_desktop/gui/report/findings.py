@@ -14,7 +14,7 @@ from epq_desktop.optimize.solver import Solution, Solver
 from epq_desktop.optimize.trade_off import Curve, trade_off
 from epq_desktop.presentation import advice
 from epq_desktop.presentation.plant_tables import saving_sentence
-from epq_desktop.presentation.practice_tables import todays_table
+from epq_desktop.presentation.today_tables import todays_table
 from epq_desktop.presentation.savings_tables import order_sentence
 from epq_desktop.presentation.tables import Table
 from epq_desktop.schedule.dated_runs import Schedule, build_schedule
