@@ -81,12 +81,14 @@ def configure(application: "QApplication") -> None:
 
     from epq_desktop.base.figures import use_marks
     from epq_desktop.gui.background.tasks import prepare_for_threads
+    from epq_desktop.gui.theme import follow_palette
     from epq_desktop.gui.widgets import decimal_mark
 
     application.setOrganizationName("EPQ Desktop")
     application.setApplicationName("EPQ Desktop")
     application.setDesktopFileName("epq-desktop")
     application.setStyle("Fusion")  # follows the system's light or dark theme everywhere
+    follow_palette()
     mark, group = decimal_mark(), QLocale().groupSeparator()
     use_marks(mark, group if group in ",.'’ \xa0\u202f" and group != mark else " ")
     prepare_for_threads(application)

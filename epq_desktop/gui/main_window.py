@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, QTimer
+from PySide6.QtCore import QByteArray, QEvent, QSettings, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QWidget
 
@@ -21,6 +21,7 @@ from epq_desktop.gui.shell.commands import Commands
 from epq_desktop.gui.shell.menus import build_menus
 from epq_desktop.gui.shell.start_bar import StartBar
 from epq_desktop.gui.shell.toolbar import build_toolbar
+from epq_desktop.gui.theme import follow_palette
 from epq_desktop.gui.widgets import MARK_TINT, Banner, column
 
 
@@ -56,13 +57,15 @@ class MainWindow(QMainWindow):
         # Over the editor only, since the results need a laptop screen's whole height.
         self.editor.body.insertWidget(0, self.toolbar)
         self.editor.body.insertWidget(1, self.start_bar)
-        splitter = QSplitter(childrenCollapsible=False)
+        splitter = QSplitter(childrenCollapsible=False, handleWidth=2)
         splitter.addWidget(self.editor)
         splitter.addWidget(self.results)
         splitter.setSizes([5400, 8000])
         centre = QWidget()
         centre.setLayout(column(self.disk_notice, (splitter, 1)))
         self.setCentralWidget(centre)
+        self.statusBar().setSizeGripEnabled(False)
+        self.statusBar().addWidget(self.results.proof, 1)
         self.statusBar().addPermanentWidget(self.activity)
         self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
@@ -97,6 +100,11 @@ class MainWindow(QMainWindow):
         self.editor.commit()
         for edit in self.findChildren(SettingEdit):
             edit.commit()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ApplicationPaletteChange:
+            QTimer.singleShot(0, self, follow_palette)
+        return super().event(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         urls = event.mimeData().urls()

@@ -4,19 +4,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import (
-    QAbstractTableModel,
     QItemSelectionModel,
-    QModelIndex,
-    QPersistentModelIndex,
     QSize,
     Qt,
 )
-from PySide6.QtGui import QColor, QGuiApplication, QKeySequence, QResizeEvent, QShowEvent
+from PySide6.QtGui import QGuiApplication, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QFrame,
     QHeaderView,
     QScrollArea,
+    QSizePolicy,
     QTableView,
     QWidget,
 )
@@ -27,17 +25,14 @@ from epq_desktop.gui.background.tasks import run_and_wait
 from epq_desktop.gui.documents import exports
 from epq_desktop.gui.documents.selection import Selection, selection_around
 from epq_desktop.gui.frozen_column import FrozenColumn
-from epq_desktop.gui.widgets import MARK_TINT, Text, add_action, column, decimal_mark, in_words
-from epq_desktop.presentation.palette import product_colour
-from epq_desktop.presentation.tables import Series, Table, message
+from epq_desktop.gui.result_model import ROOT as ROOT
+from epq_desktop.gui.result_model import Index as Index
+from epq_desktop.gui.result_model import ResultModel, ShareBars
+from epq_desktop.gui.widgets import Text, add_action, column, decimal_mark, in_words
+from epq_desktop.presentation.tables import Table
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-ROOT = QModelIndex()
-_DISPLAY, _ALIGNMENT = Role.DisplayRole.value, Role.TextAlignmentRole.value
-_BACKGROUND, _DECORATION = Role.BackgroundRole.value, Role.DecorationRole.value
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_SHARES = ("share", "load", "machine_load")  # the keys of the columns drawn with a bar
+_MOST_ROWS_IN_VIEW = 100
 
 
 def style_grid(view: QTableView) -> None:
@@ -66,69 +61,23 @@ def fit_columns(view: QTableView, least: int = 0) -> None:
     for at in range(model.columnCount()):
         texts = str(model.headerData(at, Qt.Orientation.Horizontal)).split("\n")
         texts += [model.text(row, at) for row in rows]
-        swatch = 16 if model.data(model.index(0, at), _DECORATION) else 0
+        swatch = 16 if model.data(model.index(0, at), Qt.ItemDataRole.DecorationRole) else 0
         view.setColumnWidth(
             at, min(max(least, *map(metrics.horizontalAdvance, texts)) + 14 + swatch, 420)
         )
 
 
-def _gap(series: Series, at: int) -> str:
-    """Keeps text clear of the right-aligned figures before it."""
-    return "   " if at and series.is_text else ""
-
-
-class _TableModel(QAbstractTableModel):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.table = message("", "", "")
-        self.colours: dict[Any, int] = {}
-
-    def rowCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else self.table.row_count
-
-    def columnCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(self.table.series)
-
-    def text(self, row: int, at: int) -> str:
-        series = self.table.series[at]
-        return _gap(series, at) + series.text(row)
-
-    def data(self, index: Index, role: int = _DISPLAY) -> Any:
-        if role not in (_DISPLAY, _ALIGNMENT, _BACKGROUND, _DECORATION) or not index.isValid():
-            return None
-        row, at = index.row(), index.column()
-        series = self.table.series[at]
-        if role == _DISPLAY:
-            return self.text(row, at)
-        if role == _ALIGNMENT:
-            return _LEFT if series.is_text else RIGHT
-        if role == _BACKGROUND:
-            return MARK_TINT if (row, at) in self.table.marked else None
-        if series.key == "product" and series.values[row] in self.colours:
-            return QColor(product_colour(self.colours[series.values[row]]))
-        return None
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
-        if (
-            role not in (_DISPLAY, _ALIGNMENT)
-            or orientation != Qt.Orientation.Horizontal
-            or section >= len(self.table.series)
-        ):
-            return None
-        series = self.table.series[section]
-        if role == _ALIGNMENT:
-            return _LEFT if series.is_text else RIGHT
-        return _gap(series, section) + series.label.replace(" (", "\n(", 1)
-
-
 class TableBlock(QWidget):
-    """A title, a note and a grid as tall as its rows, up to `most_rows`."""
+    """A title, a note and a grid as tall as its rows, up to `most_rows`.
 
-    def __init__(self, most_rows: int = 12) -> None:
+    One that `grows` shows more where there is room. Marked cells are tinted, but sums are bold.
+    """
+
+    def __init__(self, most_rows: int = 12, grows: bool = False, marks_sums: bool = False) -> None:
         super().__init__()
-        self.most_rows = most_rows
+        self.most_rows, self._grows = most_rows, grows
         self.title, self.note, self.view = Text(bold=True), Text(faint=True), QTableView()
-        self._model = _TableModel(self)
+        self._model, self._bars = ResultModel(self, marks_sums), ShareBars(self)
         self._widths: list[int] = []
         view = self.view
         view.setModel(self._model)
@@ -139,6 +88,7 @@ class TableBlock(QWidget):
         view.selectionModel().selectionChanged.connect(self._select_product)
         view.verticalHeader().hide()
         view.setShowGrid(False)
+        view.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         copy = add_action(view, "&Copy", self.copy, QKeySequence.StandardKey.Copy)
@@ -160,10 +110,13 @@ class TableBlock(QWidget):
         model.table, model.colours = table, {name: at for at, name in enumerate(products)}
         model.endResetModel()
         self.title.setText(table.title)
+        self.title.setVisible(bool(table.title))
         self.note.setText(in_words(table.note))
         self.note.setVisible(bool(table.note))
-        view.setAccessibleName(table.title)
+        view.setAccessibleName(table.title or "Figures")
         view.setVisible(bool(table.series))
+        for at, series in enumerate(table.series):
+            view.setItemDelegateForColumn(at, self._bars if series.key in _SHARES else None)  # type: ignore[arg-type]
         fit_columns(view)
         self._widths = [view.columnWidth(at) for at in range(len(table.series))]
         self._spread_columns()
@@ -217,13 +170,13 @@ class TableBlock(QWidget):
 
     def _fit_height(self) -> None:
         view, bar = self.view, self.view.horizontalScrollBar()
-        rows = (
-            min(self.table.row_count, self.most_rows) * view.verticalHeader().defaultSectionSize()
-        )
-        rows += bar.sizeHint().height() if bar.maximum() else 0
-        view.setFixedHeight(
-            rows + view.horizontalHeader().sizeHint().height() + 2 * view.frameWidth()
-        )
+        line, count = view.verticalHeader().defaultSectionSize(), self.table.row_count
+        frame = view.horizontalHeader().sizeHint().height() + 2 * view.frameWidth()
+        frame += bar.sizeHint().height() if bar.maximum() else 0
+        least = min(count, self.most_rows)
+        view.setFixedHeight(frame + line * least)
+        if self._grows:
+            view.setMaximumHeight(frame + line * min(count, _MOST_ROWS_IN_VIEW))
 
     def copy(self) -> None:
         """The selected rows, or all, under their headings."""

@@ -29,6 +29,7 @@ from PySide6.QtWidgets import (
 
 from epq_desktop.base.errors import Fault
 from epq_desktop.base.wording import with_labels
+from epq_desktop.gui import icons
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.inputs.tables import TABLES
 
@@ -36,11 +37,8 @@ _LABELS = {setting.name: setting.label.split(" (")[0] for setting in SETTINGS.va
     field.name: field.label for kind in reversed(TABLES.values()) for field in kind.fields.values()
 }
 # Translucent, so that they suit light and dark themes alike.
-ERROR_TINT, MARK_TINT, INFO_TINT = (
-    QColor(220, 50, 47, 70),
-    QColor(240, 180, 0, 60),
-    QColor(0, 114, 178, 40),
-)
+ERROR_TINT, MARK_TINT = QColor(220, 50, 47, 70), QColor(240, 180, 0, 60)
+INFO_TINT, SHADE_TINT = QColor(30, 130, 220, 36), QColor(128, 128, 128, 22)
 
 
 def decimal_mark() -> str:
@@ -138,6 +136,21 @@ def button(text: str, pressed: Callable[[], object], help_text: str = "") -> QPu
     return made
 
 
+def offer_button(text: str, pressed: Callable[[], object], help_text: str = "") -> QPushButton:
+    """No taller than the sentence that it stands beside."""
+    made = button(text, pressed, help_text)
+    made.setObjectName("offer")
+    made.setCursor(Qt.CursorShape.PointingHandCursor)
+    return made
+
+
+def rule(upright: bool = False) -> QFrame:
+    line = QFrame()
+    line.setObjectName("rule")
+    (line.setFixedWidth if upright else line.setFixedHeight)(1)
+    return line
+
+
 def menu_button(text: str, fill: Callable[[QMenu], object], flat: bool = False) -> QPushButton:
     """Its menu is filled each time that it opens."""
     made = QPushButton(text, autoDefault=False, flat=flat)
@@ -187,16 +200,22 @@ def column(*parts: Part, margin: int = 0) -> QBoxLayout:
 
 
 class Banner(QFrame):
-    """A message with an optional button, shown until it is cleared."""
+    """A message with an optional button, shown until it is cleared. Untinted, it is a line."""
 
-    def __init__(self, tint: QColor = INFO_TINT) -> None:
+    def __init__(self, tint: QColor | None = INFO_TINT, icon: str = "") -> None:
         super().__init__()
-        self.setObjectName("banner")
-        self.setStyleSheet(f"#banner {{background: rgba{tint.getRgb()}; border-radius: 4px}}")
         self.text = Text()
         self._act: Callable[[], object] = lambda: None
-        self.button = button("", lambda: self._act())
-        self.parts = row((self.text, 1), self.button, margin=5)
+        self.button = offer_button("", lambda: self._act())
+        self.parts = row((self.text, 1), self.button)
+        if icon:
+            self.parts.insertWidget(0, QLabel(pixmap=icons.icon(icon)))
+        if tint is None:
+            self.setMinimumHeight(self.fontMetrics().height() + 4)  # as with a button
+        else:
+            self.setObjectName("banner")
+            self.setStyleSheet(f"#banner {{background: rgba{tint.getRgb()}; border-radius: 6px}}")
+            self.parts.setContentsMargins(9, 5, 6, 5)
         self.setLayout(self.parts)
         self.hide()
 
@@ -217,7 +236,7 @@ class _Veil(QWidget):
         self.resize(16000, 16000)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colour = self.palette().color(QPalette.ColorRole.Window)
+        colour = QGuiApplication.palette().color(QPalette.ColorRole.Base)
         colour.setAlpha(170)
         with QPainter(self) as painter:
             painter.fillRect(event.rect(), colour)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from epq_desktop.analysis import opportunities
 from epq_desktop.analysis.changeover_savings import shortenings
+from epq_desktop.analysis.controllable import controllable_cost
 from epq_desktop.analysis.marginals import Marginals
 from epq_desktop.analysis.practice import PracticalCycle, nearest_cycle, typical_period
 from epq_desktop.analysis.resolving import (
@@ -35,6 +36,7 @@ from epq_desktop.presentation.units import heading, units_of
 from epq_desktop.schedule.simulation.outcome import simulate
 
 _CHANGEOVERS_TRIED = 3
+_DEAREST_RHYTHM = 0.05  # of the controllable cost: whole weeks are convenient, but not at any price
 
 
 class Step(NamedTuple):
@@ -142,9 +144,9 @@ def _cycle_step(plan: Plan, progress: Progress, seconds: float) -> Step | None:
     if settings.fixed_cycle is None:
         # Stretching a cycle of hours or a day or two to a week is no rhythm but another plan.
         is_near = typical_period(plan) * settings.per("week") >= 0.5
-        return _rhythm_step(
-            plan, nearest_cycle(plan, "week", progress, seconds) if is_near else None
-        )
+        weeks = nearest_cycle(plan, "week", progress, seconds) if is_near else None
+        step = _rhythm_step(plan, weeks)
+        return step if step and -step.worth <= _DEAREST_RHYTHM * controllable_cost(plan) else None
     free = vary_settings(plan.problem, fixed_cycle=None)
     other, is_sure = solved_afresh(free, plan.method, progress, seconds)
     if other is None or not opportunities.is_worth_saying(plan, opportunities.worth(plan, other)):

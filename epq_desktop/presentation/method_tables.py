@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from epq_desktop.base.figures import percent
 from epq_desktop.inputs.cells import Percent
 from epq_desktop.inputs.methods import METHODS
-from epq_desktop.model.plan import Plan
+from epq_desktop.model.plan import PROMISED_GAP, Plan
 from epq_desktop.optimize.solver import Solution
 from epq_desktop.optimize.trade_off import Curve
 from epq_desktop.presentation.summary import cycle_label, days
@@ -28,6 +29,13 @@ _JUST_RIGHT = 5e-6
 def shown_gap(plan: Plan) -> Small | None:
     """A simulated plan's gap is against plans without safety stock, so it says nothing."""
     return Small(plan.gap) if math.isfinite(plan.gap) and not plan.simulated else None
+
+
+def standing(plan: Plan) -> str:
+    """The gap in words."""
+    if (gap := shown_gap(plan)) is None:
+        return "Simulated" if plan.simulated else "Best found"
+    return "Proven optimal" if gap <= PROMISED_GAP else f"Within {percent(gap, 2)}"
 
 
 def method_table(solution: Solution, selected: str | None = None) -> Table:

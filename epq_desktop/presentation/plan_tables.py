@@ -121,7 +121,8 @@ def controllable_cost_table(plan: Plan) -> Table:
         label = "Production and rework" if costs["rework"] else "Production"
         rows += [("Controllable", controllable, None), (label, making, None)]
     rows.append(("Total", plan.total_cost, None))
-    label = heading("Cost", units_of(plan.problem).per_time)
+    units = units_of(plan.problem)
+    label = units.per_time if units.money else units.per_time.capitalize()
     series = series_from_rows({"term": "Cost of", "cost": label, "share": "Share"}, rows)
     sums = whole_rows([len(own), len(rows) - 1], len(series))
     return Table("costs", "Where the money goes", series, marked=sums)

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from epq_desktop.analysis.resolving import is_searched
+from epq_desktop.analysis.today import todays_practice
 from epq_desktop.base.progress import Progress
 from epq_desktop.gui.background.solving import Result, Solving
 from epq_desktop.gui.background.tasks import TaskRunner
@@ -13,6 +14,8 @@ from epq_desktop.gui.dialogs import error_text
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation import advice
 from epq_desktop.presentation.advice import Step, Verdict
+from epq_desktop.presentation.today_tables import todays_verdict
+from epq_desktop.schedule.simulation.outcome import Simulation, simulate
 
 # The plan is drawn first, and searches wait for a pause in the typing.
 QUICK_DELAY_MS, STEPS_DELAY_MS = 60, 600
@@ -25,21 +28,36 @@ class Advice:
     verdict: Verdict
     against_today: str = ""
     rhythm: Step | None = None
+    simulation: Simulation | None = None  # of a plan made as if its demand did not vary
     steps: list[Step] | None = None  # None until they are known
+    stages_done: int = 0
     trouble: str = ""
 
 
 def _quick_advice(plan: Plan, progress: Progress) -> Advice:
     rhythm = None if is_searched(plan.problem) else advice.nearest_rhythm(plan, progress)
-    return Advice(
-        plan, advice.verdict(plan, progress), advice.against_today(plan, progress), rhythm
-    )
+    today = todays_practice(plan, progress)
+    saving = todays_verdict(plan, today, is_brief=True) if today else ""
+    return Advice(plan, advice.verdict(plan, progress), saving, rhythm)
+
+
+def _with_simulation(known: Advice, progress: Progress) -> Advice:
+    if known.plan.simulated or not known.plan.problem.data.has_spread.any():
+        return known
+    return replace(known, simulation=simulate(known.plan, progress))
+
+
+def _with_searched_rhythm(known: Advice, progress: Progress) -> Advice:
+    if not is_searched(known.plan.problem):
+        return known
+    return replace(known, rhythm=advice.nearest_rhythm(known.plan, progress))
 
 
 def _with_steps(known: Advice, progress: Progress) -> Advice:
-    plan = known.plan
-    rhythm = advice.nearest_rhythm(plan, progress) if is_searched(plan.problem) else known.rhythm
-    return replace(known, rhythm=rhythm, steps=advice.next_steps(plan, progress), trouble="")
+    return replace(known, steps=advice.next_steps(known.plan, progress), trouble="")
+
+
+_SLOW_STAGES = (_with_simulation, _with_searched_rhythm, _with_steps)
 
 
 class Advising(QObject):
@@ -56,7 +74,7 @@ class Advising(QObject):
         self._quick_timer = QTimer(self, singleShot=True, interval=QUICK_DELAY_MS)
         self._steps_timer = QTimer(self, singleShot=True, interval=STEPS_DELAY_MS)
         self._quick_timer.timeout.connect(self._advise)
-        self._steps_timer.timeout.connect(lambda: self._find_steps(self._unasked))
+        self._steps_timer.timeout.connect(self._go_on_unasked)
         self.runner.cancelled.connect(self.changed)
         solving.outdated.connect(self._outdated)
         solving.solved.connect(self._solved)
@@ -88,20 +106,27 @@ class Advising(QObject):
             self._unasked.start(partial(_quick_advice, plan), self._after_quick, failed)
 
     def _after_quick(self, known: Advice) -> None:
-        result = self._solving.current
-        is_small = len(known.plan.problem.products) <= _MOST_PRODUCTS_UNASKED
-        if result and is_small and not result.is_long:
+        if len(known.plan.problem.products) <= _MOST_PRODUCTS_UNASKED:
             self._steps_timer.start()
         self._publish(known)
 
+    def _go_on_unasked(self) -> None:
+        """After a long search the steps, which repeat it several times, wait to be asked for."""
+        result = self._solving.current
+        self._go_on(self._unasked, len(_SLOW_STAGES) - bool(result and result.is_long), self.advice)
+
     def find_steps(self) -> None:
         """At the planner's wish."""
-        self._find_steps(self.runner)
-        self.changed.emit()
+        self._go_on(self.runner, len(_SLOW_STAGES), self.advice)
 
-    def _find_steps(self, runner: TaskRunner) -> None:
-        if known := self.advice:
-            runner.start(partial(_with_steps, known), self._publish, partial(self._failed, known))
+    def _go_on(self, runner: TaskRunner, stages: int, known: Advice | None) -> None:
+        if known is None:
+            return
+        if known.stages_done < stages:
+            after = replace(known, stages_done=known.stages_done + 1)
+            work, then = _SLOW_STAGES[known.stages_done], partial(self._go_on, runner, stages)
+            runner.start(partial(work, after), then, partial(self._failed, known))
+        self._publish(known)
 
     def _failed(self, known: Advice, error: Exception) -> None:
         self._publish(replace(known, trouble=error_text(error)))

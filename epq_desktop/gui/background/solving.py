@@ -24,7 +24,9 @@ from epq_desktop.presentation.notes import all_notes
 
 EDIT_DELAY_MS, DRAG_DELAY_MS, INTERIM_DELAY_MS = 10, 90, 500
 _QUICK_PRODUCTS = 100
-LONG_SEARCH_SECONDS = 1.5  # nine of these would keep the planner waiting
+# The other methods repeat a search eight times: past the first limit only for a tab that shows
+# them, and past the second only at the press of a button.
+LONG_SEARCH_SECONDS, VERY_LONG_SEARCH_SECONDS = 1.5, 5.0
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ class Result:
     curve: Curve | None = None
     is_complete: bool = False
     is_interim: bool = False  # the best plan so far, while the search goes on
-    is_long: bool = False  # its search took so long that it is repeated only when asked for
+    is_long: bool = False  # its search is repeated only for a tab that needs it
+    must_ask: bool = False  # and only once the planner agrees
     why_no_curve: str = ""
 
 
@@ -97,7 +100,7 @@ class Solving(QObject):
     def _wait_to_be_asked(self) -> None:
         """The other methods were not solved; their tabs offer to do so."""
         if self.result and not self.result.is_complete:
-            self.result = replace(self.result, is_long=True)
+            self.result = replace(self.result, is_long=True, must_ask=True)
             self.solved.emit(self.result)
 
     def solve_now(self) -> None:
@@ -207,8 +210,9 @@ def _first_result(
     methods = ALL_METHODS if all_at_once else [problem.settings.method]
     try:
         solution = solver.solve(problem, methods, engine, progress)
-        is_long = searched and solution.cpu_seconds > LONG_SEARCH_SECONDS
-        result = Result(solution.plan(), solution, is_long=is_long)
+        seconds = solution.cpu_seconds * searched
+        is_long, must_ask = seconds > LONG_SEARCH_SECONDS, seconds > VERY_LONG_SEARCH_SECONDS
+        result = Result(solution.plan(), solution, is_long=is_long, must_ask=must_ask)
     except InfeasibleError as error:
         return error
     return completed(result, solver, progress) if all_at_once else result

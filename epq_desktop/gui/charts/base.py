@@ -126,7 +126,7 @@ class Chart(pg.GraphicsLayoutWidget):
         self.setBackground(self.paper)
         for plot in self.plots:
             for side in ("left", "bottom"):
-                plot.getAxis(side).setPen(faded(self.ink, 110))
+                plot.getAxis(side).setPen(faded(self.ink, 80))
                 plot.getAxis(side).setTextPen(self.ink)
 
     def changeEvent(self, event: QEvent) -> None:

@@ -22,7 +22,7 @@ class TornadoChart(Chart):
         super().__init__("Which inputs matter most")
         self._plot, self._legend = self.add_plot(), self.add_legend(1, 4)
         self._plot.invertY()
-        self._plot.showGrid(x=True, alpha=0.2)
+        self._plot.showGrid(x=True, alpha=0.12)
         self._plot.getAxis("left").setWidth(125)
 
     def show_bars(self, plan: Plan, bars: Sequence[tuple[str, Outcome, Outcome]]) -> None:
@@ -65,7 +65,7 @@ class SweepChart(Chart):
     def __init__(self) -> None:
         super().__init__("Sweep of one input")
         self._plot, self._legend = self.add_plot(), self.add_legend(1, 3)
-        self._plot.showGrid(x=True, y=True, alpha=0.2)
+        self._plot.showGrid(x=True, y=True, alpha=0.12)
 
     def show_sweep(self, plan: Plan, sweep: Sweep) -> None:
         self.draw(lambda: self._draw_sweep(plan, sweep))

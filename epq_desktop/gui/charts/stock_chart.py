@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QMouseEvent
+from PySide6.QtGui import QColor, QMouseEvent, QResizeEvent
 
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.figures import figure
@@ -31,6 +31,7 @@ _PHASE_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 _PHASE_ALPHA, _REWORK_ALPHA = 70, 100
 _MOST_REPETITIONS = 30  # of the quickest machine, when another's cycle is far longer
 _LANE_HEIGHT, _MOST_LANE_HEIGHT = 14, 220
+_HEIGHT_WITHOUT_LANES = 300  # the least that leaves the stock readable
 # For products that share a colour, as some do where there are more than twelve.
 _STROKES = (
     (Qt.PenStyle.SolidLine, ()),
@@ -41,12 +42,13 @@ _STROKES = (
 
 class StockChart(PlanChart):
     def __init__(self, on_paper: bool = False) -> None:
+        self._shown: Shown | None = None
         super().__init__("Stock and machine over time", on_paper)
         self._legend = self.add_legend(0, 6)
         self._stock, self._gantt = self.add_plot(1), self.add_plot(2)
         self._key = self.add_legend(3, 5)
         self._stock.getAxis("bottom").setStyle(showValues=False)
-        self._stock.showGrid(y=True, alpha=0.25)
+        self._stock.showGrid(y=True, alpha=0.12)
         self._gantt.invertY()
         self._gantt.getAxis("left").setStyle(tickLength=0)
         for plot in self.plots:
@@ -57,7 +59,7 @@ class StockChart(PlanChart):
         self._until, self._per_day, self._unit = 0.0, 1.0, ""
 
     def draw_plan(self, shown: Shown) -> None:
-        longest = shown.part.longest
+        self._shown, longest = shown, shown.part.longest
         self._per_day = shown.plan.problem.settings.per("day")
         self._unit = units_of(shown.plan.problem).quantity
         until = min(
@@ -114,9 +116,9 @@ class StockChart(PlanChart):
         self._legend.fill(entries, self.ink)
 
     def _draw_lanes(self, shown: Shown, until: float) -> None:
-        """One machine has a lane per product, in the order of their runs; several have one each."""
+        """A lane per machine. Where there is room, a lone machine has one per product too."""
         self._lanes = [(timetable, None) for timetable in shown.timetables]
-        if len(shown.timetables) == 1:
+        if len(shown.timetables) == 1 and self._has_room_for_lanes(shown):
             [only] = shown.timetables
             in_order = sorted(shown.drawn(), key=lambda name: runs_of(only, name)[0])
             self._lanes[:0] = [(only, name) for name in in_order]
@@ -133,9 +135,18 @@ class StockChart(PlanChart):
         labels = [short(name or t.machine or "Machine", 16) for t, name in self._lanes]
         self._gantt.getAxis("left").setTicks([list(enumerate(labels))])
         self._gantt.setYRange(-0.6, len(labels) - 0.4, padding=0)
-        each = _LANE_HEIGHT if len(shown.timetables) == 1 else 2 * _LANE_HEIGHT
+        each = _LANE_HEIGHT if len(labels) > len(shown.timetables) else 2 * _LANE_HEIGHT
         self._gantt.setFixedHeight(min(each * len(labels), _MOST_LANE_HEIGHT) + 44)
         self._fill_key(shown)
+
+    def _has_room_for_lanes(self, shown: Shown) -> bool:
+        return self.height() - _LANE_HEIGHT * len(shown.drawn()) >= _HEIGHT_WITHOUT_LANES
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        shown = self._shown if self._shown and len(self._shown.timetables) == 1 else None
+        if shown and self._has_room_for_lanes(shown) != (len(self._lanes) > 1):
+            self.show_part(shown)
 
     def _add_background(self, bars: Bars, lane: int, timetable: Timetable, shifts: Floats) -> None:
         bars.add(lane, 0, self._until, IDLE)

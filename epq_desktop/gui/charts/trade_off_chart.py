@@ -24,7 +24,7 @@ class TradeOffChart(Chart):
     def __init__(self, on_paper: bool = False) -> None:
         super().__init__("Total cost against space cost", on_paper)
         self._plot = self.add_plot()
-        self._plot.showGrid(x=True, y=True, alpha=0.2)
+        self._plot.showGrid(x=True, y=True, alpha=0.12)
         self._span: tuple[float, float] | None = None
         self._space = 0.0
         self._gesture = object()

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QIcon, QKeySequence
-from PySide6.QtWidgets import QMenu, QStyle, QTabWidget, QWidget
+from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
 from epq_desktop.base.errors import Fault
 from epq_desktop.gui import dialogs
@@ -17,6 +17,7 @@ from epq_desktop.gui.editor.problem_list import ProblemList
 from epq_desktop.gui.editor.settings_tabs import SettingsTabs
 from epq_desktop.gui.editor.table_grid import TableGrid
 from epq_desktop.gui.editor.table_page import TablePage
+from epq_desktop.gui.icons import icon
 from epq_desktop.gui.widgets import add_action, column, in_words, menu_button, offer_tab, tip
 from epq_desktop.inputs.document import TypedTable
 from epq_desktop.inputs.editing import with_fields
@@ -52,7 +53,8 @@ class EditorPane(QWidget):
         ]
         products = self._add_page(PRODUCTS)
         self.table, self.filter, self.columns = products.grid, products.filter, products.columns
-        self.body = column(self.offer, (self.tabs, 1), self.problems, self.settings, margin=8)
+        self.body = column(self.offer, (self.tabs, 1), self.problems, self.settings)
+        self.body.setContentsMargins(8, 4, 4, 0)
         self.setLayout(self.body)
         self.problems.chosen.connect(self._go_to_fault)
         state.changed.connect(self._follow)
@@ -138,7 +140,7 @@ class EditorPane(QWidget):
         for fault in faults:
             if not fault.setting:
                 by_table[fault.table].append(fault)
-        mark = self.style().standardIcon(QStyle.StandardPixmap.SP_MessageBoxCritical)
+        mark = QIcon(icon("Fault"))
         for name, page in self.pages.items():
             page.grid.cells.mark(by_table[name])
             is_marked = by_table[name] and self.state.inputs.tables

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import (
 
 from epq_desktop.gui.editor.cell_texts import holds_figures
 from epq_desktop.gui.editor.table_model import TableModel
-from epq_desktop.gui.table_view import Index
+from epq_desktop.gui.result_model import Index
 from epq_desktop.inputs.document import Column, Inputs
 from epq_desktop.inputs.tables import PRODUCTS
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyle
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from epq_desktop.base.errors import MOST_FAULTS_SHOWN, Fault
+from epq_desktop.gui.icons import icon
 from epq_desktop.gui.widgets import in_words
 
 _MOST_LINES = 6
@@ -17,6 +18,7 @@ class ProblemList(QListWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self.setObjectName("notes")
         self.setWordWrap(True)
         self.setAccessibleName("Problems and notes")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -33,13 +35,12 @@ class ProblemList(QListWidget):
             return
         self._listed = first, notes
         self.clear()
-        icons = QStyle.StandardPixmap
-        for icon, texts in (
-            (icons.SP_MessageBoxCritical, map(str, first)),
-            (icons.SP_MessageBoxInformation, notes),
+        for sign, texts in (
+            (icon("Fault"), map(str, first)),
+            (icon("Note"), notes),
         ):
             for text in texts:
-                self.addItem(QListWidgetItem(self.style().standardIcon(icon), in_words(text)))
+                self.addItem(QListWidgetItem(sign, in_words(text)))
         self.setVisible(bool(self.count()))
         self._fit()
 

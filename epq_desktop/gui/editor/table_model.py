@@ -12,7 +12,7 @@ from epq_desktop.gui.background.solving import error_text_only
 from epq_desktop.gui.background.tasks import TaskRunner
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.cell_texts import holds_figures, shown, typed_cell, unit_words
-from epq_desktop.gui.table_view import RIGHT, ROOT, Index
+from epq_desktop.gui.result_model import RIGHT, ROOT, Index
 from epq_desktop.gui.widgets import ERROR_TINT, decimal_mark, fault_words, tip
 from epq_desktop.inputs.cells import cell_text
 from epq_desktop.inputs.document import Column, TypedTable

@@ -1,4 +1,4 @@
-"""The advice that stands beside the headline, and the one next step under the tabs."""
+"""The advice that stands under the headline, and the one next step under the tabs."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,19 +11,20 @@ from epq_desktop.gui.widgets import (
     INFO_TINT,
     MARK_TINT,
     Banner,
-    Text,
-    button,
     column,
     in_words,
     literal,
+    offer_button,
     set_faded,
 )
 from epq_desktop.presentation.advice import Step
 
+_NO_TODAY = "To see what this plan saves, say how you run today."
+
 
 class StepBanner(Banner):
-    def __init__(self, advising: Advising, tint: QColor = INFO_TINT) -> None:
-        super().__init__(tint)
+    def __init__(self, advising: Advising, tint: QColor | None = INFO_TINT, icon: str = "") -> None:
+        super().__init__(tint, icon)
         self._advising = advising
 
     def offer(self, step: Step | None, lead: str = "") -> None:
@@ -46,14 +47,13 @@ def offer_undo(banner: Banner, advising: Advising) -> None:
 class AdviceLines(QWidget):
     """Old advice stays in place until the new arrives, so that the tabs below do not jump."""
 
-    def __init__(self, advising: Advising) -> None:
+    def __init__(self, advising: Advising, show_today: Callable[[], object]) -> None:
         super().__init__()
-        self._advising = advising
-        self.trade, self.today = Text(), Text()
-        self.warning = StepBanner(advising, MARK_TINT)
-        self.rhythm = StepBanner(advising, QColor(0, 0, 0, 0))
-        self.rhythm.parts.setContentsMargins(0, 0, 0, 0)
-        layout = column(self.trade, self.warning, self.today, self.rhythm)
+        self._advising, self._show_today = advising, show_today
+        self.warning = StepBanner(advising, MARK_TINT, "Warning")
+        self.rhythm = StepBanner(advising, None, "Rhythm")
+        self.trade, self.today = Banner(None, "Trade"), Banner(None, "Today")
+        layout = column(self.warning, self.rhythm, self.trade, self.today)
         layout.setSpacing(2)
         self.setLayout(layout)
         self.hide()
@@ -66,12 +66,15 @@ class AdviceLines(QWidget):
             return
         verdict = known.verdict
         self.warning.offer(verdict.least_sum, verdict.trade)
-        self.rhythm.offer(known.rhythm)
-        trade = "" if verdict.least_sum else verdict.trade
-        for line, words in ((self.trade, trade), (self.today, known.against_today)):
-            line.setText(in_words(words))
-            line.setVisible(bool(words))
-        self.setVisible(bool(verdict.trade or known.rhythm or known.against_today))
+        # Rounding the cycle of a plan that should not be followed is no advice.
+        self.rhythm.offer(None if verdict.least_sum else known.rhythm)
+        if verdict.trade and not verdict.least_sum:
+            self.trade.say(verdict.trade)
+        else:
+            self.trade.hide()
+        label = "Details" if known.against_today else "Compare with today"
+        self.today.say(in_words(known.against_today) or _NO_TODAY, label, self._show_today)
+        self.show()
 
 
 class Hint(StepBanner):
@@ -79,7 +82,7 @@ class Hint(StepBanner):
 
     def __init__(self, advising: Advising, show_all: Callable[[], object]) -> None:
         super().__init__(advising)
-        self.more = button("More", show_all, "Show every next step.")
+        self.more = offer_button("More", show_all, "Show every next step.")
         self.parts.addWidget(self.more)
         self._says_applied = False
         advising.changed.connect(self._follow)
@@ -91,9 +94,8 @@ class Hint(StepBanner):
         if applied:
             offer_undo(self, self._advising)
         elif known and steps is not None:
-            shown = known.verdict.least_sum
-            others = (s for s in steps if s.worth > 0 and (not shown or s.action != shown.action))
-            self.offer(next(others, None))
+            above = [step.action for step in (known.verdict.least_sum, known.rhythm) if step]
+            self.offer(next((s for s in steps if s.worth > 0 and s.action not in above), None))
         elif self._says_applied or (known and not self._advising.is_working):
             self.hide()
         self._says_applied = bool(applied)

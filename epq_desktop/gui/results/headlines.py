@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from epq_desktop.gui.widgets import Line, column, row
+from epq_desktop.gui.widgets import Line, column, row, rule
 from epq_desktop.presentation.summary import Headline
 
 
@@ -15,7 +15,8 @@ class _Tile(QWidget):
         self.value = Line(size=1.6, bold=True)
         layout = column(self.label, self.value, self.unit)
         layout.setSpacing(0)
-        self.setLayout(layout)
+        self.divider = rule(upright=True)
+        self.setLayout(row(self.divider, (layout, 1)))
 
 
 class Headlines(QWidget):
@@ -31,12 +32,13 @@ class Headlines(QWidget):
             self._row.addWidget(self._tiles[-1], 1)
         for at, tile in enumerate(self._tiles):
             tile.setVisible(at < len(headlines))
+            tile.divider.setVisible(at > 0)
         for tile, headline in zip(self._tiles, headlines, strict=False):
             tile.label.setText(headline.label)
             tile.value.setText(headline.text)
             tile.unit.setText(headline.unit)
             lines = (tile.label, tile.value, tile.unit)
-            self._row.setStretchFactor(tile, 40 + max(line.sizeHint().width() for line in lines))
+            self._row.setStretchFactor(tile, 16 + max(line.sizeHint().width() for line in lines))
 
     @property
     def figures(self) -> dict[str, str]:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox, QLayout, QSpinBox
 from epq_desktop.analysis import practice, sensitivity
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.results.product_choice import ProductChoice
+from epq_desktop.gui.results.shown import without_columns
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock, TableStack
 from epq_desktop.gui.widgets import Text, button, caption, column, row
@@ -134,12 +135,13 @@ class CyclesTab(ResultTab):
         self.compute(
             lambda progress: practice.practical_cycles(plan, progress),
             lambda cycles: self._show(plan, cycles),
-            ask="Price the cycles" * result.is_long,
+            ask="Price the cycles" * result.must_ask,
         )
 
     def _show(self, plan: Plan, cycles: practice.PracticalCycles) -> None:
         self._cycles = cycles
-        self.practical.show_table(practical_table(plan, cycles))
+        idle = ["extra_space_cost"] * (not plan.space_cost)
+        self.practical.show_table(without_columns(practical_table(plan, cycles), idle))
         self.use.setEnabled(bool(cycles))
         if away := [abs(cycle.plan.base_period - plan.base_period) for cycle in cycles]:
             self.practical.view.selectRow(away.index(min(away)))

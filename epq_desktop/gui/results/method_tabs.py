@@ -1,5 +1,7 @@
 """The tabs that weigh total cost against space cost."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QLayout
 
 from epq_desktop.analysis.resolving import is_searched
@@ -8,7 +10,8 @@ from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import Text, button, column, row
 from epq_desktop.model.plan import Plan
-from epq_desktop.presentation.method_tables import method_table, next_unit_of_space
+from epq_desktop.presentation.method_tables import method_table, next_unit_of_space, standing
+from epq_desktop.presentation.tables import Series
 
 
 class _MethodTab(ResultTab):
@@ -65,7 +68,9 @@ class MethodsTab(_MethodTab):
 
     def present(self, result: Result) -> None:
         self._keys = list(result.solution.plans)
-        self.methods.show_table(method_table(result.solution, result.plan.method))
+        table = method_table(result.solution, result.plan.method)
+        known = Series("known", "Plan is", list(map(standing, result.solution.plans.values())))
+        self.methods.show_table(replace(table, series=(*table.series[:-1], known)))
         advice = "Double-click a method, or press Enter on it, to use it."
         self.words.setText(advice if result.is_complete else _waiting(result))
 

@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QLayout
 
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.results.product_choice import ProductChoice
-from epq_desktop.gui.results.shown import only_rows
+from epq_desktop.gui.results.shown import only_rows, without_columns
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock, TableStack
 from epq_desktop.gui.widgets import Line, Text, button, caption, column, row
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation import plan_tables, run_tables
 from epq_desktop.presentation.savings_tables import order_sentence
+from epq_desktop.presentation.tables import Table
 
 if TYPE_CHECKING:
     from epq_desktop.gui.charts.base import PlanChart
@@ -25,28 +26,34 @@ class PlanTab(ResultTab):
     shows_interim = True
 
     def build(self) -> QLayout:
-        self.products, self.costs, self.limits = TableBlock(10), TableBlock(), TableBlock(10)
-        layout = column(
-            self.products, row(column(self.costs, None), (column(self.limits, None), 1)), None
-        )
-        layout.setSpacing(7)
+        self.products = TableBlock(8, grows=True)
+        self.costs, self.limits = TableBlock(marks_sums=True), TableBlock(10)
+        below = row(column(self.costs, None), (column(self.limits, None), 1))
+        below.setSpacing(12)
+        layout = column((self.products, 1000), below, None)
+        layout.setSpacing(10)
         return layout
 
     def present(self, result: Result) -> None:
         part = self.shown.part
-        # What is nil throughout would only crowd a plain table's plan.
-        idle = {"shortage"} if not part.shortage_shares.any() else set()
-        idle |= {"fill_rate"} if idle and not part.simulated else set()
-        products, costs = plan_tables.product_table(part), plan_tables.cost_table(part)
-        products = replace(products, series=tuple(s for s in products.series if s.key not in idle))
-        self.products.show_table(products, result.plan.problem.products)
-        incurred = [line for line, cost in enumerate(costs["cost"].values) if cost]
-        self.costs.show_table(replace(only_rows(costs, incurred), note=""))
-        self.costs.setFixedWidth(max(self.costs.natural_width + 12, 180))
-        limits = plan_tables.limit_table(part)
+        self.products.show_table(_products_in_order(part), result.plan.problem.products)
+        self.costs.show_table(plan_tables.controllable_cost_table(part))
+        self.costs.setFixedWidth(max(self.costs.natural_width + 16, 240))
         # The highlight says what the last column would; the room is needed.
-        note = "Highlighted limits bind: they hold the plan back." * bool(limits.marked)
-        self.limits.show_table(replace(limits, series=limits.series[:-1], note=note))
+        limits = without_columns(plan_tables.limit_table(part), ["state"])
+        title = "Limits" + " (the highlighted ones hold the plan back)" * bool(limits.marked)
+        self.limits.show_table(replace(limits, title=title, note=""))
+
+
+def _products_in_order(plan: Plan) -> Table:
+    """As they run, where that is chosen. What is nil throughout would only crowd a plain plan."""
+    idle = {"shortage"} if not plan.shortage_shares.any() else set()
+    idle |= {"fill_rate"} if idle and not plan.simulated else set()
+    table = without_columns(plan_tables.product_table(plan), idle)
+    if plan.is_wheel or not (plan.problem.is_plant or run_tables.has_changeovers(plan)):
+        return table
+    by_machine = zip(plan.rows, plan.timetables, strict=True)
+    return only_rows(table, [at for rows, t in by_machine for at in rows[t.order.product].tolist()])
 
 
 class _ChartTab(ResultTab):
@@ -84,7 +91,7 @@ class StockTab(_ChartTab):
         from epq_desktop.gui.charts.stock_chart import StockChart
 
         self.chart = StockChart()
-        self.chart.setMinimumHeight(390)
+        self.chart.setMinimumHeight(300)
         return column(self.chart_tools(self.chart), (self.chart, 1))
 
     def present(self, result: Result) -> None:

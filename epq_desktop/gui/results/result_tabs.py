@@ -15,6 +15,7 @@ from epq_desktop.gui.results.plant_tab import PlantTab
 from epq_desktop.gui.results.scenarios_tab import ScenariosTab
 from epq_desktop.gui.results.schedule_tab import ScheduleTab
 from epq_desktop.gui.results.tab import ResultTab
+from epq_desktop.gui.results.today_tab import TodayTab
 from epq_desktop.gui.results.variation_tabs import FillRateTab, SalesTab, SimulationTab
 from epq_desktop.gui.widgets import offer_tab
 
@@ -31,6 +32,7 @@ _TABS: tuple[tuple[type[ResultTab], str], ...] = (
     (SalesTab, "Demand"),
     (TradeOffTab, "Trade-off"),
     (MethodsTab, "Trade-off"),
+    (TodayTab, "Insights"),
     (CyclesTab, "Insights"),
     (SavingsTab, "Insights"),
     (SensitivityTab, "Insights"),
@@ -47,7 +49,7 @@ class ResultTabs(QTabWidget):
         self._holders: dict[str, QTabWidget] = {}
         self._groups: dict[str, QTabWidget] = {}
         for kind, group in _TABS:
-            title = kind.title or kind.__name__.removesuffix("Tab")
+            title = kind.title
             needs = (advising,) if kind is NextStepsTab else ()
             self.pages[title] = page = kind(state, activity, *needs)
             self._holders[title] = self._group(group) if group else self

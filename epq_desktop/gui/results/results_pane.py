@@ -7,11 +7,11 @@ from epq_desktop.gui.background.activity import Activity
 from epq_desktop.gui.background.advising import Advising
 from epq_desktop.gui.background.solving import Result, Solving
 from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.results.advice_lines import AdviceLines, Hint
-from epq_desktop.gui.results.headlines import Headlines
+from epq_desktop.gui.results.advice_lines import Hint
 from epq_desktop.gui.results.no_plan_page import NoPlanPage
 from epq_desktop.gui.results.result_tabs import ResultTabs
 from epq_desktop.gui.results.shown import Shown
+from epq_desktop.gui.results.summary_card import SummaryCard
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.widgets import MARK_TINT, Banner, Text, column, set_faded
 from epq_desktop.model.plan import Plan
@@ -37,11 +37,12 @@ class ResultsPane(QWidget):
         self.state, self.solving, self._activity = state, solving, activity
         self._result: Result | None = None
         self._is_outdated = False
-        self.headlines, self.notice = Headlines(), Banner(MARK_TINT)
-        self.decision = Text()
+        self.notice = Banner(MARK_TINT)
+        self.proof = Text(faint=True)  # for the status bar
+        self.proof.setIndent(8)
         self.advising = Advising(solving, self)
         activity.watch(self.advising.runner)
-        self.advice = AdviceLines(self.advising)
+        self.summary = SummaryCard(self.advising, lambda: self.open_tab("Against today"))
         self.hint = Hint(self.advising, lambda: self.open_tab("Next steps"))
         self.tabs = ResultTabs(state, activity, self.advising)
         self.pages = self.tabs.pages
@@ -52,7 +53,7 @@ class ResultsPane(QWidget):
         self._footer = QWidget()
         self._footer.setLayout(column(self.hint))
         self.tabs.currentChanged.connect(self._place_hint)
-        layout = column(self.headlines, self.decision, self.advice, (self.tabs, 1), self._footer)
+        layout = column(self.summary, (self.tabs, 1), self._footer)
         layout.setSpacing(4)
         self.figures.setLayout(layout)
         self._greeting = Text(size=1.1, faint=True)
@@ -60,7 +61,9 @@ class ResultsPane(QWidget):
         self.stack = QStackedWidget()
         for widget in (self._welcome, self.figures, self.no_plan):
             self.stack.addWidget(widget)
-        self.setLayout(column(self.notice, (self.stack, 1), margin=8))
+        layout = column(self.notice, (self.stack, 1))
+        layout.setContentsMargins(4, 6, 8, 0)
+        self.setLayout(layout)
 
         # Most edits are solved before this fires, so the results do not flicker.
         self._ageing = QTimer(self, singleShot=True, interval=250)
@@ -79,7 +82,7 @@ class ResultsPane(QWidget):
         self._footer.setVisible(self.tabs.current_page is not self.pages["Next steps"])
 
     def _clear(self) -> None:
-        self.advice.hide()
+        self.summary.advice.hide()
         self.hint.hide()
         self._offer(None, self._welcome)
 
@@ -100,6 +103,7 @@ class ResultsPane(QWidget):
 
     def _fade(self) -> None:
         self._greeting.setText("Working out the plan…")
+        self.proof.clear()
         set_faded(self.stack, self.stack.currentWidget() is not self._welcome)
 
     def _show_result(self, result: Result) -> None:
@@ -111,17 +115,10 @@ class ResultsPane(QWidget):
             self._outdated()
 
     def _show_headlines(self) -> None:
-        if self._result is None:
-            return
-        plan = self._result.plan
-        shown = Shown.of(plan, self.state.selection.machine, None)
-        self.headlines.show_figures([h for h in summary.headlines(shown.part) if h.value != 0])
-        words = summary.decision(shown.part)
-        if shown.machine is not None:
-            words = f"{shown.machine} only. {words}"
-        elif not self._result.is_interim:
-            words += f" {summary.proof(plan)}"
-        self.decision.setText(words)
+        result = self._result
+        self.proof.setText(summary.proof(result.plan) if result and not result.is_interim else "")
+        if result:
+            self.summary.show_part(Shown.of(result.plan, self.state.selection.machine, None))
 
     def _show_no_plan(self, diagnosis: Diagnosis) -> None:
         self.no_plan.explain(diagnosis)

@@ -53,5 +53,5 @@ class ScenariosTab(ResultTab):
         self.compute(
             lambda progress: scenario_table(document, progress, result.plan),
             self.table.show_table,
-            ask="Compare the scenarios" if result.is_long and document.scenarios else "",
+            ask="Compare the scenarios" if result.must_ask and document.scenarios else "",
         )

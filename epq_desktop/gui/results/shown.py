@@ -1,6 +1,6 @@
 """What the results show of a plan: one machine or all, and the products worth drawing."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,6 +20,15 @@ def only_rows(table: Table, kept: Sequence[int]) -> Table:
         table,
         series=tuple(replace(s, values=[s.values[row] for row in kept]) for s in table.series),
         marked=frozenset((places[row], at) for row, at in table.marked if row in places),
+    )
+
+
+def without_columns(table: Table, keys: Collection[str]) -> Table:
+    kept = [at for at, series in enumerate(table.series) if series.key not in keys]
+    return replace(
+        table,
+        series=tuple(table.series[at] for at in kept),
+        marked=frozenset((row, kept.index(at)) for row, at in table.marked if at in kept),
     )
 
 

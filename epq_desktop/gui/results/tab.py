@@ -15,10 +15,11 @@ from epq_desktop.gui.dialogs import error_text
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.results.shown import Shown
 from epq_desktop.gui.table_view import scrolling
-from epq_desktop.gui.widgets import MARK_TINT, Banner, column, set_faded
+from epq_desktop.gui.widgets import MARK_TINT, Banner, Text, column, set_faded
 from epq_desktop.model.plan import Plan
 
 _TAKES_A_WHILE = "This runs the search again, which takes a while."
+_WHOLE_PLANT = "This is for all machines, since they share one warehouse and one set of settings."
 
 
 class ResultTab(QWidget):
@@ -43,7 +44,9 @@ class ResultTab(QWidget):
         self._is_current = True
         self._shown: Shown | None = None
         self._kept: dict[Hashable, Any] = {}
-        self.setLayout(column(self.notice, None, margin=8))
+        self._whole_plant = Text(_WHOLE_PLANT, faint=True)
+        self._whole_plant.hide()
+        self.setLayout(column(self.notice, self._whole_plant, None, margin=8))
         # Later, since the selection may come from one of this tab's own tables.
         self._later = QTimer(self, singleShot=True, interval=0)
         self._later.timeout.connect(self.refresh)
@@ -71,6 +74,7 @@ class ResultTab(QWidget):
 
     def _selected(self, follows: bool) -> None:
         self._shown = None
+        self._whole_plant.setVisible(bool(self.selection.machine) and not self.follows_machine)
         if follows:
             self._later.start()
 
@@ -96,13 +100,18 @@ class ResultTab(QWidget):
             self._content = QWidget()
             self._content.setLayout(self.build())
             layout: Any = self.layout()
-            layout.takeAt(1)
+            layout.takeAt(2)
             layout.addWidget(scrolling(self._content), 1)
         self.notice.hide()
         self._set_faded(False)
         self.present(self.result)
         if self.needs_all_methods and self.result.is_long and not self.result.is_complete:
-            self.notice.say(_TAKES_A_WHILE, "Solve the other methods", self._solve_other_methods)
+            if self.result.must_ask:
+                self.notice.say(
+                    _TAKES_A_WHILE, "Solve the other methods", self._solve_other_methods
+                )
+            else:
+                self._solve_other_methods()
 
     def _solve_other_methods(self) -> None:
         self.notice.say("Solving the other methods…")

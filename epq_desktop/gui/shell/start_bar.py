@@ -39,6 +39,7 @@ class StartBar(Banner):
         )
         self.examples = menu_button("Examples", partial(fill_examples, files))
         self.parts.addLayout(row(self.open_button, self.paste_button, self.examples))
+        self.parts.setContentsMargins(9, 4, 4, 4)
         files.renamed.connect(self._follow)
 
     def _follow(self) -> None:

@@ -1,0 +1,45 @@
+"""The card above the tabs: the headline figures, the decision, and the advice on it."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QFrame
+
+from epq_desktop.gui.background.advising import Advising
+from epq_desktop.gui.results.advice_lines import AdviceLines
+from epq_desktop.gui.results.headlines import Headlines
+from epq_desktop.gui.results.shown import Shown
+from epq_desktop.gui.widgets import Text, column, rule
+from epq_desktop.inputs.cells import Percent
+from epq_desktop.presentation import summary
+
+
+class SummaryCard(QFrame):
+    def __init__(self, advising: Advising, show_today: Callable[[], object]) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self._advising = advising
+        self._shown: Shown | None = None
+        self.headlines, self.decision = Headlines(), Text(bold=True)
+        self.advice = AdviceLines(advising, show_today)
+        layout = column(self.headlines, rule(), self.decision, self.advice)
+        layout.setContentsMargins(12, 7, 10, 6)
+        layout.setSpacing(4)
+        self.setLayout(layout)
+        advising.changed.connect(self._show_figures)
+
+    def show_part(self, shown: Shown) -> None:
+        self._shown = shown
+        words = summary.decision(shown.part)
+        self.decision.setText(f"{shown.machine} only. {words}" if shown.machine else words)
+        self._show_figures()
+
+    def _show_figures(self) -> None:
+        """Where demand varies, the steady fill rate gives way to the simulated one."""
+        if (shown := self._shown) is None:
+            return
+        *figures, fill_rate = summary.headlines(shown.part)
+        known = self._advising.advice
+        if known and known.plan is shown.plan and (simulation := known.simulation):
+            part = simulation.of_machine(shown.machine) if shown.machine else simulation
+            fill_rate = fill_rate._replace(value=Percent(part.fill_rate), unit="as demand varies")
+        self.headlines.show_figures([*figures, fill_rate])
