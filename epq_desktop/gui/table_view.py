@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QFrame,
     QHeaderView,
     QScrollArea,
-    QSizePolicy,
     QTableView,
     QWidget,
 )
@@ -32,7 +31,6 @@ from epq_desktop.gui.widgets import Text, add_action, column, decimal_mark, in_w
 from epq_desktop.presentation.tables import Table
 
 _SHARES = ("share", "load", "machine_load")  # the keys of the columns drawn with a bar
-_MOST_ROWS_IN_VIEW = 100
 
 
 def style_grid(view: QTableView) -> None:
@@ -70,12 +68,12 @@ def fit_columns(view: QTableView, least: int = 0) -> None:
 class TableBlock(QWidget):
     """A title, a note and a grid as tall as its rows, up to `most_rows`.
 
-    One that `grows` shows more where there is room. Marked cells are tinted, but sums are bold.
+    Marked cells are tinted, but sums are bold.
     """
 
-    def __init__(self, most_rows: int = 12, grows: bool = False, marks_sums: bool = False) -> None:
+    def __init__(self, most_rows: int = 12, marks_sums: bool = False) -> None:
         super().__init__()
-        self.most_rows, self._grows = most_rows, grows
+        self.most_rows = most_rows
         self.title, self.note, self.view = Text(bold=True), Text(faint=True), QTableView()
         self._model, self._bars = ResultModel(self, marks_sums), ShareBars(self)
         self._widths: list[int] = []
@@ -88,7 +86,6 @@ class TableBlock(QWidget):
         view.selectionModel().selectionChanged.connect(self._select_product)
         view.verticalHeader().hide()
         view.setShowGrid(False)
-        view.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         copy = add_action(view, "&Copy", self.copy, QKeySequence.StandardKey.Copy)
@@ -168,15 +165,24 @@ class TableBlock(QWidget):
         for at, width in enumerate(self._widths):
             self.view.setColumnWidth(at, width + min(max(spare, 0) // len(self._widths), 150))
 
-    def _fit_height(self) -> None:
+    def _frame_height(self) -> int:
         view, bar = self.view, self.view.horizontalScrollBar()
-        line, count = view.verticalHeader().defaultSectionSize(), self.table.row_count
-        frame = view.horizontalHeader().sizeHint().height() + 2 * view.frameWidth()
-        frame += bar.sizeHint().height() if bar.maximum() else 0
-        least = min(count, self.most_rows)
-        view.setFixedHeight(frame + line * least)
-        if self._grows:
-            view.setMaximumHeight(frame + line * min(count, _MOST_ROWS_IN_VIEW))
+        scroll_bar = bar.sizeHint().height() if bar.maximum() else 0
+        return view.horizontalHeader().sizeHint().height() + 2 * view.frameWidth() + scroll_bar
+
+    def _fit_height(self) -> None:
+        rows = min(self.table.row_count, self.most_rows)
+        line = self.view.verticalHeader().defaultSectionSize()
+        self.view.setFixedHeight(self._frame_height() + rows * line)
+
+    def grow_into(self, height: int, least_rows: int) -> None:
+        """Show as many rows as fit that height."""
+        room = height - (self.heightForWidth(self.width()) - self.view.height())
+        fitting = (room - self._frame_height()) // self.view.verticalHeader().defaultSectionSize()
+        if (rows := max(fitting, least_rows)) != self.most_rows:
+            self.most_rows = rows
+            self._spread_columns()
+            self._fit_height()
 
     def copy(self) -> None:
         """The selected rows, or all, under their headings."""

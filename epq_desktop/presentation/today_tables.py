@@ -103,7 +103,8 @@ def todays_headlines(plan: Plan, today: Today) -> list[Headline]:
     ]
 
 
-def _basis(plan: Plan, today: Today) -> list[str]:
+def todays_basis(plan: Plan, today: Today) -> str:
+    """How today was priced."""
     settings, notes = plan.problem.settings, []
     cycle = settings.current_cycle and figure(settings.current_cycle * settings.per("day"))
     if not today.by_lots:
@@ -123,7 +124,7 @@ def _basis(plan: Plan, today: Today) -> list[str]:
         notes.append(f"Today is priced with the plan's {list_names(names)}.")
     if today.has_cheapest_shortages and plan.problem.data.max_shortage.any():
         notes.append("Its shortages are the cheapest, so the true saving is at least this.")
-    return notes
+    return joined(notes)
 
 
 def todays_tables(plan: Plan, progress: Progress) -> list[Table]:
@@ -180,5 +181,5 @@ def todays_figures(plan: Plan, today: Today) -> Table:
     rows.append(("Machine load", *map(Percent, (*loads, loads[0] - loads[1])), unit))
     headings = {"term": "Figure", "today": "Today", "plan": "Plan", "saving": "Saving"}
     series = series_from_rows(headings | {"unit": "Unit"}, rows, list(headings)[1:])
-    note = joined([todays_verdict(plan, today), *_basis(plan, today)])
+    note = joined([todays_verdict(plan, today), todays_basis(plan, today)])
     return Table("today", _TITLE, series, note, whole_rows([total], len(series)))

@@ -62,7 +62,7 @@ class Planner:
             lambda: bool(advising.advice and (advising.advice.steps is not None or not with_steps)),
             timeout=120_000,
         )
-        return self.window.results.advice
+        return self.window.results.summary.advice
 
     def wait(self):
         window = self.window

@@ -34,10 +34,10 @@ def test_from_their_own_sheet_to_printed_runs_and_a_saving(
     assert planner.plan.total_cost == approx(8566.2893)
     best_days = planner.plan.cycle_length * 260
 
-    planner.type_into(planner.tab("Next steps").current_cycle, "12 weeks")
+    planner.type_into(planner.tab("Against today").current_cycle, "12 weeks")
     # Setup and holding cost are equal at the best cycle, and scale with it in opposite ways.
     today = 8566.2893 / 2 * (60 / best_days + best_days / 60)
-    assert f"saves {today - 8566.2893:,.0f} per year" in planner.advised().today.text()
+    assert f"saves {today - 8566.2893:,.0f} per year" in planner.advised().today.text.text()
 
     planner.click(planner.advised().rhythm.button)
     assert planner.plan.cycle_length * 260 == approx(round(best_days))

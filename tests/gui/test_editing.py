@@ -29,7 +29,9 @@ def test_it_opens_on_a_solved_example_without_warnings(planner):
     window = planner.start().window
     assert (planner.plan.problem.warnings, planner.plan.warnings) == ((), ())
     assert window.editor.problems.isHidden()
-    assert window.results.headlines.figures["Total cost"] == f"{planner.plan.total_cost:,.0f}"
+    assert (
+        window.results.summary.headlines.figures["Total cost"] == f"{planner.plan.total_cost:,.0f}"
+    )
     assert [planner.cell(0, at) for at in (0, 1, 5, 7)] == ["Storage crate", "96,000", "4", "4%"]
     plans = window.solving.current.solution.plans
     assert plans["cost"].space_cost > 3 * plans["space"].space_cost
@@ -221,7 +223,7 @@ def test_a_german_locale(planner):
         planner.type_in_cell(0, 6, "5,125")
         data = planner.plan.problem.data
         assert (data.demand[0], data.unit_cost[0], planner.cell(1, 6)) == (100_000, 5.125, "1,9")
-        assert planner.window.results.headlines.figures["Total cost"].count(".") == 2
+        assert planner.window.results.summary.headlines.figures["Total cost"].count(".") == 2
     finally:
         QLocale.setDefault(QLocale("en_US"))
         use_marks(".", ",")

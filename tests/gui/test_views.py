@@ -60,7 +60,7 @@ def test_one_machine_is_shown_in_the_colours_of_the_whole_plant(planner, qtbot):
     assert swatch == QColor(product_colour(1))
     # The textbook common cycle: twice the root of half the setups times the holding rate.
     cost = (2 * 300 * 1.5 * (36_000 * 0.82 + 12_000 * 0.94)) ** 0.5
-    assert results.headlines.figures["Total cost"] == f"{cost:,.0f}"
+    assert results.summary.headlines.figures["Total cost"] == f"{cost:,.0f}"
     assert planner.tab("Stock").shown.drawn() == ["Lid", "Tray"]
     planner.type_in_cell(0, 5, "Mill")
     assert (planner.plan.problem.is_plant, results.tabs.machines.isVisible()) == (False, False)
@@ -120,8 +120,11 @@ def test_the_best_plan_so_far_is_marked_and_never_taken_for_the_result(planner, 
     hold()
     planner.state.set("Wheel", {"policy": "wheel"})
     qtbot.waitUntil(lambda: "best plan so far" in results.notice.text.text())
-    assert (results.headlines.figures["Cycle"], planner.window.solving.current) == ("182.5", None)
-    assert "Proven" not in results.decision.text()
+    assert (results.summary.headlines.figures["Cycle"], planner.window.solving.current) == (
+        "182.5",
+        None,
+    )
+    assert "Proven" not in results.proof.text()
     planner.click(results.notice.button)
     assert results.notice.text.text() == "The solve was cancelled. This is the best plan so far."
     release.set()

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QLayout
 
 from epq_desktop.gui.background.solving import Result
@@ -20,18 +21,20 @@ from epq_desktop.presentation.tables import Table
 if TYPE_CHECKING:
     from epq_desktop.gui.charts.base import PlanChart
 
+_LEAST_PRODUCTS, _SPACING = 8, 8
+
 
 class PlanTab(ResultTab):
     title = "Plan"
     shows_interim = True
 
     def build(self) -> QLayout:
-        self.products = TableBlock(8, grows=True)
+        self.products = TableBlock(_LEAST_PRODUCTS)
         self.costs, self.limits = TableBlock(marks_sums=True), TableBlock(10)
         below = row(column(self.costs, None), (column(self.limits, None), 1))
         below.setSpacing(12)
-        layout = column((self.products, 1000), below, None)
-        layout.setSpacing(10)
+        layout = column(self.products, below, None)
+        layout.setSpacing(_SPACING)
         return layout
 
     def present(self, result: Result) -> None:
@@ -43,6 +46,15 @@ class PlanTab(ResultTab):
         limits = without_columns(plan_tables.limit_table(part), ["state"])
         title = "Limits" + " (the highlighted ones hold the plan back)" * bool(limits.marked)
         self.limits.show_table(replace(limits, title=title, note=""))
+        self._fit()
+
+    def _fit(self) -> None:
+        below = max(block.heightForWidth(block.width()) for block in (self.costs, self.limits))
+        self.products.grow_into(self.height() - below - 3 * _SPACING, _LEAST_PRODUCTS)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.is_built:
+            self._fit()
 
 
 def _products_in_order(plan: Plan) -> Table:
@@ -50,6 +62,7 @@ def _products_in_order(plan: Plan) -> Table:
     idle = {"shortage"} if not plan.shortage_shares.any() else set()
     idle |= {"fill_rate"} if idle and not plan.simulated else set()
     table = without_columns(plan_tables.product_table(plan), idle)
+    table = replace(table, title="", note=f"Per product and run. {table.note}")
     if plan.is_wheel or not (plan.problem.is_plant or run_tables.has_changeovers(plan)):
         return table
     by_machine = zip(plan.rows, plan.timetables, strict=True)

@@ -65,6 +65,10 @@ class ResultTab(QWidget):
         raise NotImplementedError
 
     @property
+    def is_built(self) -> bool:
+        return self._content is not None
+
+    @property
     def shown(self) -> Shown:
         assert self.result is not None, "only a tab with a result is presented"
         if self._shown is None:

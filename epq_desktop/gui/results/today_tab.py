@@ -14,7 +14,12 @@ from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import Text, button, caption, column, row
 from epq_desktop.inputs.tables import PRODUCTS
-from epq_desktop.presentation.today_tables import todays_figures, todays_headlines, todays_lots
+from epq_desktop.presentation.today_tables import (
+    todays_basis,
+    todays_figures,
+    todays_headlines,
+    todays_lots,
+)
 
 _HOW = (
     "Type how often your products run today, or give each product's lot size as it is now. "
@@ -54,6 +59,6 @@ class TodayTab(ResultTab):
         pairs = enumerate(zip(figures["today"].values, figures["plan"].values, strict=True))
         incurred = only_rows(figures, [line for line, pair in pairs if any(pair)])
         self.savings.show_figures(todays_headlines(part, today))
-        self.figures.show_table(replace(incurred, title=""))
+        self.figures.show_table(replace(incurred, title="", note=todays_basis(part, today)))
         if today.by_lots:
             self.lots.show_table(todays_lots(part, today), self.shown.plan.problem.products)
