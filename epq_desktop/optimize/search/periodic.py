@@ -46,13 +46,22 @@ FOR_COMMON_ORDER, FOR_WORK, FOR_AN_EXTREME, LEAST_LEFT = 0.4, 0.5, 1 / 3, 0.2
 
 
 def periodic_planner(
-    problem: Problem, simpler: PlannerFactory, engine: str, progress: Progress
+    problem: Problem,
+    simpler: PlannerFactory,
+    engine: str,
+    progress: Progress,
+    spare_seconds: float = 0.0,
 ) -> Planner:
-    """For one machine. `simpler` plans the same problem under the common policy."""
+    """For one machine. `simpler` plans the same problem under the common policy.
+
+    `time_limit` alone sets the work. The clock allows `spare_seconds` beyond it.
+    """
     common = vary_settings(problem, policy="common")
     if problem.changeovers:
-        common = vary_settings(common, time_limit=FOR_COMMON_ORDER * problem.settings.time_limit)
-    return PeriodicPlanner(problem, partial(simpler, common, progress.quiet()), engine, progress)
+        seconds = FOR_COMMON_ORDER * problem.settings.time_limit + spare_seconds
+        common = vary_settings(common, time_limit=seconds)
+    common_planner = partial(simpler, common, progress.quiet())
+    return PeriodicPlanner(problem, common_planner, engine, progress, spare_seconds)
 
 
 class _Found(NamedTuple):
@@ -67,9 +76,15 @@ class PeriodicPlanner(Planner):
     """Each stage starts from the simpler policy's plan, and so never scores worse."""
 
     def __init__(
-        self, problem: Problem, common: Callable[[], Planner], engine: str, progress: Progress
+        self,
+        problem: Problem,
+        common: Callable[[], Planner],
+        engine: str,
+        progress: Progress,
+        spare_seconds: float,
     ) -> None:
         self.problem, self.engine, self.progress = problem, engine, progress
+        self._spare_seconds = spare_seconds
         self._began: float | None = time.monotonic()
         timer = Timer(problem)
         self.relaxation = relaxation = relaxation_of(timer.figures, progress)
@@ -127,7 +142,7 @@ class PeriodicPlanner(Planner):
             seconds = min(seconds, limit / 2)
         else:
             self._began = None
-        return Effort(seconds, FOR_WORK * share * limit, self.progress)
+        return Effort(seconds + self._spare_seconds, FOR_WORK * share * limit, self.progress)
 
     def _search(self, rule: Rule, others: list[_Found]) -> _Found:
         """`others` were found for other rules, and may suit this one."""
