@@ -1,15 +1,17 @@
 """How much of each limit a plan uses, from its runs alone."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from epq_desktop.model.limits import LIMITS, Limit, Scope
+from epq_desktop.model.limits import LIMITS, Limit, Scope, applying_to
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.timetable import Timetable
 
 BROKEN = 1e-7  # above what SCIP and the cone solver call feasible
 BINDING = 1e-6  # as near as a plan with the promised gap comes to a limit that holds it back
+_PLACES = {key: place for place, key in enumerate(LIMITS)}
 
 
 @dataclass(frozen=True)
@@ -48,26 +50,25 @@ class LimitUse:
 
 def limit_uses(plan: Plan) -> list[LimitUse]:
     """The limits that apply to this problem; the machine and the cycle bounds always do."""
-    uses: list[LimitUse] = []
-    for limit in LIMITS.values():
-        if limit.scope is not Scope.FLOOR:
-            for timetable in plan.timetables:
-                machine = timetable.machine if plan.problem.is_plant else ""
-                uses += filter(None, [_use_on_machine(limit, timetable, machine)])
-        elif (bound := limit.bound(plan.problem)) is not None:
+    uses = [
+        _use_on_machine(limit, bound, timetable, timetable.machine if plan.problem.is_plant else "")
+        for timetable in plan.timetables
+        for limit, bound in applying_to(timetable.problem)
+        if limit.scope is not Scope.FLOOR
+    ]
+    for limit, bound in applying_to(plan.problem):
+        if limit.scope is Scope.FLOOR:
             used = sum(
                 float(t.order.largest(getattr(t.cycle, limit.measure)).sum())
                 + limit.used_by_safety_stock(t.problem.data)
                 for t in plan.timetables
             )
             uses.append(LimitUse(limit.key, used, bound))
-    return uses
+    return sorted(uses, key=lambda use: _PLACES[use.key])
 
 
-def _use_on_machine(limit: Limit, timetable: Timetable, machine: str) -> LimitUse | None:
+def _use_on_machine(limit: Limit, bound: Any, timetable: Timetable, machine: str) -> LimitUse:
     problem, order = timetable.problem, timetable.order
-    if (bound := limit.bound(problem)) is None:
-        return None
     per_run, at_least, product = getattr(timetable.cycle, limit.measure), limit.at_least, ""
     match limit.scope:
         case Scope.CAPACITY:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -143,11 +144,22 @@ _LIMITS = (
 
 LIMITS = {limit.key: limit for limit in _LIMITS}
 
+# Every plan of a problem is checked against the same bounds.
+_applying: WeakKeyDictionary[Problem, list[tuple[Limit, Any]]] = WeakKeyDictionary()
+
+
+def applying_to(problem: Problem) -> list[tuple[Limit, Any]]:
+    """The limits that are given, each with its bound."""
+    if (limits := _applying.get(problem)) is None:
+        bounds = ((limit, limit.bound(problem)) for limit in _LIMITS)
+        _applying[problem] = limits = [pair for pair in bounds if pair[1] is not None]
+    return limits
+
 
 def limits_in(problem: Problem, scope: Scope) -> Iterator[tuple[Limit, Any]]:
     """For the solvers: the limits that apply, each with the room that safety stock leaves."""
-    for limit in _LIMITS:
-        if limit.scope is scope and (bound := limit.bound(problem)) is not None:
+    for limit, bound in applying_to(problem):
+        if limit.scope is scope:
             yield limit, bound - limit.used_by_safety_stock(problem.data)
 
 

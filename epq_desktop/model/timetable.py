@@ -145,7 +145,7 @@ class Timetable:
     def space_cost(self) -> float:
         return max(0.0, float(self.problem.data.space_cost @ self.area))
 
-    @property
+    @cached_property
     def shortage_share(self) -> Floats:
         """Of each product's whole demand."""
         return self.order.total(self.share * (self.cover / self.length))

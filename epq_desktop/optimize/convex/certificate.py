@@ -41,6 +41,9 @@ class Points:
     def usable(self) -> Flags:
         return self.error <= USABLE
 
+    def pick(self, cases: np.ndarray) -> "Points":
+        return Points(*(values[cases] for values in vars(self).values()))
+
     def improve(self, cases: np.ndarray, other: "Points") -> None:
         """Take over those of `other`, which solves `cases`, that are nearer to optimal."""
         better = other.error < self.error[cases]

@@ -24,9 +24,17 @@ def best_shortages(program: Program, pace: Floats, linear_term: Floats) -> Float
 
 
 def newton(
-    program: Program, rows: Rows, pace: Floats, prices: Floats
+    program: Program, rows: Rows, pace: Floats, prices: Floats, tries: int = 1
 ) -> tuple[Floats, Floats, Floats]:
-    """Return pace, shortages and prices. They may be anything: the caller must certify them."""
+    """Return pace, shortages and prices. They may be anything: the caller must certify them.
+
+    The cases may repeat `tries` times with other starts. One try of each must then converge.
+    """
+
+    def all_below(values: Floats, tolerance: float) -> bool:
+        large = (np.abs(values) > tolerance).any(axis=1)
+        return not large.reshape(tries, -1).all(axis=0).any()
+
     cases, count = prices.shape
     inverse_hessian = 0.5 / np.maximum(program.curve, ROOT_OF_TINY)
     diagonal = np.arange(count + 1)
@@ -59,7 +67,7 @@ def newton(
         active[:, 1:] = relative_prices + excess > 0
         residual[:, 0] = -slope * pace / scale * active[:, 0]
         residual[:, 1:] = np.where(active[:, 1:], -excess, -relative_prices)
-        if not np.any(np.abs(residual) > NO_RESIDUAL):
+        if all_below(residual, NO_RESIDUAL):
             break
         system *= active[:, :, None]
         system[:, diagonal, diagonal] += ~active
@@ -70,7 +78,7 @@ def newton(
         pace = pace * (1 + np.minimum(np.maximum(step[:, 0], PACE_STEPS[0]), PACE_STEPS[1]))
         pace = np.minimum(np.maximum(pace, program.slowest), program.fastest)
         prices = (prices + step[:, 1:] * scale[:, None]) * active[:, 1:]
-        if not np.any(np.abs(step) > LAST_STEP):
+        if all_below(step, LAST_STEP):
             x = best_shortages(program, pace, program.linear + prices @ rows.on_x)
             break
     return pace, x, np.maximum(prices, 0)

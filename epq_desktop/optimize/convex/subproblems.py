@@ -49,20 +49,31 @@ def cheapest_uncapped(program: Program) -> Points:
 
 
 def cheapest(program: Program, rows: Rows, starts: Sequence[Start]) -> Points:
-    """Try Newton from each start in turn; the interior-point method takes what is left."""
+    """Try Newton from each start; the interior-point method takes what is left."""
+    together = len(starts) if program.size <= FEW_PRODUCTS else 1
     with np.errstate(all="ignore"):
-        points = certify(program, rows, *newton(program, rows, *starts[0]))
-        for pace, prices in starts[1:]:
+        points = _from_near(program, rows, starts[:together])
+        for pace, prices in starts[together:]:
             if len(cases := np.flatnonzero(~points.solved)):
-                left = rows.pick(cases)
-                found = newton(program, left, pace[cases], prices[cases])
-                points.improve(cases, certify(program, left, *found))
+                start = pace[cases], prices[cases]
+                points.improve(cases, _from_near(program, rows.pick(cases), [start]))
         first = HIGH_FIRST_PRICE if program.size > FEW_PRODUCTS else 1.0
         for first_price, good_enough in ((first, SOLVED), (RETRY_FIRST_PRICE, WORTH_A_RETRY)):
             if len(cases := np.flatnonzero(points.error > good_enough)):
                 cold = _from_cold(program, rows.pick(cases), starts[0][0][cases], first_price)
                 points.improve(cases, cold)
     return points
+
+
+def _from_near(program: Program, rows: Rows, starts: Sequence[Start]) -> Points:
+    """All starts in one batch, so that a start that fails costs no steps of its own."""
+    tries, cases = len(starts), np.arange(len(rows.on_pace))
+    if tries == 1:
+        return certify(program, rows, *newton(program, rows, *starts[0]))
+    repeated = rows.pick(np.tile(cases, tries))
+    pace, prices = (np.concatenate(parts) for parts in zip(*starts, strict=True))
+    points = certify(program, repeated, *newton(program, repeated, pace, prices, tries))
+    return points.pick(points.error.reshape(tries, -1).argmin(axis=0) * len(cases) + cases)
 
 
 def _from_cold(program: Program, rows: Rows, pace: Floats, first_price: float) -> Points:
@@ -114,7 +125,7 @@ def _from_cold(program: Program, rows: Rows, pace: Floats, first_price: float) -
             break
         left, start = rows.pick(cases), (pace[cases], prices[cases])
         if x is None:
-            points.improve(cases, certify(program, left, *newton(program, left, *start)))
+            points.improve(cases, _from_near(program, left, [start]))
         else:
             points.improve(
                 cases, certify(program, left, start[0], x[cases], start[1], own_prices[cases])
