@@ -38,6 +38,11 @@ class RunOrder:
         return RunOrder(ranked[position], period, layout.periods)
 
     @cached_property
+    def is_table_order(self) -> bool:
+        """Whether the runs are just the products, so that their figures need no copy."""
+        return np.array_equal(self.product, np.arange(len(self.product)))
+
+    @cached_property
     def counts(self) -> Ints:
         """Runs per product."""
         return np.bincount(self.product)

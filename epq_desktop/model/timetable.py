@@ -66,8 +66,10 @@ class Timetable:
     @cached_property
     def cycle(self) -> Cycle:
         """The equations of one cycle, with an entry per run. Stock is above the safety stock."""
-        time, cost = self.order.setups(self.problem)
-        data = self.problem.data.take(self.order.product, setup_time=time, setup_cost=cost)
+        data = self.problem.data
+        if self.problem.changeovers or not self.order.is_table_order:
+            time, cost = self.order.setups(self.problem)
+            data = data.take(self.order.product, setup_time=time, setup_cost=cost)
         return Cycle(data, self.cover, self.share, self.problem.settings.lost_sale_factor)
 
     @cached_property

@@ -13,8 +13,9 @@ import numpy as np
 
 from epq_desktop.base.arrays import Floats
 
-MOST_STEPS = 90  # it usually needs 10 to 25
+MOST_STEPS = 90  # it usually needs 10 to 15
 CONVERGED = 2e-14  # rounding
+NEAR_ROUNDING, USUAL_GAIN = 1e-12, 10  # this near, one step that gains less means rounding
 STALLED_ERROR, STALLED_STEPS = 1e-8, 4  # this near, steps that gain nothing mean rounding
 DIVERGED = 1e30  # prices grow without end where there is no plan
 TO_BOUNDARY = 0.995  # the usual share of the longest step that keeps slacks and prices positive
@@ -58,10 +59,11 @@ def interior_point(
     search = _Search(program)
     t, y, prices = search.t.copy(), search.y.copy(), search.prices.copy()
     least_error = np.full(len(t), np.inf)
-    idle = np.zeros(len(t), int)
+    idle, at_rounding = np.zeros(len(t), int), np.zeros(len(t), bool)
     for _ in range(MOST_STEPS):
         error = search.measure()
         better = error < least_error
+        at_rounding |= (error < NEAR_ROUNDING) & (USUAL_GAIN * error > least_error)
         least_error[better] = error[better]
         t[better], y[better], prices[better] = (
             search.t[better],
@@ -69,7 +71,7 @@ def interior_point(
             search.prices[better],
         )
         idle = np.where(better, 0, idle + 1)
-        stalled = (idle > STALLED_STEPS) & (least_error < STALLED_ERROR)
+        stalled = at_rounding | (idle > STALLED_STEPS) & (least_error < STALLED_ERROR)
         highest = search.prices.max(axis=1)
         if on_high_prices and highest.max() > 10 * program.first_price:
             on_high_prices(Iterate(search.t, search.y, *search.split(search.prices)))

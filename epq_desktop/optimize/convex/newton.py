@@ -24,7 +24,12 @@ def best_shortages(program: Program, pace: Floats, linear_term: Floats) -> Float
 
 
 def newton(
-    program: Program, rows: Rows, pace: Floats, prices: Floats, tries: int = 1
+    program: Program,
+    rows: Rows,
+    pace: Floats,
+    prices: Floats,
+    tries: int = 1,
+    most_steps: int = MOST_STEPS,
 ) -> tuple[Floats, Floats, Floats]:
     """Return pace, shortages and prices. They may be anything: the caller must certify them.
 
@@ -41,7 +46,7 @@ def newton(
     system = np.empty((cases, count + 1, count + 1))
     residual = np.empty((cases, count + 1))
     active = np.empty((cases, count + 1), bool)
-    for _ in range(MOST_STEPS):
+    for _ in range(most_steps):
         linear_term = program.linear + prices @ rows.on_x
         x = best_shortages(program, pace, linear_term)
         free = (x > 0) & (x < 1)

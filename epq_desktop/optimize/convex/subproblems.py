@@ -24,6 +24,7 @@ Start = tuple[Floats, Floats]  # paces and prices
 FEW_PRODUCTS = 150  # up to here a solve costs its calls into NumPy, not its arithmetic
 # With many products, prices near the least space are high and slow to build up.
 HIGH_FIRST_PRICE, RETRY_FIRST_PRICE = 1e4, 1e2
+POLISHING_STEPS = 4  # from an interior point, Newton converges at once or not at all
 WORTH_A_RETRY = 1e-9  # an error that might still spoil a method's gap
 AT_A_BOUND = 1e-9  # interior points stop about this far from a bound that they mean
 NO_SCALE = 1e-14  # costs below this share of the whole are rounding
@@ -125,7 +126,8 @@ def _from_cold(program: Program, rows: Rows, pace: Floats, first_price: float) -
             break
         left, start = rows.pick(cases), (pace[cases], prices[cases])
         if x is None:
-            points.improve(cases, _from_near(program, left, [start]))
+            polished = newton(program, left, *start, most_steps=POLISHING_STEPS)
+            points.improve(cases, certify(program, left, *polished))
         else:
             points.improve(
                 cases, certify(program, left, start[0], x[cases], start[1], own_prices[cases])
