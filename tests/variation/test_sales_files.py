@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from epq_desktop import InputError, load
-from epq_desktop.files.reading.sales import reader, thinning
+from epq_desktop.files.reading.sales import pieces, reader
 from epq_desktop.presentation.sales_tables import history_for
 from tests.support import write_book
 
@@ -112,7 +112,7 @@ def test_the_quick_way_for_many_lines_reads_what_the_plain_way_does(read, monkey
 
     plain, plain_faults = outcomes()
     monkeypatch.setattr(reader, "_LONG_TEXT", 0)
-    monkeypatch.setattr(thinning, "PIECE_CHARACTERS", 10_000)
+    monkeypatch.setattr(pieces, "PIECE_CHARACTERS", 10_000)
     quick, quick_faults = outcomes()
     assert quick is not plain
     assert quick.lines.sum() == 3000

@@ -1,19 +1,17 @@
 """Past sales, brought into a form that the reader of every table can take."""
 
 import datetime as dt
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from epq_desktop.base.errors import InputError
 from epq_desktop.base.progress import Progress
-from epq_desktop.files.grid import Row
 from epq_desktop.files.reading.choices import Remarks
 from epq_desktop.files.reading.delimited import split_rows
 from epq_desktop.files.reading.locate import SEARCHED_LINES, find_headings
 from epq_desktop.files.reading.periods import period_in
-from epq_desktop.files.reading.sales import thinning
+from epq_desktop.files.reading.sales import pieces, thinning
 from epq_desktop.files.reading.sales.columns_by_period import unpivoted
 from epq_desktop.files.reading.sales.period_starts import dated_start
 from epq_desktop.files.reading.source import Context, Source
@@ -24,7 +22,7 @@ from epq_desktop.inputs.tables import TABLES
 
 SALES = "sales"
 MANY_LINES = 20_000
-_LONG_TEXT = 10 * thinning.PIECE_CHARACTERS
+_LONG_TEXT = 10 * pieces.PIECE_CHARACTERS
 _FIELDS = ("product", "date", "quantity")
 
 
@@ -44,7 +42,7 @@ def long_sales_text(text: str, place: str, label: str, usual_mark: str | None) -
     """For a text too long to split all at once; None for another."""
     if len(text) < _LONG_TEXT:
         return None
-    rows, separator = split_rows(next(thinning.text_pieces(text)), place, kind=TABLES[SALES])
+    rows, separator = split_rows(next(pieces.cut_text(text)), place, kind=TABLES[SALES])
     mark = "." if separator == "," else usual_mark
     return _LongText(rows, label, separator, mark, text=text, place=place)
 
@@ -81,12 +79,12 @@ def _shape_of(source: Source, context: Context) -> thinning.Shape | None:
 
 
 def _thinned(source: Source, shape: thinning.Shape, progress: Progress) -> thinning.Thinned:
-    pieces: Iterable[list[Row]] = thinning.pieces_of_rows(source.rows, progress)
     if not isinstance(source, _LongText):
-        return thinning.thinned(pieces, shape, source.sheet or "The table")
-    pieces = thinning.pieces_of_text(source.text, source.place, source.separator or ",", progress)
+        parts = pieces.pieces_of_rows(source.rows, progress)
+        return thinning.thinned(parts, shape, source.sheet or "The table")
+    parts = pieces.pieces_of_text(source.text, source.place, source.separator or ",", progress)
     try:
-        return thinning.thinned(pieces, shape, source.place)
+        return thinning.thinned(parts, shape, source.place)
     except InputError as error:
         if "quotation" not in error.faults[0].cause:
             raise
@@ -144,14 +142,12 @@ def _filled_in(table: TypedTable, thinned: thinning.Thinned) -> TypedTable:
     """With every line again, but without the columns that planning does not use."""
     read_lines = np.array(table.origin.product_lines, np.int64)
     is_line = np.zeros(len(thinned.rows), bool)
-    is_line[thinned.plain_lines] = True
-    is_line[[line for line, row in enumerate(thinned.rows) if row]] = False
-    is_line[read_lines] = True
+    is_line[thinned.blanked] = is_line[read_lines] = True
     lines, columns = np.flatnonzero(is_line), []
     for column in (one for one in table.columns if not one.own):
         cells = np.full(len(is_line), None, object)
         cells[read_lines] = np.fromiter(map(_day_only, column.cells), object, len(read_lines))
-        cells[thinned.plain_lines] = cells[thinned.firsts[column.name]]
+        cells[thinned.blanked] = cells[thinned.firsts[column.name]]
         columns.append(replace(column, cells=tuple(cells[lines].tolist())))
     origin = replace(table.origin, product_lines=tuple(lines.tolist()))
     return replace(table, columns=tuple(columns), origin=origin)
