@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from epq_desktop.inputs.methods import ALL_METHODS
+from epq_desktop.inputs.policies import POLICIES
 from epq_desktop.inputs.units import TIME_UNITS
 
 
@@ -83,9 +84,8 @@ _SETTINGS = (
     Setting("cost_cap", "Total cost cap", Form.NUMBER, "none",
             "The most that the plan may cost per time unit. It replaces the space cost cap."),
     Setting("policy", "Policy", Form.CHOICE, "common",
-            "common: every product runs once per cycle. wheel: slow movers may skip periods. "
-            "flexible: runs may also differ in size and spacing.",
-            choices=("common", "wheel", "flexible")),
+            " ".join(f"{policy.key}: {policy.summary}" for policy in POLICIES.values()),
+            choices=tuple(POLICIES)),
     Setting("time_limit", "Time limit (seconds)", Form.NUMBER, "30",
             "Seconds allowed for each SCIP solve or search.", high=1e6, positive=True),
     Setting("current_cycle", "Today's cycle", Form.DURATION, "not given",
