@@ -72,12 +72,6 @@ class Timetable:
             data = data.take(self.order.product, setup_time=time, setup_cost=cost)
         return Cycle(data, self.cover, self.share, self.problem.settings.lost_sale_factor)
 
-    @cached_property
-    def mean_cycle(self) -> Cycle:
-        """With an entry per product. It describes even runs without changeovers only."""
-        lengths, factor = self.order.mean(self.cover), self.problem.settings.lost_sale_factor
-        return Cycle(self.problem.data, lengths, self.shortage_share, factor)
-
     @property
     def setup_time(self) -> Floats:
         return self.cycle.data.setup_time

@@ -8,7 +8,6 @@ import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -134,12 +133,3 @@ def has_common_plan(problem: Problem) -> bool:
             raise UnprovenError(UNTOLD) from error
         return False
     return True
-
-
-def __getattr__(name: str) -> "Any":
-    """Until their callers have moved."""
-    from epq_desktop.optimize import stated_model, trade_off
-
-    if name == "rule_of":
-        return lambda plan: plan.rule
-    return getattr(trade_off if name in ("Curve", "trade_off") else stated_model, name)
