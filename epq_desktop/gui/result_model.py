@@ -6,7 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont, QPainter
 from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from epq_desktop.gui.widgets import INFO_TINT, MARK_TINT
+from epq_desktop.gui.widgets import MARK_TINT
 from epq_desktop.inputs.cells import Percent
 from epq_desktop.presentation.palette import product_colour
 from epq_desktop.presentation.tables import Series, message
@@ -18,6 +18,7 @@ _DISPLAY, _ALIGNMENT = Role.DisplayRole.value, Role.TextAlignmentRole.value
 _BACKGROUND, _DECORATION = Role.BackgroundRole.value, Role.DecorationRole.value
 _FONT = Role.FontRole.value
 _ROLES = {_DISPLAY, _ALIGNMENT, _BACKGROUND, _DECORATION, _FONT}
+_BAR, _TRACK = QColor("#2F80C2"), QColor(128, 128, 128, 50)
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -75,13 +76,14 @@ class ResultModel(QAbstractTableModel):
 
 
 class ShareBars(QStyledItemDelegate):
-    """Lays a bar as long as the share over each percentage."""
+    """Underlines each percentage with a bar as long as its share."""
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
         model = index.model()
         assert isinstance(model, ResultModel)
         if isinstance(value := model.table.series[index.column()].values[index.row()], Percent):
-            bar = option.rect.adjusted(6, 3, 0, -3)
-            bar.setLeft(bar.right() + 1 - round(bar.width() * min(max(value.share, 0), 1)))
-            painter.fillRect(bar, INFO_TINT)
+            bar = option.rect.adjusted(8, option.rect.height() - 3, -3, -1)
+            painter.fillRect(bar, _TRACK)
+            bar.setWidth(round(bar.width() * min(max(value.share, 0), 1)))
+            painter.fillRect(bar, _BAR)

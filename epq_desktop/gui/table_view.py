@@ -30,7 +30,8 @@ from epq_desktop.gui.result_model import ResultModel, ShareBars
 from epq_desktop.gui.widgets import Text, add_action, column, decimal_mark, in_words
 from epq_desktop.presentation.tables import Table
 
-_SHARES = ("share", "load", "machine_load")  # the keys of the columns drawn with a bar
+_MOST_SPREAD, _MOST_SQUEEZE = 150, 6  # pixels that a column may gain or lose to fill the width
+_SHARES = ("share", "load")  # the keys of the columns drawn with a bar
 
 
 def style_grid(view: QTableView) -> None:
@@ -162,8 +163,10 @@ class TableBlock(QWidget):
             - self.natural_width
             - scrolls * self.view.verticalScrollBar().sizeHint().width()
         )
+        each = min(spare // max(len(self._widths), 1), _MOST_SPREAD)
+        each *= each >= -_MOST_SQUEEZE  # else it scrolls anyway
         for at, width in enumerate(self._widths):
-            self.view.setColumnWidth(at, width + min(max(spare, 0) // len(self._widths), 150))
+            self.view.setColumnWidth(at, width + each)
 
     def _frame_height(self) -> int:
         view, bar = self.view, self.view.horizontalScrollBar()

@@ -49,6 +49,10 @@ QScrollBar::handle:hover, QScrollBar::handle:focus {background: $accent}
 QScrollBar::add-line, QScrollBar::sub-line {width: 0; height: 0}
 QScrollBar::add-page, QScrollBar::sub-page {background: none}
 
+QLineEdit {background: $paper; border: 1px solid $handle; border-radius: 3px; padding: 2px}
+QLineEdit:focus {border-color: $accent}
+QTableView QLineEdit {padding: 0; border-radius: 0}
+
 #offer {
     color: $accent; background: $paper; padding: 1px 9px;
     border: 1px solid $accent; border-radius: 4px;

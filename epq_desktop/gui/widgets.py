@@ -121,7 +121,7 @@ class Line(Text):
 
 
 def caption(text: str, buddy: QWidget) -> QLabel:
-    label = QLabel(text)
+    label = QLabel(text, textFormat=Qt.TextFormat.PlainText)
     label.setBuddy(buddy)
     buddy.setAccessibleName(text.replace("&", ""))
     return label
@@ -142,6 +142,10 @@ def offer_button(text: str, pressed: Callable[[], object], help_text: str = "") 
     made.setObjectName("offer")
     made.setCursor(Qt.CursorShape.PointingHandCursor)
     return made
+
+
+def card() -> QFrame:
+    return QFrame(objectName="card")
 
 
 def rule(upright: bool = False) -> QFrame:

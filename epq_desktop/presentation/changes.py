@@ -19,7 +19,7 @@ def describe(lever: Lever, value: float, problem: Problem) -> str:
         unit = {"time": "days", "money": units.money, "area": units.area}
         subject = f"the {SETTINGS[lever.name].label.lower()}"
         subject += f" of {lever.machine}" if lever.machine else ""
-        span = f"from {exact(lever.start, 6)} to {exact(value)}"
+        span = f"from {exact(lever.start, 4 if lever.start < 1 else 6)} to {exact(value)}"
         return f"{verb} {subject} {span} {unit.get(LIMITS[lever.limit].unit, '')}".rstrip()
     label, change = FIELDS[lever.name].label.lower(), exact(abs(value - 1) * 100, 8)
     if lever.product is not None:

@@ -118,7 +118,7 @@ def controllable_cost_table(plan: Plan) -> Table:
         (COST_TERMS[term], costs[term], Percent(costs[term] / controllable)) for term in own
     ]
     if making := sum(costs[term] for term in MAKING_TERMS):
-        label = "Production and rework" if costs["rework"] else "Production"
+        label = "Production, rework" if costs["rework"] else "Production"
         rows += [("Controllable", controllable, None), (label, making, None)]
     rows.append(("Total", plan.total_cost, None))
     units = units_of(plan.problem)

@@ -13,10 +13,11 @@ from epq_desktop.model.stock import shared_peak_area
 from epq_desktop.model.timetable import Timetable
 from epq_desktop.presentation.simulation_tables import what_was_simulated
 from epq_desktop.presentation.tables import Table, Value, series_from_rows
-from epq_desktop.presentation.units import units_of
+from epq_desktop.presentation.units import WHOLE_FROM, units_of
 
 POLICY_NAMES = {"common": "common cycle", "wheel": "product wheel", "flexible": "flexible wheel"}
 _MOST_MACHINES_NAMED = 4
+_DAYS = "working days"
 
 
 class Headline(NamedTuple):
@@ -26,7 +27,10 @@ class Headline(NamedTuple):
 
     @property
     def text(self) -> str:
-        return percent(self.value.share) if isinstance(self.value, Percent) else figure(self.value)
+        if isinstance(self.value, Percent):
+            return percent(self.value.share)
+        is_whole = self.value >= WHOLE_FROM and self.unit != _DAYS
+        return figure(self.value, 0 if is_whole else None)
 
 
 def days(plan: Plan) -> float:
@@ -58,7 +62,7 @@ def headlines(plan: Plan) -> list[Headline]:
         costs.append(Headline("Floor area", plan.area, units.area))
     load = "fullest machine" if len(plan.timetables) > 1 else "with setups"
     return [
-        Headline(cycle_label(plan), days(plan), "working days"),
+        Headline(cycle_label(plan), days(plan), _DAYS),
         *costs,
         Headline("Machine load", Percent(plan.machine_load), load),
         Headline("Fill rate", Percent(plan.fill_rate), fill_rate_basis(plan)),

@@ -3,7 +3,7 @@
 from epq_desktop.analysis.today import Practice, Today, todays_practice
 from epq_desktop.analysis.trade import SAME
 from epq_desktop.base.errors import list_names
-from epq_desktop.base.figures import figure, percent
+from epq_desktop.base.figures import exact, figure, percent
 from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import joined, marked
 from epq_desktop.inputs.cells import Percent
@@ -106,7 +106,7 @@ def todays_headlines(plan: Plan, today: Today) -> list[Headline]:
 def todays_basis(plan: Plan, today: Today) -> str:
     """How today was priced."""
     settings, notes = plan.problem.settings, []
-    cycle = settings.current_cycle and figure(settings.current_cycle * settings.per("day"))
+    cycle = settings.current_cycle and exact(settings.current_cycle * settings.per("day"), 4)
     if not today.by_lots:
         notes.append(f"Today every product runs every {cycle} working days.")
     elif today.without_lot:

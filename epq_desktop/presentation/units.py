@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from epq_desktop.base.figures import figure
 from epq_desktop.model.problem import Problem
 
-_WHOLE_FROM = 100
+WHOLE_FROM = 100
 _LEADING_SIGNS = ("$", "£", "€", "¥", "₹", "₩")
 
 
@@ -30,7 +30,7 @@ class Units:
 
     def amount(self, value: float, decimals: int | None = None) -> str:
         """Whole from 100 up, and otherwise with at least cents."""
-        if decimals is None and abs(value) >= _WHOLE_FROM:
+        if decimals is None and abs(value) >= WHOLE_FROM:
             decimals = 0
         if self.money.endswith(_LEADING_SIGNS):
             return f"{'-' * (value < 0)}{self.money}{figure(abs(value), decimals)}"

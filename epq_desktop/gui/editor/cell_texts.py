@@ -49,6 +49,6 @@ def unit_words(column: Column, settings: Settings) -> str:
         text = text.replace("unit of area", "area").replace("area", area)
     is_money = column.name.endswith("cost") or column.name == "budget"
     is_share = bool(column.cells) and isinstance(column.cells[0], Percent)
-    return (
-        f"{settings.currency} {text}" if settings.currency and is_money and not is_share else text
-    )
+    if is_share and column.name == "holding_cost":
+        return "of unit cost" + " a year" * (column.unit == "year")
+    return f"{settings.currency} {text}" if settings.currency and is_money else text

@@ -33,7 +33,7 @@ class EditorPane(QWidget):
         super().__init__()
         self.state, self.tabs = state, QTabWidget()
         self.tabs.setAccessibleName("Tables")
-        self.tabs.setCornerWidget(menu_button("Tables", self.fill_tables, flat=True))
+        self.tabs.setCornerWidget(menu_button("More tables", self.fill_tables, flat=True))
         self._import, self.offer = TableImport(self, state), ColumnOffer(state)
         self.pages: dict[str, TablePage] = {}
         self.problems, self.settings = ProblemList(), SettingsTabs(state)

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from epq_desktop.base.errors import MOST_FAULTS_SHOWN, Fault
-from epq_desktop.gui.icons import icon
+from epq_desktop.gui.icons import SIZE, icon
 from epq_desktop.gui.widgets import in_words
 
 _MOST_LINES = 6
@@ -19,6 +19,7 @@ class ProblemList(QListWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("notes")
+        self.setIconSize(QSize(SIZE, SIZE))
         self.setWordWrap(True)
         self.setAccessibleName("Problems and notes")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -51,7 +52,7 @@ class ProblemList(QListWidget):
 
     def _fit(self) -> None:
         needed = sum(self.sizeHintForRow(at) for at in range(min(self.count(), _MOST_LINES)))
-        self.setFixedHeight(min(needed, _MOST_LINES * self.fontMetrics().height()) + 8)
+        self.setFixedHeight(min(needed, _MOST_LINES * self.fontMetrics().height()) + 12)
 
     def _choose(self, item: QListWidgetItem) -> None:
         if (at := self.row(item)) < len(self._listed[0]):

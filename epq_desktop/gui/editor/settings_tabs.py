@@ -2,16 +2,17 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtWidgets import QFormLayout, QGridLayout, QTabWidget, QWidget
+from PySide6.QtWidgets import QFormLayout, QGridLayout, QLabel, QTabWidget, QWidget
 
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.setting_editors import SettingChoice, SettingEdit, SettingSlider
-from epq_desktop.gui.widgets import Text, caption, column, row
+from epq_desktop.gui.widgets import Text, caption, column, literal, row
 from epq_desktop.inputs.editing import with_time_unit
 from epq_desktop.inputs.methods import METHODS
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.inputs.units import TIME_UNITS
+from epq_desktop.presentation.units import heading
 
 _POLICIES = {"common": "Common cycle", "wheel": "Product wheel", "flexible": "Flexible wheel"}
 _POLICY_SUMMARIES = {
@@ -25,6 +26,10 @@ _LIMITS = (
 )  # fmt: skip
 _CALENDAR = ("hours_per_day", "days_per_week", "days_per_year")
 _OTHERS = ("currency", "area_unit", "quantity_unit", "lost_sale_factor", "time_limit")
+# The setting that gives each one's unit.
+_UNITS = {"area_limit": "area_unit"} | dict.fromkeys(
+    ("budget", "cost_goal", "space_goal", "space_cap", "cost_cap"), "currency"
+)
 _WORKING_TIME = "Every “day” in the results is a working day. Shifts are on the Schedule tab."
 _NOTHING_TO_TRADE = "Without a space cost, every method gives the cheapest plan."
 
@@ -98,6 +103,10 @@ class SettingsTabs(QTabWidget):
         method, trades = METHODS[settings.method], inputs.column_behind("space_cost") is not None
         summary = method.summary if trades else _NOTHING_TO_TRADE
         self._summary.setText(f"{_POLICY_SUMMARIES[settings.policy]} {summary}")
+        for label in self.findChildren(QLabel):
+            if (name := getattr(label.buddy(), "name", None)) in _UNITS:
+                unit = getattr(settings, _UNITS[name]) or ""
+                label.setText(literal(heading(SETTINGS[name].label, unit)))
         for name in self._optional:
             is_shown = name in method.parameters and (trades or name in inputs.settings)
             self._parameters.setRowVisible(self.editors[name], is_shown)

@@ -94,8 +94,10 @@ class Hint(StepBanner):
         if applied:
             offer_undo(self, self._advising)
         elif known and steps is not None:
-            above = [step.action for step in (known.verdict.least_sum, known.rhythm) if step]
-            self.offer(next((s for s in steps if s.worth > 0 and s.action not in above), None))
+            # Beside a poor trade, every other step is a distraction.
+            others = [] if known.verdict.least_sum else steps
+            above = known.rhythm and known.rhythm.action
+            self.offer(next((s for s in others if s.worth > 0 and s.action != above), None))
         elif self._says_applied or (known and not self._advising.is_working):
             self.hide()
         self._says_applied = bool(applied)

@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from epq_desktop.gui.widgets import Line, column, row, rule
+from epq_desktop.gui.widgets import Line, column, row, rule, tip
 from epq_desktop.presentation.summary import Headline
+
+_PADDING, _LEAST_WIDTH = 16, 200
+_REPEATED = ("Machine load", "Total cost", "Fill rate")
 
 
 class _Tile(QWidget):
@@ -18,6 +22,10 @@ class _Tile(QWidget):
         self.divider = rule(upright=True)
         self.setLayout(row(self.divider, (layout, 1)))
 
+    @property
+    def least_width(self) -> int:
+        return max(line.sizeHint().width() for line in (self.label, self.value)) + _PADDING
+
 
 class Headlines(QWidget):
     def __init__(self) -> None:
@@ -25,20 +33,40 @@ class Headlines(QWidget):
         self._tiles: list[_Tile] = []
         self._row = row()
         self.setLayout(self._row)
+        self._count = 0
+        self.setMinimumWidth(_LEAST_WIDTH)
 
     def show_figures(self, headlines: Sequence[Headline]) -> None:
         while len(self._tiles) < len(headlines):
             self._tiles.append(_Tile())
             self._row.addWidget(self._tiles[-1], 1)
-        for at, tile in enumerate(self._tiles):
-            tile.setVisible(at < len(headlines))
-            tile.divider.setVisible(at > 0)
+            self._tiles[-1].divider.setVisible(len(self._tiles) > 1)
+        self._count = len(headlines)
         for tile, headline in zip(self._tiles, headlines, strict=False):
             tile.label.setText(headline.label)
             tile.value.setText(headline.text)
             tile.unit.setText(headline.unit)
+            tile.value.setMinimumWidth(
+                tile.value.fontMetrics().horizontalAdvance(headline.text) + 2
+            )
+            tile.setToolTip(tip(f"{headline.label}: {headline.text} {headline.unit}"))
             lines = (tile.label, tile.value, tile.unit)
-            self._row.setStretchFactor(tile, 16 + max(line.sizeHint().width() for line in lines))
+            self._row.setStretchFactor(
+                tile, _PADDING + max(line.sizeHint().width() for line in lines)
+            )
+        self._fit()
+
+    def _fit(self) -> None:
+        """A figure is never cut short: in a narrow window, those that the Plan tab repeats go."""
+        shown = self._tiles[: self._count]
+        spare = [tile for label in _REPEATED for tile in shown if tile.label.text() == label]
+        while spare and self.isVisible() and sum(t.least_width for t in shown) > self.width():
+            shown.remove(spare.pop(0))
+        for tile in self._tiles:
+            tile.setVisible(tile in shown)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
 
     @property
     def figures(self) -> dict[str, str]:

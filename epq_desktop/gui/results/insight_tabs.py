@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QLayout, QSpinBox
 from epq_desktop.analysis import practice, sensitivity
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.results.product_choice import ProductChoice
-from epq_desktop.gui.results.shown import without_columns
+from epq_desktop.gui.results.shown import only_rows, without_columns
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.table_view import TableBlock, TableStack
 from epq_desktop.gui.widgets import Text, button, caption, column, row
@@ -16,7 +16,18 @@ from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.parts import PARTS, SWEEP_SPAN, TORNADO_SPAN
 from epq_desktop.presentation.practice_tables import practical_table
 from epq_desktop.presentation.sensitivity_tables import holds_text, sweep_table, tornado_table
-from epq_desktop.presentation.tables import Table
+from epq_desktop.presentation.tables import Table, message
+
+
+def _paying(table: Table) -> Table:
+    """Without the improvements that save nothing."""
+    if table.key != "improvements" or not table.series:
+        return table
+    if rows := [at for at, saving in enumerate(table["saving"].values) if saving != 0]:
+        return only_rows(table, rows)
+    return message(
+        table.key, table.title, "No small cut in setup time, defects or scrap would pay."
+    )
 
 
 class SavingsTab(ResultTab):
@@ -35,7 +46,7 @@ class SavingsTab(ResultTab):
         )
 
     def _show(self, tables: list[Table]) -> None:
-        narrowed = [self.shown.narrowed(table) for table in tables]
+        narrowed = [_paying(self.shown.narrowed(table)) for table in tables]
         self.tables.show_tables(narrowed, self.shown.plan.problem.products)
 
 
@@ -143,7 +154,8 @@ class CyclesTab(ResultTab):
         idle = ["extra_space_cost"] * (not plan.space_cost)
         self.practical.show_table(without_columns(practical_table(plan, cycles), idle))
         self.use.setEnabled(bool(cycles))
-        if away := [abs(cycle.plan.base_period - plan.base_period) for cycle in cycles]:
+        own = practice.typical_period(plan)
+        if away := [abs(cycle.plan.base_period - own) for cycle in cycles]:
             self.practical.view.selectRow(away.index(min(away)))
 
     def _use_selected(self) -> None:

@@ -91,6 +91,7 @@ class NextStepsTab(ResultTab):
             )
         else:
             self.words.setText("Looking for them…")
+        self.words.setVisible(bool(self.words.text()))
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()  # the steps may have been left for when they are asked for

@@ -2,16 +2,16 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFrame
 
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.widgets import Banner, Text, column, in_words
 from epq_desktop.presentation.diagnosis import Diagnosis
 
 
-class NoPlanPage(QWidget):
+class NoPlanPage(QFrame):
     def __init__(self, state: DocumentState) -> None:
-        super().__init__()
+        super().__init__(objectName="card")
         self.state, self.reasons = state, Text(size=1.1)
         self._lead = Text("Each of these gives a plan. Undo takes it back.", bold=True)
         self.remedies: list[Banner] = []

@@ -32,7 +32,7 @@ class PlanTab(ResultTab):
         self.products = TableBlock(_LEAST_PRODUCTS)
         self.costs, self.limits = TableBlock(marks_sums=True), TableBlock(10)
         below = row(column(self.costs, None), (column(self.limits, None), 1))
-        below.setSpacing(12)
+        below.setSpacing(_SPACING)
         layout = column(self.products, below, None)
         layout.setSpacing(_SPACING)
         return layout
@@ -41,7 +41,7 @@ class PlanTab(ResultTab):
         part = self.shown.part
         self.products.show_table(_products_in_order(part), result.plan.problem.products)
         self.costs.show_table(plan_tables.controllable_cost_table(part))
-        self.costs.setFixedWidth(max(self.costs.natural_width + 16, 240))
+        self.costs.setFixedWidth(max(self.costs.natural_width + 6, 250))
         # The highlight says what the last column would; the room is needed.
         limits = without_columns(plan_tables.limit_table(part), ["state"])
         title = "Limits" + " (the highlighted ones hold the plan back)" * bool(limits.marked)

@@ -1,6 +1,7 @@
 """The right pane: headline figures, what to make of them, then tabs."""
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from epq_desktop.gui.background.activity import Activity
@@ -13,11 +14,12 @@ from epq_desktop.gui.results.result_tabs import ResultTabs
 from epq_desktop.gui.results.shown import Shown
 from epq_desktop.gui.results.summary_card import SummaryCard
 from epq_desktop.gui.results.tab import ResultTab
-from epq_desktop.gui.widgets import MARK_TINT, Banner, Text, column, set_faded
+from epq_desktop.gui.widgets import MARK_TINT, Banner, Text, card, column, set_faded
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation import summary
 from epq_desktop.presentation.diagnosis import Diagnosis
 
+_LEAST_HEIGHT_FOR_HINT = 520
 _WELCOME = (
     "Type your products on the left, or paste them from Excel with their headings.\n\n"
     "Four figures per product are enough: demand, production rate, setup cost and holding cost. "
@@ -49,14 +51,14 @@ class ResultsPane(QWidget):
         for page in self.pages.values():
             page.wants_all_methods.connect(solving.solve_other_methods)
 
-        self.figures, self.no_plan, self._welcome = QWidget(), NoPlanPage(state), QWidget()
+        self.figures, self.no_plan, self._welcome = QWidget(), NoPlanPage(state), card()
         self._footer = QWidget()
         self._footer.setLayout(column(self.hint))
         self.tabs.currentChanged.connect(self._place_hint)
         layout = column(self.summary, (self.tabs, 1), self._footer)
         layout.setSpacing(4)
         self.figures.setLayout(layout)
-        self._greeting = Text(size=1.1, faint=True)
+        self._greeting = Text(size=1.2, faint=True)
         self._welcome.setLayout(column(self._greeting, None, margin=24))
         self.stack = QStackedWidget()
         for widget in (self._welcome, self.figures, self.no_plan):
@@ -79,7 +81,11 @@ class ResultsPane(QWidget):
         return self.tabs.open(title)
 
     def _place_hint(self) -> None:
-        self._footer.setVisible(self.tabs.current_page is not self.pages["Next steps"])
+        is_listed = self.tabs.current_page is self.pages["Next steps"]
+        self._footer.setVisible(not is_listed and self.height() >= _LEAST_HEIGHT_FOR_HINT)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place_hint()
 
     def _clear(self) -> None:
         self.summary.advice.hide()

@@ -15,8 +15,7 @@ from epq_desktop.presentation import summary
 
 class SummaryCard(QFrame):
     def __init__(self, advising: Advising, show_today: Callable[[], object]) -> None:
-        super().__init__()
-        self.setObjectName("card")
+        super().__init__(objectName="card")
         self._advising = advising
         self._shown: Shown | None = None
         self.headlines, self.decision = Headlines(), Text(bold=True)
