@@ -27,7 +27,7 @@ class QuantityUnit(NamedTuple):
 
 # fmt: off
 _SIZED = {
-    PIECES: QuantityUnit("piece", PIECES, 1, "pc pcs pce each eaches ea nos stk stück stuck pz uds"),
+    PIECES: QuantityUnit("piece", PIECES, 1, "pc pcs pce each eaches ea nos st stk stück pz uds"),
     "dozens": QuantityUnit("dozen", PIECES, 12, "doz dz dzn"),
     "kg": QuantityUnit("kg", "mass", 1, "kgs kilo kilos kilogram kilograms"),
     "g": QuantityUnit("g", "mass", 1e-3, "gr gm gram grams"),

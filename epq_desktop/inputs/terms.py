@@ -38,8 +38,8 @@ class Term:
         return self if other == ONE else other if self == ONE else Term("*", (self, other))
 
     def __truediv__(self, other: "Term") -> "Term":
-        if other.operation == "/" and other.parts[0] == ONE:
-            return self * other.parts[1]
+        if other.operation == "/":
+            return self / other.parts[0] * other.parts[1]
         return self if other == ONE else Term("/", (self, other))
 
     def or_else(self, other: "Term") -> "Term":

@@ -98,9 +98,9 @@ class Assembly:
         for reader in self.readers:
             reader.plan.settled |= reader.unit_columns | self._attributes(reader)
             reader.plan.report()
-            self.previews.setdefault(reader.kind.name, []).extend(preview_of(reader, self.inputs))
             if is_whole and not reader.source.record:
                 self._ask_about_clashes(reader)
+            self.previews.setdefault(reader.kind.name, []).extend(preview_of(reader, self.inputs))
         if foreign := [reader for reader in self.readers if not reader.source.record]:
             self._note_calendar(foreign)
             shown = shown_units(foreign, self.remarks)

@@ -100,6 +100,7 @@ def answers_in(message: str) -> list[Answer]:
 class Remarks:
     """Questions stop the import until a choice answers them. All but notes open the preview."""
 
+    readings: list[str] = field(default_factory=list)  # which heading was taken for which field
     guesses: list[str] = field(default_factory=list)
     questions: list[Fault] = field(default_factory=list)
     unsure_of_decimal_mark: bool = False
@@ -112,7 +113,7 @@ class Remarks:
 
     @property
     def said(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*self.guesses, *self.doubts, *self.notes]))
+        return tuple(dict.fromkeys([*self.readings, *self.guesses, *self.doubts, *self.notes]))
 
 
 class PreviewColumn(NamedTuple):
@@ -122,6 +123,7 @@ class PreviewColumn(NamedTuple):
     unit_is_known: bool
     sample: str = ""  # its conversion, worked through on one row
     is_doubtful: bool = False
+    is_in_question: bool = False
 
 
 @dataclass(frozen=True)
@@ -151,7 +153,8 @@ class Reading:
         remarks = self.remarks
         unsure = remarks.unsure_of_decimal_mark or remarks.unsure_of_day_order
         is_open = not self.is_ours and (unsure or self.missing_fields)
-        return bool(remarks.questions or is_open or remarks.guesses or remarks.doubts)
+        is_guessed = remarks.readings or remarks.guesses or remarks.doubts
+        return bool(remarks.questions or is_open or is_guessed)
 
 
 def missing_fields(inputs: Inputs, name: str = PRODUCTS) -> list[str]:

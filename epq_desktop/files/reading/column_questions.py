@@ -16,6 +16,7 @@ from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.fields import QUANTITY, Field, Kind
 from epq_desktop.inputs.tables import PRODUCTS, TableKind
 
+_LOT_FIELDS = ("min_lot", "max_lot", "pack_size", "current_lot")
 _NAMES_A_MACHINE = re.compile(r"\b(?:machines?|work ?cent(?:er|re)s?|line|press|resource)\b")
 
 
@@ -58,23 +59,27 @@ def doubt_about(heading: str, cells: list[Cell], free: Collection[str], kind: Ta
         is_unit_lost = "%" in words and not (match.unit and match.unit.is_percent)
         return bool(match.unit) and not is_unit_lost and cells_bear_out(match, cells)
 
+    match = match_heading(heading, kind.name)
+    if match and match.field.name == "batch_size" and kind.name == PRODUCTS:
+        flags = " or ".join(map_flag(heading, name) for name in _LOT_FIELDS if name in free)
+        return unused + f"a rule for the lot. If it is, say which ({flags})." if flags else ""
     if (field := lookalike(heading, free, kind.name)) and could_be(field):
         flag = map_flag(heading, field.name, table=kind.name)
         return unused + marked("{}. If it is, rename it or map it ({}).", named(field.name), flag)
     if not hold_figures(cells):
         if kind.name != PRODUCTS or "machine" not in free or not _NAMES_A_MACHINE.search(words):
             return ""
-        return unused + f"the machine. If it is, map it ({map_flag(heading, 'machine')})."
+        return unused + f"the machine. If it is, say so ({map_flag(heading, 'machine')})."
     if period_in(heading) and kind.name == PRODUCTS:
         return ""
     looks_like, name = next((one[1:] for one in SUSPECTS if one[0].search(words)), ("", ""))
     if not looks_like:
         return ""
-    if (match := match_heading(heading, kind.name)) and match.field.feeds != QUANTITY:
+    if match and match.field.feeds != QUANTITY:
         name = match.field.name
     elif name == "cleanup_time" and "setup_time" in free:
         name = "setup_time"
     if name not in kind.fields or not could_be(kind.fields[name]):
         return unused + f"{looks_like}. Work it into the other columns if it matters."
     flag = map_flag(heading, name, table=kind.name)
-    return unused + marked("{}. If it is the {}, map it ({}).", looks_like, named(name), flag)
+    return unused + marked("{}. If it is the {}, say so ({}).", looks_like, named(name), flag)

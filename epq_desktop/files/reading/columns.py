@@ -264,7 +264,9 @@ class ColumnPlan:
         ]
         if guessed:
             *most, last = guessed
-            self.remarks.guesses.append("Read " + joined([joined(most, ", "), last], " and ") + ".")
+            self.remarks.readings.append(
+                "Read " + joined([joined(most, ", "), last], " and ") + "."
+            )
         if not self.is_ours and self.kind.name == PRODUCTS:
             self._note_uses(figures)
         given = {name for m in self.matches.values() for name in (m.field.name, m.field.feeds)}

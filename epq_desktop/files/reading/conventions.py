@@ -187,7 +187,9 @@ class Conventions:
         name, numbers = column.match.field.name, plain_numbers(column.cells)
         time, own = None, self.settings.time_unit
         if name == "cycle_time":
-            remedy = f"Put it in the heading. Or, for seconds, say so ({self._flag(column, 's')})."
+            remedy = (
+                f"Put it in the heading. Or, for seconds, say so ({self._flag(column, 'second')})."
+            )
             if "production_rate" not in self.by_name:
                 self.remarks.ask(self.place(at), f"“{column.heading}” has no time unit.", remedy)
             return column

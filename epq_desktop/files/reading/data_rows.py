@@ -59,7 +59,7 @@ class DataRows:
 
     def lines(self) -> list[int]:
         kept = []
-        for line in range(self.first, len(self.rows)):
+        for line in compress(range(self.first, len(self.rows)), self.rows[self.first :]):
             row = self.rows[line]
             if not (filled := [cell for cell in row if not is_blank(cell)]):
                 continue

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from decimal import Decimal
+from functools import reduce
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,6 +13,7 @@ import pandas as pd
 from epq_desktop.files.formats.number_formats import as_code
 from epq_desktop.files.grid import Row
 from epq_desktop.files.reading.headings import match_heading
+from epq_desktop.files.reading.stacked_headings import joined_heading
 from epq_desktop.inputs.cells import Cell, cell_text
 
 _EXACT_AS_FLOAT = 10**15  # longer whole numbers lose digits, or print with an exponent
@@ -55,22 +57,7 @@ def _heading(label: Any) -> Cell:
     texts = list(dict.fromkeys(filter(None, (cell_text(cell).strip() for cell in cells))))
     if len(texts) < 2:
         return next((c for c in cells if isinstance(c, dt.date)), texts[0] if texts else None)
-    *upper, last = texts
-    group = " ".join(upper)
-    readings = (
-        f"{group} {last}",
-        f"{group} ({last})",
-        last,
-        f"{last} {group}",
-        f"{last} ({group})",
-    )
-    matches = {text: match for text in readings if (match := match_heading(text))}
-    # A unit on one level must not be lost because the other level alone names the field.
-    understood = sorted(
-        (text for text, match in matches.items() if match.unit is not None),
-        key=lambda text: text == last,
-    )
-    return next(iter(understood or matches), readings[0])
+    return reduce(lambda upper, lower: joined_heading(upper, lower)[0], texts)
 
 
 def _cells(values: Any) -> Row:

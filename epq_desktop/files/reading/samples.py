@@ -21,6 +21,7 @@ def preview_of(reader: TableReader, inputs: Inputs) -> list[PreviewColumn]:
     columns = [replace(c, cells=c.cells[:PREVIEW_ROWS]) for c in reader.columns.values()]
     base = Quantities(inputs.columns).base()
     recipes = Recipes(columns, base, reader.context.settings)
+    asked = {question.place for question in reader.remarks.questions}
     previews = []
     for index, at in enumerate(reader.columns):
         if at in reader.headings:
@@ -33,6 +34,7 @@ def preview_of(reader: TableReader, inputs: Inputs) -> list[PreviewColumn]:
                     match is None or match.unit is not None,
                     _sample(index, recipes) if match and match.unit else "",
                     at in reader.plan.doubtful,
+                    reader.heading_place(at) in asked,
                 )
             )
     return previews
@@ -59,25 +61,31 @@ def _sample(index: int, recipes: Recipes) -> str:
     def figure(at: int) -> float:
         return cell if isinstance(cell := columns[at].cells[row], float) else math.nan
 
+    where = f" (row {row + 1})" if row else ""
     if isinstance(share := column.cells[row], Percent):
-        return f"Row {row + 1}: {share.share * 100:g}% of the unit cost a year"
+        return f"{share.share * 100:g}% of the unit cost a year{where}"
     measure = Measure(recipes.base if column.field.quantity_power or column.field.feeds else "")
     for name, (term, unit) in recipes.by_field.items():
         if index in term.columns() and math.isfinite(value := float(term.value(figure))):
             result = Column(name, (), unit, table=column.table)
             result = replace(result, measure=measure) if result.field.quantity_power else result
-            lead = f"{result.label} of row" if name != column.name else "Row"
-            return f"{lead} {row + 1}: {term.sample(figure)} = {_amounts(value, result, settings)}"
+            if name != column.name:
+                return f"{result.label}: {term.sample(figure)} = {_amount(value, result)}{where}"
+            return f"{term.sample(figure)} = {_amounts(value, result, settings)}{where}"
     if column.field.feeds or not (column.unit or column.field.kind is Kind.SHARE):
         return ""
-    return f"Row {row + 1}: {_amounts(figure(index), column, settings)}"
+    return _amounts(figure(index), column, settings) + where
+
+
+def _amount(value: float, column: Column) -> str:
+    if column.field.kind is Kind.SHARE:
+        return f"{value * 100:.4g}%"
+    return f"{_rounded(value)} {column.unit_text or column.field.unit_text('time unit')}"
 
 
 def _amounts(value: float, column: Column, settings: Settings) -> str:
     """Rates also in the problem's time unit, and a shelf life also in working days."""
-    if column.field.kind is Kind.SHARE:
-        return f"{value * 100:.4g}%"
-    text = f"{_rounded(value)} {column.unit_text or column.field.unit_text(settings.time_unit)}"
+    text = _amount(value, column)
     converted = value * unit_factor(column, settings)
     if column.field.kind is Kind.CALENDAR_TIME:
         return f"{text} = {_rounded(converted * settings.per('day'))} working days"

@@ -10,6 +10,7 @@ from epq_desktop.files.reading.numbers import tidy
 from epq_desktop.files.reading.periods import period_in
 from epq_desktop.files.reading.workbook import Span
 from epq_desktop.inputs.fields import Kind
+from epq_desktop.inputs.tables import PRODUCTS
 
 _MOST_COLUMNS = 1000
 
@@ -40,7 +41,7 @@ def stacked(upper: Stack, lower: Row, line: int, merged: Iterable[Span], table: 
         if at not in below:
             headings[at], group = above[at], None
         elif at in above:
-            headings[at], is_join = _joined(above[at], below[at], table)
+            headings[at], is_join = joined_heading(above[at], below[at], table)
             joins += is_join
             group = (above[at], match_heading(headings[at], table)) if is_join else None
         elif group and not spans and (text := _carried_on(*group, below[at], table)):
@@ -53,7 +54,7 @@ def stacked(upper: Stack, lower: Row, line: int, merged: Iterable[Span], table: 
 
 def _carried_on(upper: str, first: Match | None, lower: str, table: str) -> str | None:
     """A text file keeps a merged heading only over its first column."""
-    text, is_join = _joined(upper, lower, table)
+    text, is_join = joined_heading(upper, lower, table)
     match, alone = match_heading(text, table), match_heading(lower, table)
     if not is_join or period_in(lower):
         return text if is_join else None
@@ -65,7 +66,7 @@ def _carried_on(upper: str, first: Match | None, lower: str, table: str) -> str 
     return text if is_alike and alone.unit and not alone.unit.time else None
 
 
-def _joined(upper: str, lower: str, table: str) -> tuple[str, bool]:
+def joined_heading(upper: str, lower: str, table: str = PRODUCTS) -> tuple[str, bool]:
     """The heading, and whether both rows have a part in its meaning."""
     if upper == lower:
         return lower, False
