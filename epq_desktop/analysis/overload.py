@@ -1,6 +1,7 @@
 """Which machines have too much to do, and the moves or the hours that would cure it."""
 
 import math
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from epq_desktop.analysis.assignment import choices_of, pinned_inputs, pins_of, with_choices
 from epq_desktop.analysis.changes import rows_naming, with_column_cells
 from epq_desktop.analysis.diagnosis import Feasibility
+from epq_desktop.analysis.overtime import Overtime, longer_days, longer_weeks
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.document import Inputs
@@ -24,7 +26,7 @@ from epq_desktop.optimize.search.plant.local_search import LocalSearch, complete
 
 SECONDS, KICKS = 2.0, 30
 MOST_MOVES = 12
-HOURS_STEP = 0.25
+BISECTIONS, EVEN_ENOUGH = 6, 1e-3
 HEADROOMS = (0.0, 0.02, 0.05, 0.15)  # beyond the bare need, which leaves other limits no room
 
 
@@ -40,7 +42,7 @@ class Overload(NamedTuple):
     needs: dict[str, float]  # the share of its time that each overloaded machine would need
     is_spread: bool  # after the products that may move were spread as well as could be found
     moves: tuple[tuple[Move, ...], Inputs] | None
-    hours_per_day: tuple[float, Inputs] | None  # of the calendar that all machines share
+    overtime: tuple[Overtime, Inputs] | None  # of the calendar that all machines share
     efficiency: tuple[float, Inputs] | None  # of the one overloaded machine
 
 
@@ -54,6 +56,23 @@ def _needs(estimate: Estimate, placement: Placement) -> Floats:
     return sums[LOAD] + sums[SETUP_TIME] / estimate.within_budget(sums, longest, estimate.budget)
 
 
+def _evened(estimate: Estimate, placement: Placement, effort: Effort) -> Placement:
+    """The fullest machine sets the overtime, so its need is brought down by bisection."""
+    missed = 1.0
+    for _ in range(BISECTIONS):
+        reached = float(_needs(estimate, placement).max())
+        if reached < missed + EVEN_ENOUGH:
+            break
+        aim, roomier = (missed + reached) / 2, copy(estimate)
+        roomier.features = estimate.features.copy()
+        roomier.features[[LOAD, SETUP_TIME]] /= aim
+        [trial] = LocalSearch(roomier, effort.part(0.3)).explore(placement, KICKS, 1)
+        need = _needs(estimate, trial).max()
+        placement = trial if need < reached - EVEN_ENOUGH else placement
+        missed = aim if need > aim else missed
+    return placement
+
+
 def overload_in(problem: Problem, progress: Progress) -> Overload | None:
     """For a plant without a plan. None if no machine lacks time."""
     estimate = _estimate(problem)
@@ -62,9 +81,9 @@ def overload_in(problem: Problem, progress: Progress) -> Overload | None:
         return None
     usual = usual_assignment(problem)
     start = completed(estimate, np.where(allowed[usual, np.arange(len(usual))], usual, NOWHERE))
-    search = LocalSearch(estimate, Effort(SECONDS, 4 * SECONDS, progress))
-    [placement] = search.explore(start, KICKS, 1)
-    needs = _needs(estimate, placement)
+    effort = Effort(SECONDS, 4 * SECONDS, progress)
+    [placement] = LocalSearch(estimate, effort.part(0.5)).explore(start, KICKS, 1)
+    needs = _needs(estimate, _evened(estimate, placement, effort))
     over = sorted(np.flatnonzero(needs > 1).tolist(), key=lambda machine: -needs[machine])
     if not over:
         return None
@@ -73,7 +92,7 @@ def overload_in(problem: Problem, progress: Progress) -> Overload | None:
         {problem.machines[machine].name: float(needs[machine]) for machine in over},
         bool((allowed[over].any(axis=0) & (allowed.sum(axis=0) > 1)).any()),
         _moves(problem, placement, feasibility),
-        _longer_days(problem, most, feasibility),
+        _overtime(problem, most, feasibility),
         _more_efficient(problem, over[0], most, feasibility) if len(over) == 1 else None,
     )
 
@@ -106,16 +125,15 @@ def _moves(
     return None
 
 
-def _longer_days(
+def _overtime(
     problem: Problem, need: float, feasibility: Feasibility
-) -> tuple[float, Inputs] | None:
-    """This cures nothing where rates are typed per day, since they would stay."""
-    for headroom in HEADROOMS:
-        hours = problem.settings.hours_per_day * need * (1 + headroom)
-        hours = math.ceil(hours / HOURS_STEP) * HOURS_STEP
-        inputs = problem.document.inputs.with_settings({"hours_per_day": hours})
-        if hours <= 24 and feasibility.is_shown_for(inputs):
-            return hours, inputs
+) -> tuple[Overtime, Inputs] | None:
+    """This cures nothing where rates and demand are typed per the same time, since both stay."""
+    days = (longer_days(problem.settings, need * (1 + headroom)) for headroom in HEADROOMS)
+    for overtime in (*filter(None, days), *longer_weeks(problem.settings)):
+        inputs = problem.document.inputs.with_settings(overtime.settings)
+        if feasibility.is_shown_for(inputs):
+            return overtime, inputs
     return None
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from epq_desktop.base.arrays import Flags
 from epq_desktop.inputs.cells import REPORTED, Cell, cell_text
 from epq_desktop.inputs.document import Inputs
 from epq_desktop.inputs.machines import ROUTED_FIELDS
@@ -34,3 +35,10 @@ def with_figures_from_routings(inputs: Inputs, settings: Settings) -> Inputs:
         if any(cell is not None for cell in cells):
             inputs = filled(inputs, name, cells, settings)
     return inputs
+
+
+def has_routed_rate(inputs: Inputs, settings: Settings) -> Flags:
+    """Such a product may be too slow at its own rate: each machine is checked at its routing's."""
+    table = CheckedTable(inputs.table("routings"), settings, [])
+    rated = table.references("product", inputs.names)[~np.isnan(table.numbers("production_rate"))]
+    return np.isin(np.arange(inputs.row_count), rated)

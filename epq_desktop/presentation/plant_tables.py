@@ -89,15 +89,16 @@ def saving_sentence(plan: Plan, progress: Progress) -> str:
     if not plan.problem.is_plant or (comparison := planners_own(plan, progress)) is None:
         return ""
     (other, is_sure), own = comparison.other, _own_name(plan.problem)
+    each = "each unpinned product" if (pins_of(plan.problem) != NOWHERE).any() else "each product"
     if not len(comparison.moved):
         known = "is best" if plan.gap <= PROMISED_GAP else "is the best assignment found"
-        return f"Keeping each product on {own} {known}."
+        return f"Keeping {each} on {own} {known}."
     moves = f"This plan moves {_moved(plan, comparison)}."
     if other is None:
         outcome = "there is no plan" if is_sure else "no plan was found"
-        return f"{moves} With each product on {own}, {outcome} within the limits."
+        return f"{moves} With {each} on {own}, {outcome} within the limits."
     change = effect(other, plan.total_cost, plan.space_cost, is_sure)
-    return f"{moves} Against keeping each product on {own}, it will {change}."
+    return f"{moves} Against keeping {each} on {own}, it will {change}."
 
 
 def freeing_step(plan: Plan, progress: Progress) -> Freeing | None:
@@ -143,11 +144,12 @@ def overload_advice(
     overload = overload_in(problem, progress) if problem.is_plant else None
     if overload is None:
         return [], []
-    hours, reasons, remedies = problem.settings.hours_per_day, [], []
+    settings, reasons, remedies = problem.settings, [], []
+    hours = settings.hours_per_day * settings.days_per_week
     for name, need in list(overload.needs.items())[:3]:
         reasons.append(
             f"{name} is overloaded: with setups it needs {percent(need)} of its time, which is "
-            f"{figure((need - 1) * hours)} extra hours a working day."
+            f"{figure((need - 1) * hours)} extra hours a week."
         )
     if len(overload.needs) > 3:
         reasons.append(f"Also overloaded: {list_names(list(overload.needs)[3:])}.")
@@ -156,10 +158,15 @@ def overload_advice(
     if overload.moves:
         moves = [f"{m.product} from {m.source} to {m.target}" for m in overload.moves[0]]
         remedies.append((f"Move {list_names(moves, len(moves))}.", overload.moves[1]))
-    if overload.hours_per_day:
-        longer, inputs = overload.hours_per_day
-        more = exact(longer - hours, 4)
-        remedies.append((f"Work {exact(longer)} hours a day: {more} extra hours.", inputs))
+    if overload.overtime:
+        (per_day, days, changes), inputs = overload.overtime
+        is_longer_week = days > settings.days_per_week
+        work = (
+            f"{exact(days)} days a week" if is_longer_week else f"{exact(per_day, 4)} hours a day"
+        )
+        shifts = f" ({changes['shifts']})" if "shifts" in changes else ""
+        extra = exact(per_day * days - hours, 4)
+        remedies.append((f"Work {work}{shifts}: {extra} extra hours a week.", inputs))
     if overload.efficiency:
         (name,), (share, inputs) = overload.needs, overload.efficiency
         remedies.append((f"Raise the efficiency of {name} to {percent(share, 0)}.", inputs))

@@ -34,6 +34,8 @@ MOULDING_SETTINGS: dict[str, Cell] = {
     "shortage_limit": 0.5,
     "current_cycle": "6 weeks",
     "day_start": "06:00",
+    "currency": "€",
+    "area_unit": "m²",
 }
 BOMBERGER = Path(__file__).parents[2] / "tests" / "data" / "published" / "bomberger.csv"
 BOMBERGER_SETTINGS: dict[str, Cell] = {

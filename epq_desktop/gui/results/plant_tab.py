@@ -106,7 +106,7 @@ class PlantTab(ResultTab):
         self.saving.setText(saving)
         self.saving.setVisible(bool(saving))
         self.freeing.hide()
-        if freeing:
+        if freeing and self.changed.isHidden():  # else it would only offer to undo the move
             text, inputs, _ = freeing
             self.freeing.say(
                 text, "Free them", partial(self._edit, "Free the pins", "Freeing the pins", inputs)

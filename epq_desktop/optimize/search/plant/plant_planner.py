@@ -177,7 +177,10 @@ class PlantPlanner(Planner):
         for other in others:
             cost, space = other.plan.total_cost, other.plan.space_cost
             within = cost <= rule.cost_cap and space <= rule.space_cap
-            if within and other.score(rule) < best.score(rule) - 10 * best.margin(rule):
+            gain = best.score(rule) - other.score(rule)
+            is_cheaper = cost < best.plan.total_cost * (1 - PROMISED_GAP)
+            is_as_small = space <= best.plan.space_cost * (1 + SAME_SPACE)
+            if within and (gain > 10 * best.margin(rule) or (is_cheaper and is_as_small)):
                 best = other
         plan, notes, engine = best.plan, list(self.notes), self.engine
         if engine == "scip" and self.problem.settings.policy == "common":
