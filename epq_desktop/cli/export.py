@@ -11,7 +11,7 @@ from epq_desktop.cli.output import say
 from epq_desktop.cli.problem_options import add_problem_options
 from epq_desktop.cli.solving import progress_for, say_warnings, solve_chosen_method
 from epq_desktop.files.writing.atomic import write_atomically
-from epq_desktop.files.writing.delimited import csv_bytes, table_rows
+from epq_desktop.files.writing.delimited import csv_bytes, plain_csv_bytes, table_rows
 from epq_desktop.files.writing.saving import save_template
 from epq_desktop.model.plan import Plan
 from epq_desktop.optimize.stated_model import MODEL_FORMATS, exported_model
@@ -20,6 +20,7 @@ from epq_desktop.presentation.plan_tables import product_table
 from epq_desktop.presentation.tables import Table
 
 _OTHER_NAMES = {"runs": "schedule"}
+_CSV_OPTIONS = ("part", "write_decimal", "verbatim")
 
 
 def register(commands: Any) -> None:
@@ -40,6 +41,11 @@ def register(commands: Any) -> None:
         metavar="MARK",
         help="the decimal mark of a CSV file; default: that of --decimal, or your locale's",
     )
+    parser.add_argument(
+        "--verbatim",
+        action="store_true",
+        help='a CSV file for an ERP to import: code 00123 is not written as ="00123" for Excel',
+    )
     parser.set_defaults(run=run)
     parser = commands.add_parser("template", help="write a blank workbook to fill in")
     parser.add_argument("target", type=Path, metavar="BOOK.xlsx")
@@ -50,9 +56,10 @@ def run(options: argparse.Namespace) -> None:
     target, suffix = options.target, options.target.suffix.lower()
     if suffix not in (".pdf", ".csv", *MODEL_FORMATS):
         raise refusal(str(target), "Its kind is not known.", "End it in .pdf, .csv, .gms or .nl.")
-    if suffix != ".csv" and (options.part or options.write_decimal):
-        option = "--part" if options.part else "--write-decimal"
-        raise refusal(option, "It applies only to a CSV file.", "End the target in .csv.")
+    for name in _CSV_OPTIONS:
+        if suffix != ".csv" and getattr(options, name):
+            option = f"--{name.replace('_', '-')}"
+            raise refusal(option, "It applies only to a CSV file.", "End the target in .csv.")
     _refuse_an_input(target, options)
     solution = solve_chosen_method(options)
     plan, note = solution.plan(), ""
@@ -64,7 +71,8 @@ def run(options: argparse.Namespace) -> None:
         elif suffix == ".csv":
             table = _table(plan, options.part or "plan", progress)
             decimal = options.write_decimal or options.decimal or _locale_decimal_mark()
-            data = csv_bytes(table_rows(table, decimal), decimal)
+            encoded = plain_csv_bytes if options.verbatim else csv_bytes
+            data = encoded(table_rows(table, decimal), decimal)
             note = table.note if options.part else ""
         else:
             data = exported_model(plan, suffix, progress)

@@ -24,6 +24,18 @@ def test_a_part_is_written_as_analyse_gives_it(epq, tmp_path, part, analysis):
     assert written == approx([list(record.values())[1] for record in records])
 
 
+def test_codes_are_guarded_for_excel_and_verbatim_for_an_erp(epq, tmp_path):
+    source, target = tmp_path / "codes.csv", tmp_path / "out.csv"
+    source.write_text("product,demand,production_rate,setup_cost,holding_cost\n00123,50,100,4,2\n")
+    options = ("--part", "parameters", "--write-decimal", ".")
+    epq("export", source, target, *options)
+    assert rows_of(target)[1][0] == '="00123"'
+    epq("export", source, target, *options, "--verbatim")
+    headings, figures = target.read_bytes().splitlines()
+    # The textbook lot is the root of 2 × 50 × 4 / (2 × (1 - 50 / 100)).
+    assert (headings[:8], figures.split(b",")[:2]) == (b"Product,", [b"00123", b"20"])
+
+
 def test_a_part_without_a_table_writes_nothing(epq, tmp_path):
     outcome = epq("export", CLEAN, tmp_path / "out.csv", "--part", "scenarios")
     assert (outcome.code, list(tmp_path.iterdir())) == (2, [])

@@ -49,6 +49,19 @@ def test_format_2_has_every_table_and_conversion():
     assert scenario.inputs.table("machines").column("efficiency").cells == (0.8, None)
 
 
+def test_the_newest_fixture_is_what_this_version_saves(tmp_path):
+    def contents(path):
+        book = openpyxl.load_workbook(path)
+        sheets = {
+            one.title: list(one.values) for one in book if "settings" not in one.title.lower()
+        }
+        # The release's number, and checksums of help texts, are no part of the format.
+        return sheets | {"About": [row for row in sheets["About"][3:] if row[0] != "checksum"]}
+
+    fixture = FORMATS / f"version-{FORMAT_VERSION}.xlsx"
+    assert contents(save(tmp_path / "again.xlsx", load(fixture))) == contents(fixture)
+
+
 def test_a_newer_format_is_refused(tmp_path):
     path = save(tmp_path / "b.xlsx", load(CLEAN))
     edit_book(path, lambda book: book["About"].cell(4, 2, FORMAT_VERSION + 1))

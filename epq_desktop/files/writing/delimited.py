@@ -1,12 +1,13 @@
 """Tables as CSV or tab-separated text, in the user's locale."""
 
+import codecs
 import csv
 import datetime as dt
 import io
 from collections.abc import Iterable, Sequence
 
 from epq_desktop.files.file_format import YEARLY
-from epq_desktop.files.text_cells import protect
+from epq_desktop.files.text_cells import protect, unprotect
 from epq_desktop.inputs.cells import Cell, Percent, cell_text
 from epq_desktop.inputs.document import Column, TypedTable
 from epq_desktop.inputs.fields import Kind
@@ -52,6 +53,12 @@ def input_rows(inputs: TypedTable, decimal: str) -> list[list[str]]:
         for c in inputs.columns
     ]
     return [list(row) for row in zip(*columns, strict=True)]
+
+
+def plain_csv_bytes(rows: Iterable[Sequence[str]], decimal: str) -> bytes:
+    """For an ERP's import, which would take the guards for spreadsheets as part of a name."""
+    bare = ([unprotect(text) for text in row] for row in rows)
+    return csv_bytes(bare, decimal).removeprefix(codecs.BOM_UTF8)
 
 
 def csv_bytes(rows: Iterable[Sequence[str]], decimal: str) -> bytes:

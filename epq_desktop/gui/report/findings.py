@@ -14,9 +14,9 @@ from epq_desktop.optimize.solver import Solution, Solver
 from epq_desktop.optimize.trade_off import Curve, trade_off
 from epq_desktop.presentation import advice
 from epq_desktop.presentation.plant_tables import saving_sentence
-from epq_desktop.presentation.today_tables import todays_table
 from epq_desktop.presentation.savings_tables import order_sentence
 from epq_desktop.presentation.tables import Table
+from epq_desktop.presentation.today_tables import todays_tables
 from epq_desktop.schedule.dated_runs import Schedule, build_schedule
 from epq_desktop.schedule.simulation.outcome import Simulation, simulate
 
@@ -33,7 +33,7 @@ class Findings:
     savings: list[str] = field(default_factory=list)  # by the choice of machines and order
     rhythm: advice.Step | None = None
     steps: list[advice.Step] | None = None
-    today: Table | None = None
+    today: list[Table] | None = None
     curve: Curve | None = None
     simulation: Simulation | None = None
     fill_rate_curve: FillRateCurve | None = None
@@ -62,7 +62,7 @@ def findings_on(plan: Plan, solution: Solution, progress: Progress) -> Findings:
     found.verdict = tried(0, "the trade of cost for space", advice.verdict)
     found.against_today = tried(0.05, "the saving against today", advice.against_today)
     if found.against_today:
-        found.today = tried(0.05, "today's figures", todays_table)
+        found.today = tried(0.05, "today's figures", todays_tables)
     savings = (
         tried(0.1, "what the choice of machines saves", saving_sentence),
         tried(0.2, "what the order saves", order_sentence),

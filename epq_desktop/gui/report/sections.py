@@ -25,7 +25,7 @@ from epq_desktop.presentation.advice import next_step_table
 from epq_desktop.presentation.assumptions import assumptions
 from epq_desktop.presentation.method_tables import next_unit_of_space
 from epq_desktop.presentation.notes import all_notes
-from epq_desktop.presentation.plan_tables import cost_table, limit_table, product_table
+from epq_desktop.presentation.plan_tables import controllable_cost_table, limit_table, product_table
 from epq_desktop.presentation.plant_tables import assignment_table
 from epq_desktop.presentation.schedule_notes import outlook, schedule_warnings, stock_out_sentence
 from epq_desktop.presentation.tables import Table
@@ -103,11 +103,15 @@ def _advice(pages: Pages, found: Findings) -> None:
 
 
 def _today(pages: Pages, found: Findings) -> None:
-    if table := found.today:
-        pairs = zip(table["today"].values, table["plan"].values, strict=True)
-        rows = [row for row, pair in enumerate(pairs) if any(pair)]
-        basis = table.note.removeprefix(found.against_today or "").strip()
-        pages.add_table(replace(only_rows(table, rows), note=basis))
+    if not found.today:
+        return
+    figures, *lots = found.today
+    pairs = zip(figures["today"].values, figures["plan"].values, strict=True)
+    rows = [row for row, pair in enumerate(pairs) if any(pair)]
+    basis = figures.note.removeprefix(found.against_today or "").strip()
+    pages.add_table(replace(only_rows(figures, rows), note=basis))
+    for table in lots:
+        pages.add_table(_lowest(table, -np.abs(table["saving"].values), "the largest changes"))
 
 
 def _products(pages: Pages, found: Findings) -> None:
@@ -154,8 +158,7 @@ def _order(pages: Pages, found: Findings) -> None:
 
 
 def _costs(pages: Pages, found: Findings) -> None:
-    costs = cost_table(found.plan)
-    pages.add_table(only_rows(costs, [row for row, v in enumerate(costs["cost"].values) if v]))
+    pages.add_table(controllable_cost_table(found.plan))
     limits = limit_table(found.plan)
     binding = np.array([(row, 0) in limits.marked for row in range(limits.row_count)])
     # Each machine's time is always a row, and its load has been shown.
@@ -216,8 +219,10 @@ def _stock(pages: Pages, found: Findings) -> None:
 
 
 def _small_print(pages: Pages, found: Findings) -> None:
-    of_schedule = schedule_warnings(found.schedule) if found.schedule else []
-    notes = [*found.omissions, *all_notes(found.plan), *of_schedule]
+    notes = [*found.omissions, *all_notes(found.plan)]
+    if schedule := found.schedule:
+        listed = {stock_out_sentence(schedule, one) for one in schedule.stock_outs[:_MOST_ROWS]}
+        notes += [note for note in schedule_warnings(schedule) if note not in listed]
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"The workbook has {len(notes) - _MOST_NOTES:,} more."]
     pages.add_list("Assumptions", assumptions(found.plan))
