@@ -137,6 +137,10 @@ class Line:
             part[:1] = first[products[:1]]
         return setups
 
+    def last_hour(self, horizon: float) -> float:
+        """Runs up to here can move those within the horizon."""
+        return max(horizon, *self.stops.ends[-1:], 0) + self.length
+
     def planned(self, first: int, count: int) -> Slots:
         """So many of the plan's runs from this one on, at the plan's own times."""
         repetition, run = np.divmod(first + np.arange(count), len(self.lots))

@@ -19,6 +19,7 @@ from tests.replay import (
     replay,
     shelves_of_another_cycle,
 )
+from tests.sufficient_stock import sufficient_case
 
 PAIR = {
     "product": ["A", "B"],
@@ -83,6 +84,41 @@ def test_the_shelves_of_another_cycle_never_run_out(seed, count, load, slack, po
     products["on_hand"] = shelves_of_another_cycle(random, products, slack)
     case = Case(products, {"policy": policy, "horizon_days": 180})
     assert_joins_without_shortage(*follow(case))
+
+
+# With seed 44, the only list that works has no room for a pack more than it needs.
+@pytest.mark.parametrize("seed", [*range(12), 44])
+def test_nothing_runs_out_where_other_runs_are_known_to_avoid_it(seed):
+    _, tables, replayed = follow(sufficient_case(seed))
+    assert [one for one in replayed.shortages if one[2] > 0.1] == []
+    assert "stock_outs" not in tables
+
+
+@pytest.mark.parametrize(
+    ("policy", "load", "packs"), [("common", 0.95, 0), ("wheel", 0.7, 0), ("common", 0.9, 3)]
+)
+@pytest.mark.parametrize("share_made", [0.4, 1])
+def test_following_the_list_and_pasting_again_gives_the_same_runs(policy, load, packs, share_made):
+    products = random_line(np.random.default_rng(7), 6, load)
+    products["pack_size"] = np.maximum(np.ceil(products["demand"] * packs), 1)
+    case = Case(products, {"policy": policy})
+    _, tables, _ = follow(case)
+    runs, hours = tables["schedule"]["rows"], case.clock()[0]
+    done, current, later = runs[:8], runs[8], runs[9:21]
+    start, end = hours(current["production_start"]), hours(current["end"])
+    now = start + share_made * (end - start)
+    stock = {row["product"]: row["opening_stock"] for row in tables["opening_stock"]["rows"]}
+    for run in done:
+        stock[run["product"]] += run["quantity"]
+    stock[current["product"]] += share_made * current["quantity"]
+    products["on_hand"] = np.ceil(list(stock.values()) - products["demand"] * now)
+    case.settings["running"] = current["product"]
+
+    again = follow(case)[1]["schedule"]["rows"][share_made < 1 :][: len(later)]
+    assert [run["product"] for run in again] == [run["product"] for run in later]
+    for run, before in zip(again, later, strict=True):
+        pack = case.figure("pack_size", products["product"].index(run["product"]))
+        assert run["quantity"] == approx(before["quantity"], abs=2 * pack, rel=0.005)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import numpy as np
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.progress import Progress
 from epq_desktop.schedule.course import Course, course_from_stock
+from epq_desktop.schedule.lead_in.on_plan import carried_on
 from epq_desktop.schedule.lead_in.program import best_lead_in
 from epq_desktop.schedule.lead_in.search import Search
 from epq_desktop.schedule.lead_in.start import LeadIn, Start
@@ -15,7 +16,7 @@ from epq_desktop.schedule.timing import must_pause
 from epq_desktop.schedule.working_time import SECOND
 
 _SURELY_LOST = 0.9  # of the sales that the program loses: rounding may let a run start sooner
-_MOST_WHOLE_RUNS, _LONGEST_WHOLE_LIST = 16, 80
+_MOST_WHOLE_RUNS, _LONGEST_WHOLE_LIST = 16, 160
 _NEGLIGIBLE = 0.02  # of a shortage, or of a period
 
 
@@ -23,18 +24,32 @@ def join_plan(
     line: Line, on_hand: Floats, horizon: float, progress: Progress
 ) -> tuple[Course, float]:
     """The course, and the hours of work before the start that would prevent every stock-out."""
+    starts = list(_starts(line, on_hand))
+    if course := carried_on(starts[0], horizon):
+        return course, 0.0
     options = []
-    for pausing in (True,) if must_pause(line) else (False, True)[: 1 + bool(line.stops)]:
-        search = Search(Start(line, on_hand, pausing), progress)
+    for start in starts:
+        search = Search(start, progress)
         search.run()
         course = _best_course(search, horizon)
-        options.append(
-            (_shortage(search.start, course) * (1 + _NEGLIGIBLE * pausing), course, search)
-        )
         if not course.projection.stock_outs:
             return course, 0.0
+        shortage = _shortage(start, course)
+        options.append((shortage * (1 + _NEGLIGIBLE * len(options)), course, search))
+        if shortage <= start.least_shortage * (1 + _NEGLIGIBLE):
+            break
     _, course, search = min(options, key=lambda option: option[0])
     return course, _overtime(search)
+
+
+def _starts(line: Line, on_hand: Floats) -> Iterator[Start]:
+    """Each is tried only if those before it leave a stock-out."""
+    pausing = must_pause(line)
+    yield Start(line, on_hand, pausing)
+    if line.stops and not pausing:
+        yield Start(line, on_hand, pausing=True)
+    if _is_coarse(line):
+        yield Start(line, on_hand, pausing, leaves_room=False)
 
 
 def _shortage(start: Start, course: Course) -> float:
@@ -48,7 +63,7 @@ def _shortage(start: Start, course: Course) -> float:
 
 def _best_course(search: Search, horizon: float) -> Course:
     start, line = search.start, search.line
-    until = max(horizon, *line.stops.ends[-1:], 0) + line.length
+    until = line.last_hour(horizon)
     foreseen = int(np.count_nonzero(_late(start, search.best) > SECOND))
     ranked: list[tuple[float, int, int, Course]] = []
     for lead_in in _finalists(search):

@@ -65,6 +65,7 @@ class _Program(LinearProgram):
         stretch = self.segment * (not start.pausing)
         is_first = earlier_run(np.where(whole, -1, product + line.count * stretch)) < 0
         packs = (is_first & ~whole) * line.rounding_hours[product] / unit
+        packs *= start.leaves_room or whole.any()
         before = np.cumsum(packs) - packs
         self.margin = before - before[np.searchsorted(stretch, stretch)]
         self.margin_after = self.margin + packs

@@ -26,10 +26,17 @@ class RunList(NamedTuple):
 
 
 class Start:
-    """Today's stock on one machine, and the weights of the program."""
+    """Today's stock on one machine, and the weights of the program.
 
-    def __init__(self, line: Line, on_hand: Floats, pausing: bool) -> None:
-        self.line, self.on_hand, self.pausing = line, on_hand, pausing
+    With `pausing`, runs go on across downtime. With `leaves_room`, lists are timed as if every
+    lot were rounded up by a whole pack, which is safe but can pass over the only list that works.
+    """
+
+    def __init__(
+        self, line: Line, on_hand: Floats, pausing: bool, leaves_room: bool = True
+    ) -> None:
+        self.line, self.on_hand = line, on_hand
+        self.pausing, self.leaves_room = pausing, leaves_room
         self.runs_out = on_hand / line.demand - line.safety_cover
         self.empty = on_hand / line.demand + line.may_wait
         data, figures = line.data, line.timetable.costs
@@ -44,9 +51,14 @@ class Start:
         self.planned_loss = line.timetable.order.mean(line.repetition.lost)
 
     @property
+    def least_shortage(self) -> float:
+        """What is short even if every product runs first, in the measure of `weighed`."""
+        return float(LOST_ANYWAY * self.weight @ self.late)
+
+    @property
     def least_fault(self) -> float:
-        """What is short even if every product runs first."""
-        return float(SHORTAGE * LOST_ANYWAY * self.weight @ self.late) / self.line.period
+        """The same in the measure of the program."""
+        return SHORTAGE * self.least_shortage / self.line.period
 
     def weighed(self, product: int, hours: float, is_first: bool) -> float:
         """A shortage of so many hours' demand, as the program sees it."""
