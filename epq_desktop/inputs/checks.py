@@ -34,7 +34,7 @@ def unit_factor(column: Column, settings: Settings) -> float:
 class TableCheck:
     """Runs every check once. `data` is meaningful only when `faults` is empty."""
 
-    def __init__(self, inputs: Inputs, settings: Settings) -> None:
+    def __init__(self, inputs: Inputs, settings: Settings, is_routed: Flags) -> None:
         self.inputs, self.settings = inputs, settings
         self.faults: list[Fault] = []
         self.warnings: list[str] = []
@@ -52,7 +52,7 @@ class TableCheck:
         self._values["production_rate"] *= self._values["efficiency"]
         self._values["pack_size"] = np.nan_to_num(self._values["pack_size"], nan=1.0)
         self.data = ProductData(**self._values)
-        self._check_speed()
+        self._check_speed(is_routed)
         self._warn_of_cheap_lost_sales()
         self._warn_of_long_setups()
         self.faults.sort(key=lambda fault: -1 if fault.row is None else fault.row)
@@ -143,13 +143,14 @@ class TableCheck:
         values["max_shortage"] = np.fmin(values["max_shortage"], 1 - target)
         values["max_shortage"][(has_spread.any() & (target > 0)) | (values["safety_stock"] > 0)] = 0
 
-    def _check_speed(self) -> None:
+    def _check_speed(self, is_routed: Flags) -> None:
+        """A product with a rate in its routings is checked on each machine instead."""
         data, per = self.data, f"per {self.settings.time_unit}"
         nothing_good = data.defect_rate + data.scrap_rate >= 1
         for row in np.flatnonzero(nothing_good).tolist():
             name = "defect_rate" if data.defect_rate[row] else "scrap_rate"
             self._fault(row, name, "Defects and scrap take the whole lot.", "Lower one of them.")
-        for row in np.flatnonzero((data.build_rate <= 0) & ~nothing_good).tolist():
+        for row in np.flatnonzero((data.build_rate <= 0) & ~nothing_good & ~is_routed).tolist():
             good, demand = data.build_rate[row] + data.demand[row], data.demand[row]
             cause = (
                 f"Good output is {exact(good, 6)} {per}, not above the demand of "
@@ -158,7 +159,7 @@ class TableCheck:
             remedy = "Check that both are in the same time unit, or raise the production rate."
             self._fault(row, "production_rate", cause, remedy)
         drains = (data.rework_build_rate < 0) & (data.defect_rate > 0) & (data.build_rate > 0)
-        for row in np.flatnonzero(drains).tolist():
+        for row in np.flatnonzero(drains & ~is_routed).tolist():
             good, demand = data.rework_build_rate[row] + data.demand[row], data.demand[row]
             cause = f"Rework yields {exact(good, 6)} {per}, below the demand of {exact(demand, 6)}."
             remedy = "Lower it, or count these defects as scrap."

@@ -14,7 +14,7 @@ from epq_desktop.inputs.document import Document
 from epq_desktop.inputs.downtime import Downtime, read_downtime
 from epq_desktop.inputs.machines import Machine, read_machines
 from epq_desktop.inputs.product_data import ProductData
-from epq_desktop.inputs.routed_figures import with_figures_from_routings
+from epq_desktop.inputs.routed_figures import has_routed_rate, with_figures_from_routings
 from epq_desktop.inputs.sales import with_demand_from_sales
 from epq_desktop.inputs.settings import Settings, read_settings
 
@@ -81,7 +81,8 @@ def build_problem(document: Document, notes: tuple[str, ...] = ()) -> Problem:
         settings = replace(settings, quantity_unit=settings.quantity_unit or unit)
     inputs = plain_inputs(inputs, settings, faults, warnings)
     inputs = with_figures_from_routings(inputs, settings)
-    table = TableCheck(with_demand_from_sales(inputs, settings, faults, warnings), settings)
+    with_demand = with_demand_from_sales(inputs, settings, faults, warnings)
+    table = TableCheck(with_demand, settings, has_routed_rate(inputs, settings))
     faults += table.faults
     warnings += table.warnings
     machines = read_machines(inputs, settings, table.data, faults, warnings)
