@@ -32,7 +32,7 @@ def test_codes_are_guarded_for_excel_and_verbatim_for_an_erp(epq, tmp_path):
     assert rows_of(target)[1][0] == '="00123"'
     epq("export", source, target, *options, "--verbatim")
     headings, figures = target.read_bytes().splitlines()
-    # The textbook lot is the root of 2 × 50 × 4 / (2 × (1 - 50 / 100)).
+    # The textbook lot is the root of 2 * 50 * 4 / (2 * (1 - 50 / 100)).
     assert (headings[:8], figures.split(b",")[:2]) == (b"Product,", [b"00123", b"20"])
 
 

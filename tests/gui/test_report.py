@@ -17,7 +17,7 @@ from tests.problems import large_problem
 from tests.support import EXAMPLE
 
 pytestmark = pytest.mark.usefixtures("qapp")
-# Alone, its textbook lot is the root of 2 × 5,000 × 400 / (2 × (1 - 5,000 / 10,000)): 2,000.
+# Alone, its textbook lot is the root of 2 * 5,000 * 400 / (2 * (1 - 5,000 / 10,000)): 2,000.
 LID = {
     "product": ["Lid"],
     "demand": 5000,
@@ -68,7 +68,7 @@ def test_four_columns_give_a_short_report():
 
 def test_todays_lots_are_set_against_the_plan():
     text = words(report_on(plant_from(LID | {"current_lot": 4000}, currency="€")))
-    # Lots of 4,000 cost 400 × 5,000 / 4,000 + 2 × 4,000 × 0.5 / 2 = 2,500.
+    # Lots of 4,000 cost 400 * 5,000 / 4,000 + 2 * 4,000 * 0.5 / 2 = 2,500.
     assert "Against today's lots, the plan saves €500" in text
     assert "Lid 4,000 2,000" in text
 

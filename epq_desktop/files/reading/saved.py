@@ -10,7 +10,7 @@ from dataclasses import replace
 from epq_desktop.base.progress import Progress
 from epq_desktop.files.file_format import ABOUT, Manifest, TableRecord
 from epq_desktop.files.grid import Row, shown_text
-from epq_desktop.files.reading.headings import match_heading
+from epq_desktop.files.reading.headings import Strength, match_heading
 from epq_desktop.files.reading.locate import SEARCHED_LINES
 from epq_desktop.files.reading.workbook import LARGEST_KIND, Workbook
 from epq_desktop.inputs.document import Document, Inputs
@@ -89,7 +89,9 @@ def _keep_added_columns(rows: list[Row], record: TableRecord) -> None:
 
 def _format_1_field(heading: str) -> str | None:
     match = match_heading(heading)
-    if match is None or (field := match.field.name) not in _FORMAT_1_NAMES:
+    if match is None or match.strength <= Strength.LOOSE:
+        return None
+    if (field := match.field.name) not in _FORMAT_1_NAMES:
         return None
     names = (name.strip() for name in (field, *_FORMAT_1_NAMES[field].split(",")))
     spelt = "|".join(r"[\W_]*".join(re.sub(r"[\W_]", "", name)) for name in names)
