@@ -2,14 +2,17 @@
 
 import sys
 from collections import Counter
+from collections.abc import Callable
 
-from epq_desktop import InfeasibleError, Problem, SolveError
+from epq_desktop import InfeasibleError, Problem, SolveError, solve
 from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.model.objective import Payoff, Rule, rule_for
 from epq_desktop.optimize.answers import answer_rules
 from epq_desktop.optimize.planner import rules_of
+from epq_desktop.optimize.scip import requests
 from epq_desktop.optimize.scip.engine import DEFAULT_GAP, ScipEngine
 from epq_desktop.optimize.solver import Solver, common_program
+from epq_desktop.optimize.stated_model import lead_over, stated
 from tests.problems import wide_problem
 
 TOLERANCE = 1e-5
@@ -56,16 +59,37 @@ def verdict(seed: int) -> str:
     return result
 
 
-def main() -> None:
+def verdict_as_stated(seed: int) -> str:
+    """One method's plan against the readable model, which shares no algebra with the engines."""
+    try:
+        plan = solve(wide_problem(seed, time_limit=10), ALL_METHODS[seed % len(ALL_METHODS)])
+    except InfeasibleError:
+        return "no plan"
+    size = plan.rule.size(plan.total_cost, plan.space_cost)
+    theirs = requests.second_opinion(lambda *_: None, *stated(plan), size, [None])
+    if not (lead := lead_over(plan, theirs.score)):
+        return "agree"
+    print(f"{seed} {plan.method}: the model as stated leads by {lead:+.1e}")
+    within_gap = lead < 0 <= lead_over(plan, theirs.bound)
+    return "agree within the gap that SCIP left" if within_gap else "DISAGREE"
+
+
+def count(judge: Callable[[int], str], problems: int) -> int:
+    """Print the verdicts; return how many are failures."""
     verdicts: Counter[str] = Counter()
-    for seed in range(int(sys.argv[1]) if len(sys.argv) > 1 else 500):
+    for seed in range(problems):
         try:
-            verdicts[verdict(seed)] += 1
+            verdicts[judge(seed)] += 1
         except SolveError as error:
             print(f"{seed}: {error}")
             verdicts["no answer"] += 1
-    print(dict(verdicts))
-    sys.exit(bool(verdicts["DISAGREE"] + verdicts["no answer"]))
+    print(judge.__name__, dict(verdicts))
+    return verdicts["DISAGREE"] + verdicts["no answer"]
+
+
+def main() -> None:
+    problems = int(sys.argv[1]) if len(sys.argv) > 1 else 200
+    sys.exit(bool(count(verdict_as_stated, problems) + count(verdict, problems)))
 
 
 if __name__ == "__main__":

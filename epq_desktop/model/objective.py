@@ -94,8 +94,11 @@ class Rule:
 
         Without that floor a score of zero would have no relative gap.
         """
-        floor = LEAST_SIZE * max(on_z * cost + on_g * space for on_z, on_g, _ in self.pieces)
-        return max(abs(self.value(cost, space)), floor, TINY)
+        return max(abs(self.value(cost, space)), LEAST_SIZE * self.worth(cost, space), TINY)
+
+    def worth(self, cost: float, space: float) -> float:
+        """What all of Z and G count for in the score."""
+        return max(on_z * cost + on_g * space for on_z, on_g, _ in self.pieces)
 
     def gap(self, cost: float, space: float, bound: float) -> float:
         return max(0.0, float(self.value(cost, space) - bound) / self.size(cost, space))

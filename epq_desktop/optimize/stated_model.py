@@ -10,6 +10,8 @@ from epq_desktop.optimize.scip.worker import run_in_solver_process
 
 MODEL_FORMATS = {".gms": "gams", ".nl": "nl"}
 UNEVEN_SPAN = 3  # SCIP finds no timing for unequal runs unless their repetition is bounded
+AGREEMENT = 1e-5  # of the score: ten times the gap that each engine proves
+SCIP_SLACK = 1e-6  # of Z and G: SCIP may miss the equations that define them by this much
 
 
 def stated(plan: Plan) -> tuple[Problem, list[tuple[Problem, RunOrder]], Rule]:
@@ -30,3 +32,11 @@ def second_opinion(plan: Plan, progress: Progress) -> SecondOpinion:
     ]
     unit = plan.rule.size(plan.total_cost, plan.space_cost)
     return run_in_solver_process(progress, "second_opinion", *stated(plan), unit, spans)
+
+
+def lead_over(plan: Plan, score: float) -> float:
+    """How much better a score from SCIP is, as a share of the plan's; 0 if they agree."""
+    rule, figures = plan.rule, (plan.total_cost, plan.space_cost)
+    lead, size = rule.value(*figures) - score, rule.size(*figures)
+    agree = abs(lead) <= max(AGREEMENT * size, SCIP_SLACK * rule.worth(*figures))
+    return 0.0 if agree else lead / size
