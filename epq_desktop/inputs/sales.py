@@ -81,6 +81,8 @@ def _why_no_demand(history: History, row: int, name: str) -> tuple[str, str]:
         return cause, "Type the demand, or delete the product."
     if history.totals[row] <= 0:
         cause = f"There is no demand, and its sales less returns are {exact(history.totals[row])}."
+        if history.totals.sum() < 0:
+            return cause, "If the export shows sales as negative, reverse its signs."
         return cause, "Type the demand, or delete the product."
     return "There is no demand, and the sales cover less than a week.", "Add more of them."
 

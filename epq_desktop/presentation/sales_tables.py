@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from epq_desktop.inputs.conversion import plain_inputs
 from epq_desktop.inputs.document import Inputs
 from epq_desktop.inputs.sales import left_blank
@@ -46,10 +44,14 @@ def sales_table(problem: Problem) -> Table:
     per_period = f"{units.quantity} per {periods.name}"
     spreads: list[Value] = [None if math.isnan(sd) else sd for sd in history.sd.tolist()]
     sold = history.totals > 0
-    used = 2 * (sold & left_blank(inputs, "demand")) + (history.sd >= 0) * (
-        sold & left_blank(inputs, "demand_sd")
-    )
-    uses = np.array(["neither", "spread", "demand", "both"])[used].tolist()
+    taken = {
+        "mean": sold & left_blank(inputs, "demand"),
+        "spread": sold & left_blank(inputs, "demand_sd") & (history.sd >= 0),
+    }
+    uses = [
+        " and ".join(what for what, flags in taken.items() if flags[row]) or "typed figures"
+        for row in range(len(sold))
+    ]
     series = [
         Series("product", "Product", problem.products),
         Series("sold", heading("Sold, net", units.quantity), history.totals.tolist()),
@@ -64,6 +66,6 @@ def sales_table(problem: Problem) -> Table:
     note = (
         f"{int(periods.whole.sum()):,} whole {periods.name}s, with lines from {history.first_day} "
         f"to {history.last_day}. A {periods.name} without sales counts as zero, and no outlier is "
-        "left out. A figure in the product table is used instead of the one from the sales."
+        "left out. The spread is a standard deviation. A figure typed in the product table wins."
     )
     return Table("sales", "Sales", tuple(series), note)

@@ -79,14 +79,14 @@ def test_typed_figures_win_and_products_in_one_table_only_are_listed():
     assert "not planned: Old." in notes
     assert "typed figures are used: New." in notes
     assert "The typed demand of Tub is used" in notes
-    assert sales_table(problem)["used"].values == ["both", "spread", "neither"]
+    assert sales_table(problem)["used"].values == ["mean and spread", "spread", "typed figures"]
 
 
 @pytest.mark.parametrize(
     ("lines", "words"),
     [
         ([("LID", week, 5) for week in WEEKS], "It has “LID”"),
-        (lids(WEEKS, [5, -9]), "sales less returns are -4"),
+        (lids(WEEKS, [5, -9]), "sales less returns are -4. .*reverse its signs"),
         (lids([MONDAY], [5]), "less than a week"),
         (lids([*WEEKS[:3], None], [5] * 4), r"Row 4 \(Sales: Date\): The cell is blank"),
         (lids([*WEEKS[:3], dt.date(2206, 1, 1)], [5] * 4), "Row 4 .* too long to plan by"),

@@ -73,6 +73,8 @@ def test_a_column_per_product_and_lines_dated_by_month_are_read(read):
             "B2 .*3 April or 4 March.*--dates",
         ),
         ("product,Jan value,Feb value,Mar value\nLid,1,2,3\n007,4,5,6\n", "value"),
+        ("product,week,quantity\nLid,7,5\n", "B2 .*week “7” has no year.*headed “Year”"),
+        ("product,year,month,quantity\nLid,2026,13,5\n", "C2 .*“13” is not a month"),
     ],
 )
 def test_what_cannot_be_read_is_named_at_its_own_cell(read, text, words):
@@ -88,36 +90,93 @@ def test_a_workbook_with_dates_as_headings_is_read(tmp_path):
     assert problem.data.demand == pytest.approx([240, 24])
 
 
-def export(count):
-    """With times of day, decimal commas, quoted cells, returns, and what a report adds."""
+@pytest.mark.parametrize(
+    ("headings", "periods", "unit"),
+    [
+        ("Year,Week", ["2025,52", "2026,1", "2026,3"], "week"),
+        ("Year,Calendar week", ["2025,W52", "2026,W01", "2026,W03"], "week"),
+        ("Week", ["202552", "202601", "202603"], "week"),
+        ("Week", ["2025-W52", "2026-W01", "2026-W03"], "week"),
+        ("Week starting", ["22-Dec-25", "29-Dec-25", "12-Jan-26"], "week"),
+        ("Month,Year", ["12,2025", "1,2026", "3,2026"], "month"),
+        ("Year,Month", ["2025,December", "2026,January", "2026,March"], "month"),
+        ("Period", ["202512", "202601", "202603"], "month"),
+    ],
+)
+def test_lines_may_name_their_week_or_month(read, headings, periods, unit):
+    lines = [
+        f"{when},{name},{q}"
+        for when, q in zip(periods, (10, 30, 40), strict=True)
+        for name in PRODUCTS["product"]
+    ]
+    problem = read("\n".join([f"{headings},SKU,Units", *lines]), unit)
+    assert problem.data.demand == pytest.approx([20, 20])
+    assert problem.data.demand_sd == pytest.approx(np.std([10, 30, 0, 40], ddof=1))
+    assert not any("Not used" in note for note in problem.warnings)
+
+
+@pytest.mark.parametrize(
+    ("heading", "lines", "is_doubted"),
+    [
+        ("Returns", ["9,2", "9,0"], True),
+        ("Type", ["9,Invoice", "2,Credit note"], True),
+        ("Type", ["9,Invoice", "-2,Credit note"], False),
+    ],
+)
+def test_returns_that_are_not_negative_quantities_are_pointed_out(read, heading, lines, is_doubted):
+    rows = [
+        f"{name},2026-01-{day},{line}"
+        for name in ("Lid", "007")
+        for day in (12, 19)
+        for line in lines
+    ]
+    problem = read("\n".join([f"product,date,quantity,{heading}", *rows]))
+    assert any("give returns a minus sign" in note for note in problem.warnings) == is_doubted
+
+
+def export(count, customer, item):
+    """With times of day, decimal commas, returns, and what a report adds."""
     random = np.random.default_rng(3)
     lines = ["Sales export;;;", "Invoice date;Customer;Item;Qty"]
     for at in range(count):
         when = dt.datetime(2026, 1, 5) + dt.timedelta(minutes=int(random.integers(60 * 24 * 364)))
         quantity = f"{random.integers(-4, 60) / 2:g}".replace(".", ",")
-        lines.append(f'{when:%d/%m/%Y %H:%M};"A;\n{at}";{random.choice(["Lid", "007"])};{quantity}')
+        name = item.format(random.choice(["Lid", "007"]))
+        lines.append(f"{when:%d/%m/%Y %H:%M};{customer.format(at)};{name};{quantity}")
         if at % 700 == 699:
-            lines += ["", lines[1], "Total;;;17"]
+            lines += ["", ";;;", lines[1], "Total;;;17"]
     return lines
 
 
-def test_the_quick_way_for_many_lines_reads_what_the_plain_way_does(read, monkeypatch):
-    lines = export(3000)
-    broken = [*lines[:2500], "05/03/2026;B;Lid;lots", *lines[2500:], "31/02/2026;B;Lid;3"]
+@pytest.mark.parametrize(
+    ("customer", "item", "line_end"),
+    [
+        ("Müller {}", "{}", "\n"),
+        ('"A;\n""{}"""', '"{}"', "\r\n"),
+        ('{}" pipes', '="{}"', "\n"),
+        ("{}", " {} ", "\r"),
+    ],
+)
+def test_the_quick_way_for_many_lines_reads_what_the_plain_way_does(
+    read, monkeypatch, customer, item, line_end
+):
+    lines = export(2000, customer, item)
+    broken = [*lines[:1500], "05/03/2026;B;Lid;lots", "05/03/2026;B;;4", *lines[1500:]]
+    broken += ["05/03/2026;B;Lid;1;5", "31/02/2026;B;Lid;3"]
 
     def outcomes():
         with pytest.raises(InputError) as refused:
-            read("\n".join(broken))
-        return history_for(read("\n".join(lines))), sorted(map(str, refused.value.faults))
+            read(line_end.join(broken))
+        return history_for(read(line_end.join(lines))), sorted(map(str, refused.value.faults))
 
     plain, plain_faults = outcomes()
     monkeypatch.setattr(reader, "_LONG_TEXT", 0)
     monkeypatch.setattr(pieces, "PIECE_CHARACTERS", 10_000)
     quick, quick_faults = outcomes()
     assert quick is not plain
-    assert quick.lines.sum() == 3000
+    assert quick.lines.sum() == 2000
     assert np.array_equal(quick.sold, plain.sold)
-    assert len(quick_faults) == 2
+    assert len(quick_faults) == 4
     assert quick_faults == plain_faults
 
 

@@ -1,6 +1,7 @@
 """Past sales, brought into a form that the reader of every table can take."""
 
 import datetime as dt
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from epq_desktop.files.reading.locate import SEARCHED_LINES, find_headings
 from epq_desktop.files.reading.periods import period_in
 from epq_desktop.files.reading.sales import pieces, thinning
 from epq_desktop.files.reading.sales.columns_by_period import unpivoted
+from epq_desktop.files.reading.sales.lines_by_period import dated_by_period
 from epq_desktop.files.reading.sales.period_starts import dated_start
 from epq_desktop.files.reading.source import Context, Source
 from epq_desktop.files.reading.table import TableReader
@@ -24,6 +26,11 @@ SALES = "sales"
 MANY_LINES = 20_000
 _LONG_TEXT = 10 * pieces.PIECE_CHARACTERS
 _FIELDS = ("product", "date", "quantity")
+_RETURNS = re.compile(
+    r"(?:qty |quantity |units |sales )?(?:return(?:s|ed)?|credit(?:s| notes?| memo)?|refunds?)"
+    r"(?: qty| quantity| units)?|retouren?|gutschrift",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -49,10 +56,13 @@ def long_sales_text(text: str, place: str, label: str, usual_mark: str | None) -
 
 def sales_reader(source: Source, context: Context, progress: Progress) -> TableReader:
     origin = None
-    if not find_headings(source.rows, context.choices.meanings, SALES).is_complete:
+    headings = find_headings(source.rows, context.choices.meanings, SALES)
+    if not headings.is_complete:
         if isinstance(source, _LongText):
             source = source.whole()
-        if found := unpivoted(source, context):
+        if dated := dated_by_period(source, headings, context):
+            source, context = dated
+        elif found := unpivoted(source, context):
             source, context, origin = found
     is_long = isinstance(source, _LongText) or len(source.rows) > MANY_LINES
     shape = _shape_of(source, context) if is_long else None
@@ -121,6 +131,25 @@ class _SalesReader(TableReader):
             }
             if len(starts) == len(periods):
                 self.cells[at] = [starts.get(cell, cell) for cell in self.cells[at]]
+
+    def read(self, progress: Progress) -> None:
+        super().read(progress)
+        if not self.source.record and (heading := self._column_of_returns()):
+            self.remarks.doubts.append(
+                f"“{heading}” of the sales seems to tell returns, but only a negative quantity "
+                "is netted. If the quantities are not net yet, give returns a minus sign."
+            )
+
+    def _column_of_returns(self) -> str | None:
+        """One that counts them, or that marks a line with a positive quantity as one."""
+        sold = next((one.cells for one in self.columns.values() if one.is_field("quantity")), ())
+        for column in (one for one in self.columns.values() if one.own):
+            marks = {
+                c for c, q in zip(column.cells, sold, strict=False) if type(q) is float and q > 0
+            }
+            if any(_RETURNS.fullmatch(t.strip()) for t in (column.name, *marks) if type(t) is str):
+                return column.name
+        return None
 
     def table(self) -> TypedTable:
         table = super().table()
