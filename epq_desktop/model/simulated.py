@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import InfeasibleError
 
+PROMISED_MARGIN = 0.005  # how far from its target a product's true fill rate may be
+
 
 @dataclass(frozen=True, eq=False)
 class Simulated:
@@ -14,6 +16,10 @@ class Simulated:
     repetitions: int
     fill_rate: Floats
     half_width: Floats  # of a 95% confidence interval
+
+    def to_dict(self) -> dict[str, float]:
+        margin = float(self.half_width.max())
+        return {"copies": self.copies, "repetitions": self.repetitions, "fill_rate_margin": margin}
 
 
 class TargetError(InfeasibleError):

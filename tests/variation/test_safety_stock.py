@@ -1,6 +1,8 @@
 import json
+import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from epq_desktop import solve
@@ -110,6 +112,39 @@ def test_machines_and_changeovers_keep_the_promise():
     plan = solve(problem)
     assert len({machine.cycle_length for machine in plan.machines}) == 2
     assert_keeps_its_promise(plan)
+
+
+def with_a_cheap_slow_order(**others):
+    """A, B, C, D costs the least and takes two days; the other way round takes no time."""
+    forward = {"from": list("ABCD"), "to": list("BCDA"), "time": 0.5, "cost": 0}
+    back = {"from": list("BCDA"), "to": list("ABCD"), "time": 0, "cost": 5}
+    across = {"from": list("ACBD"), "to": list("CADB"), "time": 1, "cost": 500}
+    rules = pd.concat(map(pd.DataFrame, (forward, back, across))).to_dict("list")
+    columns = {"production_rate": [1800, 1600, 1500, 900], **SPACE}
+    return small_plant(columns, changeovers=rules, **others)
+
+
+def changeover_days(plan):
+    return sum(run.production_start - run.setup_start for run in plan.runs) - 0.65
+
+
+def test_the_order_of_runs_is_chosen_with_the_safety_stock():
+    assert changeover_days(solve(with_a_cheap_slow_order(fill_rate_target=None))) == pytest.approx(
+        2
+    )
+    assert changeover_days(solve(with_a_cheap_slow_order())) == pytest.approx(0, abs=1e-9)
+
+
+def test_a_floor_that_some_plan_fits_is_not_refused():
+    smallest = solve(with_a_cheap_slow_order(), "space")
+    cramped = solve(with_a_cheap_slow_order(area_limit=1.05 * smallest.area))
+    assert cramped.area <= 1.05 * smallest.area
+    assert cramped.total_cost <= smallest.total_cost
+
+
+def test_a_given_safety_stock_that_misses_the_target_is_named():
+    [note] = solve(small_plant({"safety_stock": [None, 10, 5000, None]})).warnings
+    assert re.search(r"too small for the fill rate target: B fills \d+\.\d%\. ", note)
 
 
 def test_every_method_counts_the_safety_stock_and_lies_between_the_two_ends():

@@ -12,26 +12,26 @@ from functools import cached_property
 
 import numpy as np
 
-from epq_desktop.base.errors import InfeasibleError, UnprovenError, list_names
-from epq_desktop.base.figures import figure
+from epq_desktop.base.errors import InfeasibleError, UnprovenError
 from epq_desktop.base.progress import Progress
-from epq_desktop.base.wording import marked
+from epq_desktop.inputs.policies import SIMPLER
 from epq_desktop.model.final_check import checked
 from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, CapError, Payoff, Rule, rule_for
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, vary_settings
 from epq_desktop.optimize.planner import Planner, PlannerFactory
 from epq_desktop.optimize.search.safety.candidate import Candidate, targets_of
+from epq_desktop.optimize.search.safety.doubts import doubts
 from epq_desktop.optimize.search.safety.proposals import (
-    proposal,
-    reserves_to_try,
+    Proposal,
+    best_near,
+    least_stock,
+    slacks_to_try,
     without_safety_stock,
 )
 from epq_desktop.optimize.search.safety.refusal import HIGHEST_TARGET, target_error
 
-_SIMPLER_POLICY = {"wheel": "common", "flexible": "wheel"}
 _SEARCHES = 12  # steady searches share time_limit, and leave some of it for the simulations
-_PROMISED = 0.005  # how far from its target a product's true fill rate may be
 
 
 def safety_planner(
@@ -58,7 +58,7 @@ class SafetyPlanner(Planner):
         self._tried: list[Candidate] = []
         self._steps = steps or itertools.count(1)
         self._simpler: SafetyPlanner | None = None
-        if policy := _SIMPLER_POLICY.get(problem.settings.policy):
+        if policy := SIMPLER.get(problem.settings.policy):
             simpler = vary_settings(problem, policy=policy)
             self._simpler = SafetyPlanner(simpler, steady, progress, self._steps)
 
@@ -99,19 +99,30 @@ class SafetyPlanner(Planner):
             raise target_error([candidate], self.targets)
         return candidate
 
-    def _proposed(self, near: Plan, rule: Rule, reserve: float) -> Candidate | None:
-        if (found := proposal(near, rule, reserve)) is None:
+    def _proposed(self, proposal: Proposal | None) -> Candidate | None:
+        if proposal is None:
             return None
+        problem, rule = proposal
         self._say("Searching with the safety stock")
         try:
-            planner = self._steady_planner(found[0])
+            planner = self._steady_planner(problem)
             try:
-                plan = planner.best(found[1])
+                plan = planner.best(rule)
             except CapError:  # another cycle length may yet meet the cap
                 plan = planner.best(LEAST_COST if math.isfinite(rule.cost_cap) else LEAST_SPACE)
         except (InfeasibleError, UnprovenError):
             return None
         return self._candidate(plan)
+
+    @cached_property
+    def _starts(self) -> list[Candidate]:
+        """The cheapest runs and, if the limits leave those little to spare, the most compact."""
+        if self._first.estimate(LEAST_COST, (1 + self.targets) / 2):  # half as much unfilled
+            return [self._first]
+        near = self._first.nearest(self.targets)[0]
+        reserves = dict.fromkeys(slack.reserve for slack in slacks_to_try(self.problem))
+        compact = (self._proposed(least_stock(near, reserve)) for reserve in reserves)
+        return [self._first, *filter(None, compact)]
 
     def _simpler_plan(self, rule: Rule) -> Plan | None:
         """A policy contains the one before it, unless pinned frequencies rule that out."""
@@ -133,12 +144,11 @@ class SafetyPlanner(Planner):
             known += self._ends
             if not self.problem.is_plant:  # only sampling error could beat the two ends
                 least = self._ends[0].total_cost, self._ends[1].space_cost
-        estimates = {self._first: self._first.estimate(rule, self.targets, least)}
-        for reserve in reserves_to_try(self.problem):
+        estimates = {one: one.estimate(rule, self.targets, least) for one in self._starts}
+        for slack in slacks_to_try(self.problem):
             near = _best_of([*estimates.values(), *known], rule)
-            if candidate := self._proposed(
-                near or self._first.nearest(self.targets)[0], rule, reserve
-            ):
+            near = near or self._first.nearest(self.targets)[0]
+            if candidate := self._proposed(best_near(near, rule, slack)):
                 estimates[candidate] = candidate.estimate(rule, self.targets, least)
         for candidate in sorted(estimates, key=lambda one: _rank(estimates[one], rule)):
             self._say("Calibrating and confirming the safety stocks")
@@ -189,7 +199,7 @@ class SafetyPlanner(Planner):
         bound = steady.total_cost * (1 - min(steady.gap, 1))
         bound = min(bound if steady.lower_bound is None else steady.lower_bound, plan.total_cost)
         gap = rule.gap(plan.total_cost, plan.space_cost, rule.value(bound, 0.0))
-        return checked(replace(plan, gap=gap, lower_bound=bound, warnings=_doubts(plan)), rule)
+        return checked(replace(plan, gap=gap, lower_bound=bound, warnings=doubts(plan)), rule)
 
 
 def _payoff_of(cheap: Plan, small: Plan) -> Payoff:
@@ -205,20 +215,3 @@ def _rank(plan: Plan | None, rule: Rule) -> tuple[float, ...]:
 def _best_of(plans: Iterable[Plan | None], rule: Rule) -> Plan | None:
     best = min(plans, key=lambda plan: _rank(plan, rule), default=None)
     return best if math.isfinite(_rank(best, rule)[0]) else None
-
-
-def _doubts(plan: Plan) -> tuple[str, ...]:
-    assert plan.simulated is not None
-    targets, simulated = targets_of(plan.problem), plan.simulated
-    worst_case = simulated.fill_rate - simulated.half_width
-    rows = np.flatnonzero(worst_case < targets - _PROMISED)
-    if not len(rows):
-        return ()
-    return (
-        marked(
-            "The simulation could not confirm the fill rate of {} to within half a point: it may "
-            "be as much as {} points under the target. Raise `time_limit` to simulate longer.",
-            list_names([plan.problem.products[row] for row in rows]),
-            figure(100 * float((targets - worst_case)[rows].max()), 1),
-        ),
-    )

@@ -1,20 +1,35 @@
 """Steady problems whose best plans are good runs to hold safety stock with.
 
-A steady search knows nothing of safety stock, so it would run rare products too rarely and fill
-machines to the brim. These problems show it both effects, near a plan that is already known.
+A steady search knows nothing of safety stock, so it would run rare products too rarely, spend
+idle time on slow changeovers and fill machines to the brim. These problems show it those effects,
+near a plan that is already known.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.model.objective import Rule
+from epq_desktop.base.arrays import TINY
+from epq_desktop.model.objective import LEAST_SPACE, Rule
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, vary_data
 
 _GROWTH = 0.5  # a safety stock grows about as the square root of the time between runs
-# Shares of a plant's mean spare time that its assignment is made to leave on every machine.
-_RESERVES = (0.0, 0.3, 0.55, 0.75)
+_RESERVES, _PRICES = (0.3, 0.55, 0.75), (0.3, 1.5)  # see `Slack`
+_LEAST_SPARE_TIME = 1e-3  # keeps its price finite
+
+
+class Slack(NamedTuple):
+    """How a search is made to leave idle time, which saves safety stock."""
+
+    reserve: float = 0.0  # the share of a plant's mean spare time to leave on every machine
+    price: float = 0.0  # of setups that take all spare time, as a share of the safety stock's cost
+
+
+class Proposal(NamedTuple):
+    problem: Problem
+    rule: Rule
 
 
 def without_safety_stock(problem: Problem) -> Problem:
@@ -22,35 +37,65 @@ def without_safety_stock(problem: Problem) -> Problem:
     return vary_data(problem, safety_stock=np.where(data.seeks_safety_stock, 0, data.safety_stock))
 
 
-def reserves_to_try(problem: Problem) -> tuple[float, ...]:
-    """None where the cycle length is the only choice, since every length is priced anyway."""
+def slacks_to_try(problem: Problem) -> list[Slack]:
+    """Empty where the cycle length is the only choice, since every length is priced anyway."""
     if problem.is_plant:
-        return _RESERVES
-    has_choices = problem.changeovers or problem.data.max_shortage.any()
-    return _RESERVES[:1] if has_choices or problem.settings.policy != "common" else ()
+        return [Slack(), *(Slack(reserve, _PRICES[0]) for reserve in _RESERVES)]
+    if problem.changeovers:
+        return [Slack(price=price) for price in _PRICES]
+    has_choices = problem.settings.policy != "common" or problem.data.max_shortage.any()
+    return [Slack()] if has_choices else []
 
 
-def proposal(near: Plan, rule: Rule, reserve: float) -> tuple[Problem, Rule] | None:
-    """`near` holds safety stocks. The new rule scores it as the given one does.
-
-    None where `near` has the reserve already.
-    """
+def best_near(near: Plan, rule: Rule, slack: Slack) -> Proposal | None:
+    """`near` holds safety stocks. The new rule scores it as the given one does."""
     problem, data, figures = near.problem, near.problem.data, near.by_product
     chosen = figures.safety_stock * data.seeks_safety_stock
-    growth = _GROWTH * chosen / np.maximum(figures.peak_stock - figures.safety_stock, 1e-300)
+    growth = _GROWTH * chosen / np.maximum(figures.peak_stock - figures.safety_stock, TINY)
     dearer = vary_data(
-        problem,
+        _with_time_priced(problem, slack.price * (chosen @ data.holding_cost) / _spare_time(near)),
         safety_stock=figures.safety_stock,
         holding_cost=data.holding_cost * (1 + 2 * growth),  # the mean stock is half the peak
         space_cost=data.space_cost * (1 + growth),
     )
     repriced = near.kept_for(dearer)
     rule = rule.after(near.total_cost - repriced.total_cost, near.space_cost - repriced.space_cost)
+    slowed = _with_reserve(dearer, near, slack.reserve)
+    return slowed and Proposal(slowed, rule)
+
+
+def least_stock(near: Plan, reserve: float) -> Proposal | None:
+    """Runs that leave the most floor for safety stock or, without that limit, shelf life."""
+    problem, data = without_safety_stock(near.problem), near.problem.data
+    weights = 1 / data.demand if problem.settings.area_limit is None else data.unit_space
+    compact = vary_data(problem, unit_space=weights, space_cost=np.ones(len(weights)))
+    slowed = _with_reserve(compact, near, reserve)
+    return slowed and Proposal(slowed, LEAST_SPACE)
+
+
+def _spare_time(plan: Plan) -> float:
+    """What production leaves for setups and idling, in machines."""
+    loads = (float(one.cycle.machine_time.sum()) / one.length for one in plan.timetables)
+    return max(len(plan.problem.machines) - sum(loads), _LEAST_SPARE_TIME)
+
+
+def _with_time_priced(problem: Problem, price: float) -> Problem:
+    machines = tuple(
+        replace(machine, changeovers=rules.changed(cost=rules.cost + price * rules.time))
+        if (rules := machine.changeovers)
+        else machine
+        for machine in problem.machines
+    )
+    setup_cost = problem.data.setup_cost + price * problem.data.setup_time
+    return vary_data(replace(problem, machines=machines), setup_cost=setup_cost)
+
+
+def _with_reserve(problem: Problem, near: Plan, reserve: float) -> Problem | None:
+    """With slower machines. None where `near` has the reserve already."""
     if not reserve:
-        return dearer, rule
-    loads = [float(one.cycle.machine_time.sum()) / one.length for one in near.timetables]
-    speed = 1 - reserve * (1 - sum(loads) / len(problem.machines))
+        return problem
+    speed = 1 - reserve * _spare_time(near) / len(problem.machines)
     if near.machine_load <= speed:
         return None
     machines = tuple(replace(one, efficiency=one.efficiency * speed) for one in problem.machines)
-    return replace(dearer, machines=machines), rule
+    return replace(problem, machines=machines)
