@@ -19,7 +19,7 @@ from epq_desktop.optimize.search.safety.proposals import without_safety_stock
 from epq_desktop.optimize.solver import Solver
 
 TARGETS = (0.8, 0.85, 0.9, 0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995, 0.999)
-_USUAL_TARGET = 0.98
+USUAL_TARGET = 0.98
 
 
 class Point(NamedTuple):
@@ -29,7 +29,7 @@ class Point(NamedTuple):
 
 
 class FillRateCurve(NamedTuple):
-    points: list[Point]  # of the targets that the limits allow
+    points: list[Point]  # within the limits; of those that need no safety stock, the highest
     ruled_out: list[float]
     current: float | None  # the target that the varied products have now, if they share one
     replaces_own: bool  # every product has a target of its own, so all of those are varied
@@ -50,8 +50,8 @@ def fill_rate_curve(plan: Plan, progress: Progress) -> FillRateCurve | None:
     varied = is_open if replaces_own else varied
     shared = set(np.nan_to_num(data.fill_rate_target[varied]).tolist())
     current = (shared.pop() or None) if len(shared) == 1 else None
-    targeted = _aiming_at(problem, varied, current or _USUAL_TARGET)
-    wanted = sorted({*TARGETS, current or _USUAL_TARGET})
+    targeted = _aiming_at(problem, varied, current or USUAL_TARGET)
+    wanted = sorted({*TARGETS, current or USUAL_TARGET})
     kept = int((~varied).sum())
     progress.report(0, "Simulating cycle lengths")
     try:
@@ -68,6 +68,9 @@ def fill_rate_curve(plan: Plan, progress: Progress) -> FillRateCurve | None:
         if found := _estimate(candidate, plan.method, targets, payoff_shift):
             points.append(Point(target, found.total_cost + cost_shift, found))
     ruled_out = sorted(set(wanted) - {point.target for point in points})
+    free = [one for one in points if not one.plan.by_product.safety_stock[varied].any()]
+    alike = {one.target for one in free[:-1]} - {current}
+    points = [one for one in points if one.target not in alike]
     return FillRateCurve(points, ruled_out, current, replaces_own, kept)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from epq_desktop.analysis.fill_rate_curve import FillRateCurve, fill_rate_curve
+from epq_desktop.analysis.fill_rate_curve import USUAL_TARGET, FillRateCurve, Point, fill_rate_curve
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import list_names
 from epq_desktop.base.figures import exact, figure, percent
@@ -12,12 +12,14 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.cells import Percent
 from epq_desktop.model.cycle import COST_TERMS
 from epq_desktop.model.plan import Plan
+from epq_desktop.model.simulated import PROMISED_MARGIN
 from epq_desktop.presentation.tables import Chart, Series, Table, Value, message, series_from_rows
 from epq_desktop.presentation.units import heading, units_of
 from epq_desktop.schedule.simulation.outcome import BAND, HIGH, Simulation, simulate
 
-_NEAR_TARGET = 0.005
 _MOST_BAND_RUNS = 2_000
+_HIGH_MEANS = f"A high figure is passed in one repetition in {1 / (1 - HIGH):.0f}."
+_KEEP_TO_ORDER = "Keep to their order and levels rather than to their dates."
 CURVE_TITLE = "Cost against fill rate"
 
 
@@ -36,14 +38,9 @@ def what_was_simulated(plan: Plan) -> str:
     """For a plan whose safety stocks were chosen, in place of a claim that it is optimal."""
     assert plan.simulated is not None
     simulated = plan.simulated
-    return (
-        f"Its fill rates were confirmed on fresh draws, in {simulated.copies:,} simulated copies "
-        f"of {simulated.repetitions:,} repetitions, to ±{_points(simulated.half_width.max())}."
-    )
-
-
-def _points(share: float) -> str:
-    return f"{figure(100 * share, 2)} points"
+    margin = figure(100 * simulated.half_width.max(), 2)
+    repetitions = simulated.copies * simulated.repetitions
+    return f"Fill rates simulated to ±{margin} points in {repetitions:,} repetitions."
 
 
 def target_text(target: float) -> str:
@@ -64,18 +61,20 @@ def verdict(simulation: Simulation) -> str:
         )
     lowest = int(fill_rates.argmin())
     text = f"Under varying demand this plan fills {percent(simulation.fill_rate)} of demand at once"
-    if simulation.fill_rate - fill_rates[lowest] > _NEAR_TARGET:
+    if simulation.fill_rate - fill_rates[lowest] > PROMISED_MARGIN:
         text += f"; {plan.problem.products[lowest]} only {percent(fill_rates[lowest])}"
     if missed := [plan.problem.products[row] for row in _missing_targets(simulation)]:
         return f"{text}. The target is missed by {list_names(missed)}."
     if not np.isnan(plan.problem.data.fill_rate_target).all():
         return f"{text}, and every target holds to within half a point."
-    return f"{text}. Set a fill rate target to plan safety stock."
+    if np.isnan(plan.problem.data.safety_stock).any():
+        return f"{text}. Set a fill rate target to plan safety stock."
+    return f"{text}."
 
 
 def _missing_targets(simulation: Simulation) -> list[int]:
     shortfall = simulation.plan.problem.data.fill_rate_target - simulation.fill_rates
-    return np.flatnonzero(shortfall > np.maximum(_NEAR_TARGET, simulation.half_widths)).tolist()
+    return np.flatnonzero(shortfall > np.maximum(PROMISED_MARGIN, simulation.half_widths)).tolist()
 
 
 def how_simulated(simulation: Simulation) -> str:
@@ -90,14 +89,16 @@ def _method(simulation: Simulation) -> Iterator[str]:
         yield (
             f"{'At least ' * (len(varying) > 1)}{least.service.copies:,} copies followed the runs "
             f"for {least.service.repetitions:,} repetitions each, after {least.warm_up:,} that "
-            "were left out."
+            f"were left out. {_HIGH_MEANS}"
         )
     if restless := [one.timetable.machine for one in varying if not one.settles]:
         yield (
             f"{list_names(restless) if problem.is_plant else 'The machine'} has next to no idle "
-            "time to catch up in, so its runs drift ever further from their planned times. Keep "
-            "to their order and levels rather than to their dates."
+            "time to catch up in, so its runs drift ever further from their planned times. "
+            + _KEEP_TO_ORDER
         )
+    elif any(one.mean_lateness.mean() > one.timetable.base_period / 2 for one in varying):
+        yield f"Runs start far behind the plan, which the fill rates allow for. {_KEEP_TO_ORDER}"
     unused = np.flatnonzero((problem.data.scrap_sd > 0) & (problem.data.scrap_rate == 0))
     if names := [problem.products[row] for row in unused.tolist()]:
         yield f"The scrap spread of {list_names(names)} has no effect without a scrap rate."
@@ -112,14 +113,15 @@ def overview_table(simulation: Simulation) -> Table:
         np.concatenate([getattr(one, name) for one in simulation.machines])
         for name in ("late_share", "mean_lateness", "high_lateness")
     )
-    often = percent(HIGH, 0)
-    cost_unit = f"{units.per_time}, ±{figure(simulation.cost_half_width)}"
+    cost_unit = units.per_time
+    if simulation.cost_half_width:
+        cost_unit += f", ±{figure(simulation.cost_half_width)}"
     rows: list[tuple[Value, ...]] = [
         ("Fill rate", Percent(plan.fill_rate), Percent(simulation.fill_rate), "of all demand"),
         ("Total cost", plan.total_cost, simulation.total_cost, cost_unit),
         ("Runs that start late", Percent(0), Percent(float(late.mean())), "of all runs"),
         ("Lateness, mean", 0.0, per_day * float(mean.mean()), "working days"),
-        (f"Lateness, {often}", 0.0, per_day * float(high.max()), "working days, the latest run"),
+        ("Lateness, high", 0.0, per_day * float(high.max()), "working days"),
     ]
     if data.unit_space.any():
         mean_area, high_area = (
@@ -128,7 +130,7 @@ def overview_table(simulation: Simulation) -> Table:
         )
         rows[2:2] = [
             ("Peak area, mean", plan.area, mean_area, units.area),
-            (f"Peak area, {often}", plan.area, high_area, f"{units.area}, for each product"),
+            ("Peak area, high", plan.area, high_area, units.area),
         ]
     headings = {"figure": "Figure", "planned": "Planned", "simulated": "Simulated", "unit": "Unit"}
     series = series_from_rows(headings, rows, ["planned", "simulated"])
@@ -148,7 +150,7 @@ def service_table(simulation: Simulation) -> Table:
     marked = frozenset((row, len(series)) for row in _missing_targets(simulation))
     amounts = {
         "safety_stock": ("Safety stock", plan.by_product.safety_stock),
-        "peak_stock": (f"Peak stock, {percent(HIGH, 0)}", simulation.high_peaks),
+        "peak_stock": ("High peak", simulation.high_peaks),
     }
     series += [
         Series("fill_rate", "Fill rate", _shares(fill_rates)),
@@ -160,7 +162,7 @@ def service_table(simulation: Simulation) -> Table:
         ),
         Series("lateness", "Mean lateness (days)", lateness.tolist()),
     ]
-    note = "From and To bound a 95% confidence interval."
+    note = f"From and To bound a 95% confidence interval. {_HIGH_MEANS}"
     return Table("fill_rates", "Fill rates", tuple(series), note, marked)
 
 
@@ -207,6 +209,22 @@ def _marginal_costs(curve: FillRateCurve) -> Sequence[Value]:
     return [*(np.diff(costs) / np.diff(100 * targets)).tolist(), None]
 
 
+def against_plan(plan: Plan, point: Point) -> str:
+    """What a point of the curve costs beyond the plan, or saves."""
+    more, units = point.total_cost - plan.total_cost, units_of(plan.problem)
+    effect = "cost about {} more" if more > 0 else "save about {}"
+    return f"{target_text(point.target)} would {effect.format(units.rate(abs(more)))}."
+
+
+def next_point(plan: Plan, curve: FillRateCurve) -> str:
+    """The price of the next higher target or, for a plan without one, of the usual one."""
+    if curve.current is None:
+        points = [one for one in curve.points if one.target == USUAL_TARGET]
+    else:
+        points = [one for one in curve.points if one.target > curve.current]
+    return against_plan(plan, points[0]) if points else ""
+
+
 def curve_table(plan: Plan, curve: FillRateCurve | None) -> Table:
     key, units = "fill_rate_curve", units_of(plan.problem)
     if curve is None:
@@ -246,6 +264,8 @@ def curve_table(plan: Plan, curve: FillRateCurve | None) -> Table:
 
 def _curve_notes(curve: FillRateCurve) -> Iterator[str]:
     yield "Estimates for this order of runs, with the cycle chosen anew at each target."
+    if not curve.points[0].plan.costs["safety_stock"]:
+        yield f"Up to {target_text(curve.points[0].target)} needs no safety stock."
     if curve.replaces_own:
         yield "One target stands in for the products' own."
     if curve.kept:

@@ -11,17 +11,20 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from epq_desktop.analysis.fill_rate_curve import FillRateCurve, Point
 from epq_desktop.base.figures import figure
 from epq_desktop.gui.charts.base import GREY, Chart, faded, short
+from epq_desktop.gui.charts.legend import Entry
 from epq_desktop.inputs.sales_history import History
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
 from epq_desktop.presentation.palette import PRODUCT_COLOURS, product_colour
-from epq_desktop.presentation.simulation_tables import target_text
+from epq_desktop.presentation.simulation_tables import against_plan, target_text
 from epq_desktop.presentation.units import heading, units_of
 from epq_desktop.schedule.simulation.outcome import BAND, Simulation
 
 _CURVE, _CHOSEN = PRODUCT_COLOURS[0], PRODUCT_COLOURS[3]
 _BAND_ALPHA = 60
 _MOST_DATES = 6
+_PRICED = (0.95, 0.98, 0.99, 0.995, 0.999)  # the targets whose points are labelled
+_MARGIN = 0.08  # of the width, beside the curve
 
 
 class BandChart(Chart):
@@ -48,7 +51,11 @@ class BandChart(Chart):
         for line, pen in ((median, pg.mkPen(colour, width=2)), (planned, dashed)):
             plot.addItem(pg.PlotCurveItem(days, line, pen=pen, antialias=True))
         inside = f"{100 * (BAND[-1] - BAND[0]):.0f}% of cycles"
-        key = [("Planned", self.ink, "╌"), ("Median", colour), (inside, faded(colour, _BAND_ALPHA))]
+        key: list[Entry] = [
+            (f"{short(plan.problem.products[row], 16)}, median", colour),
+            (inside, faded(colour, _BAND_ALPHA)),
+            ("Planned", self.ink, "╌"),
+        ]
         if safety := float(plan.by_product.safety_stock[row]):
             dotted = pg.mkPen(GREY, width=1.5, style=Qt.PenStyle.DotLine)
             plot.addItem(pg.InfiniteLine(safety, 0, pen=dotted))
@@ -58,11 +65,11 @@ class BandChart(Chart):
         plot.setXRange(0, per_day * length * shown, padding=0)
         plot.setYRange(min(0.0, float(low.min())), top, padding=0.05)
         self.make_room_for(plot, top)
-        name, unit = short(plan.problem.products[row]), units_of(plan.problem).quantity
-        self.label(plot, heading(name, unit), "Planned time (working days)")
+        unit = units_of(plan.problem).quantity
+        self.label(plot, heading("Stock", unit), "Planned time (working days)")
 
 
-def _place(target: float) -> float:
+def place_of(target: float) -> float:
     """Each halving of what is unfilled takes the same width, so 99% and 99.9% stand apart."""
     return -math.log10(max(1 - target, 1e-6))
 
@@ -87,33 +94,38 @@ class FillRateChart(Chart):
 
     def _draw_curve(self, plan: Plan) -> None:
         plot, points = self._plot, self._points
-        places, costs = [_place(p.target) for p in points], [p.total_cost for p in points]
+        places, costs = [place_of(p.target) for p in points], [p.total_cost for p in points]
         pen = pg.mkPen(_CURVE, width=2.5)
         plot.addItem(pg.PlotCurveItem(places, costs, pen=pen, antialias=True))
         plot.addItem(pg.ScatterPlotItem(places, costs, size=8, brush=self.paper, pen=pen))
         for point in (one for one in points if one.target == self._current):
-            x, y = _place(point.target), point.total_cost
+            x, y = place_of(point.target), point.total_cost
             plot.addItem(pg.ScatterPlotItem([x], [y], size=15, brush=_CHOSEN, pen=self.paper))
             self.write(plot, "This plan  ", x, y, (1, 1))
-        labelled = (0.8, 0.9, 0.95, 0.98, 0.99, 0.995, 0.999)
-        plot.getAxis("bottom").setTicks([[(_place(one), target_text(one)) for one in labelled]])
-        plot.setXRange(min(places) - 0.08, max(places) + 0.08, padding=0)
-        plot.setYRange(min(costs), max(costs), padding=0.1)
+        units = units_of(plan.problem)
+        for point, x in zip(points, places, strict=True):
+            more = point.total_cost - plan.total_cost
+            if point.target in _PRICED and point.target != self._current and more:
+                text = f"{'+' if more > 0 else '−'}{units.amount(abs(more))} "
+                self.write(plot, text, x, point.total_cost, (0.8, 1.15))
+        ticks = (0.8, 0.9, 0.96, 0.97, *_PRICED)
+        plot.getAxis("bottom").setTicks([[(place_of(one), target_text(one)) for one in ticks]])
+        margin = max(_MARGIN * (max(places) - min(places)), _MARGIN)
+        plot.setXRange(min(places) - margin, max(places) + margin, padding=0)
+        plot.setYRange(min(costs), max(costs), padding=0.15)
         self.make_room_for(plot, max(costs))
-        self.label(plot, heading("Total cost", units_of(plan.problem).per_time), "Fill rate target")
+        self.label(plot, heading("Total cost", units.per_time), "Fill rate target")
 
     def _nearest(self, position: QPointF) -> Point:
         x = self.point_in(self._plot, position).x()
-        return min(self._points, key=lambda point: abs(_place(point.target) - x))
+        return min(self._points, key=lambda point: abs(place_of(point.target) - x))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._points and self._plan:
-            point, units = self._nearest(event.position()), units_of(self._plan.problem)
-            more = point.total_cost - self._plan.total_cost
-            text = f"{target_text(point.target)} costs about {units.rate(point.total_cost)}"
-            if point.target != self._current:
-                text += f", {units.amount(abs(more))} {'more' if more > 0 else 'less'} than now"
-            self.hovered.emit(text + ".")
+            point = self._nearest(event.position())
+            self.hovered.emit(
+                "" if point.target == self._current else against_plan(self._plan, point)
+            )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._points and event.button() == Qt.MouseButton.LeftButton:
@@ -157,9 +169,9 @@ class HistoryChart(Chart):
                 pen=pg.mkPen(None),
             )
         )
-        key = [("Mean", self.ink, "╌"), ("± one spread", tint)]
+        key: list[Entry] = []
         for label, which, brush in (
-            ("Sold", periods.whole, colour),
+            (short(problem.products[row]), periods.whole, colour),
             (f"Part of a {periods.name}", ~periods.whole, faded(colour, 100)),
         ):
             if len(at := np.flatnonzero(which)):
@@ -168,6 +180,7 @@ class HistoryChart(Chart):
                 )
                 plot.addItem(bars)
                 key.append((label, brush))
+        key += [("Mean", self.ink, "╌"), ("± one spread", tint)]
         if len(at := np.flatnonzero(outliers)):
             plot.addItem(pg.ScatterPlotItem(at, sold[at], symbol="d", size=12, brush=self.ink))
             key.append(("Outlier, kept", self.ink, "◆"))
@@ -183,7 +196,7 @@ class HistoryChart(Chart):
         plot.setYRange(min(0.0, float(sold.min())), top, padding=0.06)
         self.make_room_for(plot, top)
         unit = f"{units_of(problem).quantity} per {periods.name}"
-        self.label(plot, heading(short(problem.products[row], 14), unit), None)
+        self.label(plot, heading("Sold", unit), None)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._shown is None:

@@ -41,7 +41,7 @@ class SimulationTab(ResultTab):
 
         self.verdict, self.choice = Text(bold=True), ProductChoice(self.selection)
         self.chart, self.tables = BandChart(), TableStack(12)
-        self.chart.setMinimumHeight(210)
+        self.chart.setMinimumHeight(235)
         self._listed: tuple[Simulation, str | None] | None = None
         tools = row(
             caption("Stock of", self.choice),
@@ -82,12 +82,13 @@ class FillRateTab(ResultTab):
     def build(self) -> QLayout:
         from epq_desktop.gui.charts.variation_charts import FillRateChart
 
-        self.chart, self.table, self.readout = FillRateChart(), TableBlock(15), Line(faint=True)
+        self.chart, self.table, self.readout = FillRateChart(), TableBlock(15), Line()
         self.chart.setMinimumHeight(260)
         self.chart.picked.connect(self._set_target)
-        self.chart.hovered.connect(lambda text: self.readout.setText(f"{text} {self._HINT}"))
+        self.chart.hovered.connect(self._say)
         self.table.view.activated.connect(self._use_selected)
         self._curve: FillRateCurve | None = None
+        self._next_point = ""
         self._copy = button("Copy", self.chart.copy, _COPY_HELP)
         return column(row((self.readout, 1), self._copy), (self.chart, 1), self.table, None)
 
@@ -100,10 +101,14 @@ class FillRateTab(ResultTab):
                 part.setVisible(bool(curve and curve.points))
             if curve and curve.points:
                 self.chart.show_curve(plan, curve)
-            self.readout.setText(self._HINT)
+                self._next_point = simulation_tables.next_point(plan, curve)
+                self._say()
             self.table.show_table(simulation_tables.curve_table(plan, curve))
 
         self.compute(lambda progress: fill_rate_curve(plan, progress), show, key="curve")
+
+    def _say(self, text: str = "") -> None:
+        self.readout.setText(f"{text or self._next_point} {self._HINT}".lstrip())
 
     def _use_selected(self) -> None:
         if self._curve and (line := self.table.view.currentIndex().row()) >= 0:
@@ -126,7 +131,7 @@ class SalesTab(ResultTab):
     def build(self) -> QLayout:
         from epq_desktop.gui.charts.variation_charts import HistoryChart
 
-        self.chart, self.table = HistoryChart(), TableBlock(10)
+        self.chart, self.table = HistoryChart(), TableBlock(25)
         self.choice, self.readout = ProductChoice(self.selection), Line(faint=True)
         self.chart.setMinimumHeight(220)
         self._words = ""
