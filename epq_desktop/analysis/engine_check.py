@@ -5,13 +5,11 @@ from typing import NamedTuple
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.plan import Plan
 from epq_desktop.optimize.answers import SecondOpinion
-from epq_desktop.optimize.stated_model import second_opinion
-
-AGREEMENT = 1e-5  # of the score: ten times the gap that each engine proves
+from epq_desktop.optimize.stated_model import lead_over, second_opinion
 
 
 class EngineCheck(NamedTuple):
-    """The distances are shares of the plan's score, and 0 within `AGREEMENT`."""
+    """The distances are shares of the plan's score, and 0 within the engines' tolerances."""
 
     opinion: SecondOpinion
     lead: float  # of SCIP's plan over this one; negative where it is behind
@@ -19,7 +17,5 @@ class EngineCheck(NamedTuple):
 
 
 def check_engines(plan: Plan, progress: Progress) -> EngineCheck:
-    opinion, rule = second_opinion(plan, progress), plan.rule
-    own, size = (of(plan.total_cost, plan.space_cost) for of in (rule.value, rule.size))
-    apart = ((own - other) / size for other in (opinion.score, opinion.bound))
-    return EngineCheck(opinion, *(share * (abs(share) > AGREEMENT) for share in apart))
+    opinion = second_opinion(plan, progress)
+    return EngineCheck(opinion, lead_over(plan, opinion.score), lead_over(plan, opinion.bound))

@@ -10,6 +10,7 @@ from epq_desktop.analysis.marginals import Marginals
 from epq_desktop.analysis.resolving import Attempt, solved_afresh, trades_space
 from epq_desktop.base.errors import InputError
 from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.policies import FREER
 from epq_desktop.model.limit_use import LimitUse
 from epq_desktop.model.limits import LIMITS, Scope
 from epq_desktop.model.plan import Plan
@@ -36,10 +37,10 @@ def better_policy(plan: Plan, progress: Progress, seconds: float) -> Attempt:
     problem, best = plan.problem, Attempt(None)
     if not 1 < len(problem.products) <= _MOST_WHEEL_PRODUCTS:
         return best
-    freer = {"common": ["wheel"], "wheel": ["flexible"]}.get(problem.settings.policy, [])
-    has_rules = any(machine.changeovers for machine in problem.machines)
-    if freer == ["wheel"] and (has_rules or plan.machine_load > _FULL_MACHINE):
-        freer.append("flexible")
+    own, has_rules = problem.settings.policy, any(one.changeovers for one in problem.machines)
+    freer = [FREER[own]] if own in FREER else []
+    if own == "common" and (has_rules or plan.machine_load > _FULL_MACHINE):
+        freer.append(FREER[freer[0]])
     for policy in freer:
         attempt = solved_afresh(
             vary_settings(problem, policy=policy), plan.method, progress, seconds

@@ -9,6 +9,7 @@ from epq_desktop.cli.output import print_json, print_tables
 from epq_desktop.cli.problem_options import add_problem_options
 from epq_desktop.cli.solving import notes_of, progress_for, say_notes, solve_chosen_method
 from epq_desktop.inputs.setting_table import SETTINGS
+from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
 from epq_desktop.presentation.advice import verdict
 from epq_desktop.presentation.parts import PARTS, SWEEP_SPAN
@@ -21,7 +22,7 @@ def register(commands: Any) -> None:
     )
     add_problem_options(parser)
     parser.add_argument(
-        "--part", action="append", default=[], choices=PARTS, help="default: all of them"
+        "--part", action="append", default=[], choices=PARTS, help="default: all that apply"
     )
     parser.add_argument("--sweep", metavar="NAME", help="vary one field or limit by up to 30%%")
     parser.add_argument("--product", help="sweep the field for this product only")
@@ -38,6 +39,10 @@ def _named_input(problem: Problem, name: str, product: str | None) -> sensitivit
     return sensitivity.Input(name, None if product is None else problem.products.index(product))
 
 
+def _parts_for(plan: Plan) -> list[str]:
+    return [name for name, part in PARTS.items() if part.applies(plan) or name == "scenarios"]
+
+
 def run(options: argparse.Namespace) -> None:
     if options.product and not options.sweep:
         raise refusal("--product", "It applies only to a sweep.", "Add --sweep NAME.")
@@ -46,7 +51,7 @@ def run(options: argparse.Namespace) -> None:
     varied = options.sweep and _named_input(plan.problem, options.sweep, options.product)
     with progress_for(options) as progress:
         judged = verdict(plan, progress)
-        for part in options.part or ([] if varied else PARTS):
+        for part in options.part or ([] if varied else _parts_for(plan)):
             tables += PARTS[part].tables(plan, progress)
         if varied:
             tables.append(sweep_table(plan, sensitivity.sweep(plan, varied, SWEEP_SPAN, progress)))

@@ -2,17 +2,15 @@
 
 import io
 import json
-import re
 import sys
-import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from epq_desktop.base.progress import Progress
-from epq_desktop.presentation.tables import Series, Table
+from epq_desktop.cli.plain_text import inert, table_text
+from epq_desktop.presentation.tables import Table
 
-_PLAIN_WIDTH = 100
 _QUIET_SECONDS = 0.5  # a bar for anything quicker would only flicker
 
 
@@ -23,11 +21,6 @@ def printable(*streams: object) -> None:
             stream.reconfigure(errors="replace")
 
 
-def inert(text: str) -> str:
-    """Control characters in a planner's text would drive the terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
-
-
 def say(*lines: str) -> None:
     for line in lines:
         print(inert(line), file=sys.stderr)
@@ -35,27 +28,6 @@ def say(*lines: str) -> None:
 
 def print_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, allow_nan=False))
-
-
-def cells_of(series: Series) -> list[str]:
-    return [inert(series.text(row)).replace("\n", " ") for row in range(len(series.values))]
-
-
-def table_text(table: Table) -> str:
-    lines = [table.title]
-    for paragraph in table.note.splitlines():
-        lines += textwrap.wrap(paragraph, _PLAIN_WIDTH, break_on_hyphens=False)
-    columns = []
-    for series in table.series:
-        cells = [series.label, *cells_of(series)]
-        width = max(map(len, cells))
-        cells.insert(1, "-" * width)
-        columns.append(
-            [cell.ljust(width) if series.is_text else cell.rjust(width) for cell in cells]
-        )
-    if columns:
-        lines += ["", *("  ".join(row).rstrip() for row in zip(*columns, strict=True))]
-    return inert("\n".join(lines))
 
 
 def print_tables(tables: Iterable[Table]) -> None:

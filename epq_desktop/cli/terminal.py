@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from epq_desktop.cli.output import cells_of, inert, table_text
+from epq_desktop.cli.plain_text import cells_of, inert, table_text
 from epq_desktop.presentation.tables import Series, Table
 
 _GAP = 2

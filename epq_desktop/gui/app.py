@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if sys.stdout is None or sys.stderr is None:  # a windowed program has neither
         sys.stdout = sys.stderr = Path(os.devnull).open("w", encoding="utf-8")  # noqa: SIM115
     parser = argparse.ArgumentParser(
-        prog="epq-desktop", description="Plan products that share one machine."
+        prog="epq-desktop", description="Plan production cycles, lot sizes and warehouse space."
     )
     parser.add_argument(
         "file", nargs="?", type=Path, metavar="FILE", help="default: a worked example"

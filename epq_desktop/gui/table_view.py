@@ -80,6 +80,7 @@ class TableBlock(QWidget):
         self._widths: list[int] = []
         view = self.view
         view.setModel(self._model)
+        view.setAccessibleName("Figures")
         style_grid(view)
         self._frozen = FrozenColumn(view)
         self._selection: Selection | None = None

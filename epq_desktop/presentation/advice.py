@@ -22,6 +22,7 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import joined
 from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.document import Inputs
+from epq_desktop.inputs.policies import POLICIES
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import vary_settings
 from epq_desktop.presentation import simulation_tables
@@ -29,7 +30,6 @@ from epq_desktop.presentation.changes import change_name, describe, sentence
 from epq_desktop.presentation.comparison import effect, settings_text, what_is_kept, with_share
 from epq_desktop.presentation.plant_tables import freeing_step, saving_sentence
 from epq_desktop.presentation.savings_tables import order_sentence
-from epq_desktop.presentation.summary import POLICY_NAMES
 from epq_desktop.presentation.tables import Table, message, series_from_rows
 from epq_desktop.presentation.today_tables import todays_verdict
 from epq_desktop.presentation.units import heading, units_of
@@ -133,9 +133,10 @@ def _policy_step(plan: Plan, progress: Progress, seconds: float) -> Step | None:
         return None
     policy = other.problem.settings.policy
     change = effect(plan, other.total_cost, other.space_cost, is_sure)
-    text = f"A {POLICY_NAMES[policy]} would {change}."
-    worth = opportunities.worth(plan, other)
-    return _setting_step(plan, text, f"Use a {POLICY_NAMES[policy]}", worth, {"policy": policy})
+    name, worth = POLICIES[policy].label.lower(), opportunities.worth(plan, other)
+    return _setting_step(
+        plan, f"A {name} would {change}.", f"Use a {name}", worth, {"policy": policy}
+    )
 
 
 def _cycle_step(plan: Plan, progress: Progress, seconds: float) -> Step | None:

@@ -24,7 +24,8 @@ def all_notes(plan: Plan) -> list[str]:
 
 
 def unused_inputs(problem: Problem, methods: Sequence[str]) -> list[str]:
-    return [*_parameters(problem, methods), *_idle_limits(problem), *_shortage_limits(problem)]
+    limits = [*_idle_limits(problem), *_shortage_limits(problem), *_ruled_out_shortages(problem)]
+    return [*_parameters(problem, methods), *limits]
 
 
 def _parameters(problem: Problem, methods: Sequence[str]) -> Iterator[str]:
@@ -50,6 +51,21 @@ def _idle_limits(problem: Problem) -> Iterator[str]:
         yield marked("`budget` has no effect, since no product has a `unit_cost`.")
     if settings.policy == "common" and np.any(data.every > 1):
         yield marked("The column `every` has no effect, since the `policy` is the common cycle.")
+
+
+def _ruled_out_shortages(problem: Problem) -> Iterator[str]:
+    data, costs = problem.data, problem.document.inputs.column("backorder_cost")
+    if costs is None:
+        return
+    has_safety_stock = data.seeks_safety_stock | (data.safety_stock > 0)
+    rows = [
+        row for row in np.flatnonzero(has_safety_stock).tolist() if costs.cells[row] is not None
+    ]
+    if rows:
+        yield marked(
+            "No shortage is planned for {}, despite a `backorder_cost`: safety stock rules it out.",
+            list_names([problem.products[row] for row in rows], 3),
+        )
 
 
 def _shortage_limits(problem: Problem) -> Iterator[str]:

@@ -5,7 +5,6 @@ from epq_desktop.analysis.marginals import Marginals
 from epq_desktop.analysis.today import Practice
 from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import joined
-from epq_desktop.inputs.measures import QUANTITY_UNITS, one_of
 from epq_desktop.model.limit_use import LimitUse
 from epq_desktop.model.limits import LIMITS, Scope
 from epq_desktop.model.plan import Plan
@@ -14,7 +13,7 @@ from epq_desktop.presentation.comparison import effect, what_is_kept
 from epq_desktop.presentation.plan_tables import limit_label, limit_scale
 from epq_desktop.presentation.run_tables import has_changeovers
 from epq_desktop.presentation.tables import Table, Value, message, series_from_rows
-from epq_desktop.presentation.units import heading, units_of
+from epq_desktop.presentation.units import heading, singular, units_of
 
 MOST_CHANGEOVERS = 10
 _IMPROVEMENTS = {
@@ -53,12 +52,7 @@ def _one_more(plan: Plan, use: LimitUse) -> tuple[float, str]:
         return 100.0, f"1 point {way} shortage"
     if limit.unit == "money":
         return scale, f"{units.amount(1, 0)} {way} of {limit.label.lower()}"
-    return scale, f"1 {_singular(unit)} {way}"
-
-
-def _singular(unit: str) -> str:
-    """Of "days", "boxes" or the planner's own "pallet places"."""
-    return one_of(unit) if unit in QUANTITY_UNITS else unit.removesuffix("s")
+    return scale, f"1 {singular(unit)} {way}"
 
 
 def limit_value_table(marginals: Marginals) -> Table:
@@ -71,7 +65,7 @@ def limit_value_table(marginals: Marginals) -> Table:
         rows.append((limit_label(use), change, None if saving is None else saving / scale))
     if saving := marginals.space_value():
         units = units_of(plan.problem)
-        area = _singular(plan.problem.settings.area_unit or "unit of area")
+        area = singular(plan.problem.settings.area_unit or "unit of area")
         rows.append(("Warehouse", f"{units.amount(1, 0)} more of space cost", saving))
         per_area = saving * plan.space_cost / plan.area
         rows.append(("Warehouse", f"1 more {area}, at its mean cost", per_area))

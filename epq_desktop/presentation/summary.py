@@ -8,6 +8,7 @@ from epq_desktop.base.errors import list_names
 from epq_desktop.base.figures import figure, percent
 from epq_desktop.inputs.cells import Percent
 from epq_desktop.inputs.methods import METHODS
+from epq_desktop.inputs.policies import POLICIES
 from epq_desktop.model.plan import PROMISED_GAP, Plan
 from epq_desktop.model.stock import shared_peak_area
 from epq_desktop.model.timetable import Timetable
@@ -15,7 +16,6 @@ from epq_desktop.presentation.simulation_tables import what_was_simulated
 from epq_desktop.presentation.tables import Table, Value, series_from_rows
 from epq_desktop.presentation.units import WHOLE_FROM, units_of
 
-POLICY_NAMES = {"common": "common cycle", "wheel": "product wheel", "flexible": "flexible wheel"}
 _MOST_MACHINES_NAMED = 4
 _DAYS = "working days"
 
@@ -111,7 +111,7 @@ def _span(fewest: int, most: int) -> str:
 
 def proof(plan: Plan) -> str:
     """What is known of the plan: proven, best found with a bound, or simulated."""
-    policy = POLICY_NAMES[plan.problem.settings.policy]
+    policy = POLICIES[plan.problem.settings.policy].label.lower()
     scope = f"this method ({METHODS[plan.method].label}) and policy ({policy})"
     if plan.simulated:
         return f"Best plan found for {scope}. {what_was_simulated(plan)}"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from epq_desktop.base.figures import figure
+from epq_desktop.inputs.measures import QUANTITY_UNITS, one_of
 from epq_desktop.model.problem import Problem
 
 WHOLE_FROM = 100
@@ -47,6 +48,11 @@ def units_of(problem: Problem) -> Units:
     settings = problem.settings
     area, quantity = settings.area_unit or "area units", settings.quantity_unit or "units"
     return Units(settings.currency or "", area, quantity, settings.time_unit)
+
+
+def singular(unit: str) -> str:
+    """Of "days", "boxes" or the planner's own "pallet places"."""
+    return one_of(unit) if unit in QUANTITY_UNITS else unit.removesuffix("s")
 
 
 def heading(label: str, unit: str) -> str:

@@ -7,8 +7,11 @@ from PySide6.QtWidgets import QApplication, QDialog, QMenu
 
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.app import configure, destroy_windows
+from epq_desktop.gui.background import advising
 from epq_desktop.gui.documents.import_preview import ImportPreview
 from epq_desktop.gui.main_window import MainWindow
+from tests.gui.tables import SIMPLEST
+from tests.plants import plant_from
 
 
 @pytest.fixture(scope="session")
@@ -43,6 +46,10 @@ class Planner:
         self.wait()
         return self
 
+    def start_small(self, **settings):
+        """Four columns and three products: quick to solve, analyse and save."""
+        return self.show(plant_from(SIMPLEST, **settings))
+
     def _open_window(self):
         self.window = window = MainWindow()
         self.windows.append(window)
@@ -58,10 +65,10 @@ class Planner:
 
     def advised(self, with_steps=False):
         advising = self.window.results.advising
-        self.qtbot.waitUntil(
-            lambda: bool(advising.advice and (advising.advice.steps is not None or not with_steps)),
-            timeout=120_000,
-        )
+        self.qtbot.waitUntil(lambda: advising.advice is not None, timeout=120_000)
+        if with_steps:
+            advising.find_steps()
+            self.wait()
         return self.window.results.summary.advice
 
     def wait(self):
@@ -128,6 +135,7 @@ class Planner:
 @pytest.fixture
 def planner(application, qtbot, monkeypatch, state_folder):
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(state_folder))
+    monkeypatch.setattr(advising, "STEPS_DELAY_MS", 10**7)  # only the tests that want them wait
     planner = Planner(qtbot, monkeypatch)
     yield planner
     for window in planner.windows:

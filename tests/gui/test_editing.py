@@ -19,6 +19,8 @@ from epq_desktop.base.figures import use_marks
 from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import is_faded
 from epq_desktop.model.problem import build_problem
+from tests.gui.tables import WITH_SPACE
+from tests.plants import plant_from
 from tests.problems import PUBLISHED
 from tests.support import AWKWARD_NAMES, CLEAN
 
@@ -38,9 +40,7 @@ def test_it_opens_on_a_solved_example_without_warnings(planner):
 
 
 def test_every_tab_fits_the_window_and_names_its_controls(planner):
-    window = planner.start().window
-    planner.state.set("Wheel", {"policy": "wheel"})
-    planner.wait()
+    window = planner.show(plant_from(WITH_SPACE, policy="wheel", current_cycle=0.2)).window
     for title in window.results.tabs.titles:
         page = planner.tab(title)
         assert page.findChild(QScrollArea).horizontalScrollBar().maximum() == 0, title

@@ -9,6 +9,7 @@ from pytest import approx
 
 from epq_desktop import load, save
 from epq_desktop.gui.documents.file_actions import recent_files
+from epq_desktop.gui.documents.preview_columns import UNIT
 from tests.problems import DATA
 from tests.support import CLEAN, EXAMPLE, HEADINGS, ROWS, edit_book, write_book
 
@@ -20,7 +21,7 @@ def choose(box, label):
 
 def test_save_takes_what_is_being_typed_and_reopens_unchanged(planner, tmp_path, previews):
     path = tmp_path / "shop.xlsx"
-    planner.start().type_in_cell(0, 1, "77000", enter=False)
+    planner.start_small().type_in_cell(0, 1, "77000", enter=False)
     planner.answers = [path]
     planner.menu("File", "Save as")
     saved, cost = planner.state.document, planner.plan.total_cost
@@ -52,7 +53,7 @@ def test_a_problem_without_a_plan_is_saved_with_the_reason(planner, tmp_path):
 
 
 def test_closing_asks_about_unsaved_changes(planner, tmp_path):
-    planner.start().type_in_cell(0, 1, "77000")
+    planner.start_small().type_in_cell(0, 1, "77000")
     planner.answers = ["Cancel", "Save", None, "Save", tmp_path / "shop.xlsx"]
     assert [planner.window.close() for _ in range(3)] == [False, False, True]
     assert load(tmp_path / "shop.xlsx").data.demand[0] == 77_000
@@ -79,9 +80,7 @@ def test_the_preview_can_be_corrected_and_is_remembered(planner, tmp_path, previ
 
     def correct(dialog):
         assert not dialog.import_button.isEnabled()
-        choose(dialog.grid.cellWidget(0, 0), "Product")
-        choose(dialog.grid.cellWidget(0, 1), "Demand")
-        choose(dialog.grid.cellWidget(1, 2), "per month")
+        choose(dialog.grid.cellWidget(2, UNIT), "units per month")
 
     previews.append(correct)
     planner.start(write_book(tmp_path / "a.xlsx", [headings, *ROWS]))
@@ -114,6 +113,17 @@ def test_a_change_on_disk_offers_a_reload(planner, qtbot, tmp_path, previews):
     planner.press("Ctrl+S")
     window.files.look_at_disk()
     assert (planner.asked, window.disk_notice.isVisible(), window.files.path) == ([], False, path)
+
+
+def test_what_the_reader_left_out_is_listed_until_another_file_opens(planner, tmp_path, previews):
+    rows = [[*row, "call first"] for row in ROWS]
+    notes = planner.start(
+        write_book(tmp_path / "a.xlsx", [[*HEADINGS, "Remark"], *rows])
+    ).editor.problems
+    assert "Remark" in notes.item(0).text()
+    planner.window.files.open(write_book(tmp_path / "b.xlsx", [HEADINGS, *ROWS]))
+    planner.wait()
+    assert notes.isHidden()
 
 
 def test_a_dropped_file_opens(planner, qtbot, previews):

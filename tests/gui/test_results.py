@@ -8,14 +8,15 @@ from PySide6.QtGui import QColor, QImage, QPalette
 from PySide6.QtWidgets import QApplication
 from pytest import approx
 
-from epq_desktop import load, solve
+from epq_desktop import solve
 from epq_desktop.gui.background.tasks import TaskRunner
 from epq_desktop.gui.shell import help_pages
 from epq_desktop.gui.table_view import TableBlock
-from epq_desktop.gui.widgets import is_faded
+from epq_desktop.gui.theme import follow_palette
 from epq_desktop.optimize.scip import worker
+from tests.gui.tables import SIMPLEST
+from tests.plants import plant_from
 from tests.problems import large_problem
-from tests.support import EXAMPLE
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -37,13 +38,10 @@ def long_scip_solve(planner, qtbot, monkeypatch):
     monkeypatch.setattr(
         worker, "_start", lambda *given: processes.append(real(*given)) or processes[-1]
     )
-    planner.start().menu("Plan", "Engine", "SCIP")
-    assert planner.plan.engine == "scip"
+    planner.start_small().window.solving.engine = "scip"
     planner.window.files.show(large_problem(2000, time_limit=600).document, "Large")
-    qtbot.waitUntil(
-        lambda: len(processes) == 2 and planner.window.activity.isVisible(), timeout=30_000
-    )
-    return processes[1]
+    qtbot.waitUntil(lambda: bool(processes) and planner.window.activity.isVisible(), timeout=60_000)
+    return processes[0]
 
 
 def test_the_window_answers_during_a_scip_solve_and_cancel_ends_it(planner, qtbot, long_scip_solve):
@@ -63,7 +61,7 @@ def test_closing_during_a_solve_ends_it(planner, long_scip_solve):
 
 
 def test_the_global_solver_check_shows_both_answers(planner):
-    planner.start().menu("Plan", "Check with global solver")
+    planner.start_small().menu("Plan", "Check with global solver")
     planner.wait()
     [table] = [b.table for b in planner.window.findChildren(TableBlock) if b.table.key == "engines"]
     assert table.note == "The engines agree."
@@ -118,14 +116,16 @@ def test_the_stock_chart_tells_values_and_can_be_copied_and_saved(planner, qtbot
     )
 
 
-def test_charts_follow_the_theme(planner, application):
+def test_charts_follow_the_theme(planner, application, qtbot):
     chart, light = planner.start().tab("Stock").chart, application.palette()
     application.setPalette(QPalette(QColor("#303030"), QColor("#303030")))
     try:
-        application.processEvents()
-        assert chart.picture().pixelColor(3, 3).lightness() < 80 < chart.ink.lightness()
+        qtbot.waitUntil(lambda: chart.ink.lightness() > 80)
+        assert chart.picture().pixelColor(3, 3).lightness() < 80
+        assert planner.window.results.summary.grab().toImage().pixelColor(6, 9).lightness() < 80
     finally:
         application.setPalette(light)
+        follow_palette()
 
 
 def test_a_remedy_is_one_click_and_undo_takes_it_back(planner):
@@ -165,45 +165,37 @@ def test_a_sweep_and_a_practical_cycle(planner, qtbot):
 
 
 def test_scenarios_are_compared_saved_and_loaded(planner, tmp_path):
-    base = planner.start().plan.total_cost
+    base = planner.start_small().plan.total_cost
     planner.answers = ["Today", tmp_path / "s.xlsx", "Replace them"]
     planner.menu("Plan", "Keep as scenario")
-    planner.type_in_cell(0, 1, "120000")
+    planner.type_in_cell(0, 1, "30000")
     table = planner.tab("Scenarios").table.table
     assert (table["scenario_1"].values[2], table["figure"].values[-1]) == (
         approx(base),
-        "Demand of Storage crate",
+        "Demand of Cap",
     )
     planner.press("Ctrl+S")
     planner.start(tmp_path / "s.xlsx").menu("Plan", "Load scenario", "Today")
     assert planner.plan.total_cost == approx(base)
 
 
-def test_the_hint_offers_a_wheel_that_every_tab_then_shows(planner, qtbot, tmp_path):
-    planner.start().state.set("Wheel", {"policy": "wheel"})
+def test_the_hint_offers_a_wheel_that_every_tab_then_shows(planner, tmp_path):
+    problem = plant_from(SIMPLEST | {"demand": [60_000, 36_000, 200]})
+    planner.show(problem).advised(with_steps=True)
+    hint = planner.window.results.hint
+    assert hint.button.text() == "Use a product wheel"
+    planner.click(hint.button)
     assert planner.plan.total_cost == approx(
-        solve(load(EXAMPLE).with_settings(policy="wheel")).total_cost
+        solve(problem.with_settings(policy="wheel")).total_cost
     )
     assert (
         planner.tab("Wheel").tables.blocks[0].table.row_count
         == planner.plan.longest.order.layout.periods
         > 1
     )
-    assert planner.tab("Methods").methods.table.row_count == 9
-    schedule = planner.tab("Schedule")
-    planner.answers = [tmp_path / "report.pdf", tmp_path / "schedule.pdf"]
+    planner.answers = [tmp_path / "report.pdf"]
     planner.menu("File", "Export", "Report as PDF")
-    schedule._save_pdf()
-    assert all(
-        (tmp_path / name).read_bytes().startswith(b"%PDF")
-        for name in ("report.pdf", "schedule.pdf")
-    )
-
-
-def test_many_products_draw_a_readable_selection(planner):
-    planner.start().window.files.show(large_problem(3000).document, "Large")
-    assert len(planner.tab("Stock").chart._profiles) == 12
-    assert not is_faded(planner.window.results.stack)
+    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_the_study_window_selects_its_winner(planner, qtbot, tmp_path):

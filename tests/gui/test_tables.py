@@ -8,6 +8,7 @@ from pytest import approx
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.inputs.tables import TABLES
 from tests.plants import plant_from
+from tests.problems import DATA
 
 Role = Qt.ItemDataRole
 PAINTS = {
@@ -71,7 +72,6 @@ def test_a_fault_is_on_its_cell_and_its_tab_and_a_click_goes_there(planner):
 
 def test_a_pasted_grid_becomes_rules_and_a_heat_map_that_can_be_flipped(planner, previews):
     planner.show(plant_from(PAINTS)).state.reveal("changeovers")
-    previews.append(lambda dialog: None)
     planner.paste(0, 0, GRID.replace("\t", "From/to (hours)\t", 1))
     page = planner.window.editor.page
 
@@ -129,8 +129,8 @@ def test_a_long_table_is_filtered_and_cut_down_in_the_background(planner, qtbot)
     assert set(planner.state.inputs.table("sales").column("product").cells) == {"White", "Black"}
 
 
-def test_a_first_format_workbook_offers_its_own_columns(planner, own_columns_book):
-    editor = planner.start(own_columns_book).window.editor
+def test_a_first_format_workbook_offers_its_own_columns(planner):
+    editor = planner.start(DATA / "formats" / "version-1-own-columns.xlsx").window.editor
     assert not planner.plan.problem.is_plant
     assert "“Machine”" in editor.offer.text.text()
     planner.click(editor.offer.button)
@@ -141,10 +141,10 @@ def test_a_first_format_workbook_offers_its_own_columns(planner, own_columns_boo
 
 def test_every_setting_has_a_control(planner):
     window = planner.start().window
-    for title in ("Schedule", "Next steps"):
+    for title in ("Schedule", "Against today"):
         planner.tab(title)
     named = {getattr(one, "name", None) for one in QApplication.allWidgets() if one.window()}
-    assert SETTINGS.keys() - named == set()
+    assert SETTINGS.keys() - named == {"shifts"}  # these have the weekly editor
     assert window.editor.settings.editors["policy"].count() == len(SETTINGS["policy"].choices)
 
 

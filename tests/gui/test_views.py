@@ -9,16 +9,10 @@ from epq_desktop import solve
 from epq_desktop.gui.background import solving
 from epq_desktop.optimize.solver import Solver
 from epq_desktop.presentation.palette import product_colour
+from tests.gui.tables import SIMPLEST, WITH_SPACE
 from tests.plants import plant_case, plant_from
 from tests.problems import large_problem
 
-SIMPLEST = {
-    "product": ["Cap", "Lid", "Tray"],
-    "demand": [24_000, 36_000, 12_000],
-    "production_rate": 200_000,
-    "setup_cost": 150,
-    "holding_cost": 1.5,
-}
 TWO_MACHINES = SIMPLEST | {"machine": ["Press", "Mill", "Mill"]}
 
 
@@ -37,13 +31,14 @@ def test_four_columns_and_one_machine_get_a_plain_window(planner):
 
 def test_a_selected_product_is_selected_everywhere(planner, qtbot):
     products = planner.start().tab("Plan").products.view
+    qtbot.waitUntil(products.isVisible)
     planner.table.go_to(4, 2)
     assert [index.data() for index in products.selectionModel().selectedRows()] == ["Seed tray"]
     products.selectRow(1)
     stock = planner.tab("Stock")
     assert (planner.table.selected()[0], stock.choice.currentText()) == ([1], "Crate lid")
-    run = planner.plan.runs[2]
-    middle = point_at(stock.chart, 1, 250 * (run.production_start + run.end) / 2, 2)
+    run, lane = planner.plan.runs[2], len(stock.chart._lanes) - 1
+    middle = point_at(stock.chart, 1, 250 * (run.production_start + run.end) / 2, lane)
     qtbot.mouseClick(stock.chart.viewport(), Qt.MouseButton.LeftButton, pos=middle)
     assert (planner.table.selected()[0], run.product) == ([2], "Garden tub")
     qtbot.keyClick(planner.table, Qt.Key.Key_Escape)
@@ -132,19 +127,19 @@ def test_the_best_plan_so_far_is_marked_and_never_taken_for_the_result(planner, 
     assert (planner.plan.cycle_length < 0.5, results.notice.isVisible()) == (True, False)
 
 
-def test_a_long_search_is_repeated_only_when_asked(planner, qtbot, monkeypatch):
+def test_a_long_search_is_repeated_only_for_a_tab_that_needs_it(planner, monkeypatch):
     monkeypatch.setattr(solving, "LONG_SEARCH_SECONDS", -1)
-    problem = plant_from(SIMPLEST | {"unit_space": 0.1, "space_cost": 20}, policy="wheel")
-    methods = planner.show(problem).tab("Methods")
-    advising = planner.window.results.advising
-    qtbot.waitUntil(lambda: not advising.is_working)
-    assert (methods.methods.table.row_count, advising.advice.steps) == (1, None)
+    planner.show(plant_from(WITH_SPACE, policy="wheel"))
+    assert len(planner.window.solving.current.solution.plans) == 1
+    assert planner.tab("Methods").methods.table.row_count == 9
+
+    monkeypatch.setattr(solving, "VERY_LONG_SEARCH_SECONDS", -1)
+    planner.type_in_cell(0, 1, "25000")
+    methods = planner.tab("Methods")
+    assert methods.methods.table.row_count == 1
     planner.click(methods.notice.button)
     planner.wait()
     assert methods.methods.table.row_count == 9
-    planner.click(planner.tab("Next steps").find_button)
-    planner.wait()
-    assert advising.advice.steps is not None
 
 
 def test_every_tab_of_a_plant_fits_a_laptop_screen(planner):

@@ -1,6 +1,6 @@
 """The open document and its undo history."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
@@ -28,6 +28,7 @@ class DocumentState(QObject):
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(500)
         self.is_dragging = False
+        self.reading_notes: list[str] = []  # what was left out or assumed when its files were read
         self.selection = Selection(self)
         self._read: tuple[object, tuple[Settings, list[Fault]]] | None = None
 
@@ -50,7 +51,8 @@ class DocumentState(QObject):
             self._read = self.inputs.settings, read_settings(self.inputs.settings)
         return self._read[1]
 
-    def load(self, document: Document) -> None:
+    def load(self, document: Document, reading_notes: Sequence[str] = ()) -> None:
+        self.reading_notes = list(reading_notes)
         self.undo_stack.clear()
         self.replaced.emit()
         self.selection.clear()

@@ -128,7 +128,7 @@ class FileActions(QObject):
             return False
         reading = read_or_report(self.window, path.name, partial(read_file, path))
         if reading:
-            self.state.load(_readied(reading.document))
+            self.state.load(_readied(reading.document), reading.remarks.notes)
             self._adopt(path.stem, path, reading.document, reading.is_ours)
             if reading.is_ours:
                 self.opened_ours.emit()
@@ -140,6 +140,7 @@ class FileActions(QObject):
         if self.path and (
             reading := read_or_report(self.window, self.path.name, partial(read_file, self.path))
         ):
+            self.state.reading_notes = list(reading.remarks.notes)
             self.state.edit("Reload", _readied(reading.document))
             self.state.undo_stack.setClean()
             self._adopt(self.path.stem, self.path, reading.document, reading.is_ours)
@@ -153,6 +154,7 @@ class FileActions(QObject):
             read = partial(read_text, text, PLACE, usual_mark=decimal_mark())
             if reading := read_or_report(self.window, PASTED, read):
                 self.show(reading.document, "Untitled")
+                self.state.reading_notes += reading.remarks.notes
                 self.state.undo_stack.resetClean()
 
     def save(self) -> bool:

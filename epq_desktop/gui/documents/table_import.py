@@ -55,6 +55,7 @@ class TableImport:
             return read_table(content, name, inputs, choices, progress, mark, append=append)
 
         if answer != "Cancel" and (reading := read_or_report(self.window, source, read)):
+            self.state.reading_notes += reading.remarks.notes
             self.state.edit(verb, ready_to_edit(reading.document.inputs))
             self.state.reveal(name)
 
@@ -74,4 +75,5 @@ class TableImport:
                 settings = self.state.settings
                 self.state.edit("Paste columns", merged(inputs, pasted, first_row, settings))
             else:
+                self.state.reading_notes = list(reading.remarks.notes)
                 self.state.edit("Paste table", ready_to_edit(whole))

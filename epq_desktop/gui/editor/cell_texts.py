@@ -1,5 +1,7 @@
 """Cells as the editor shows them, and as the planner types them."""
 
+import re
+
 from epq_desktop.base.figures import exact
 from epq_desktop.files.reading.heading_units import Unit
 from epq_desktop.files.reading.values import field_value
@@ -7,7 +9,9 @@ from epq_desktop.inputs.cells import Cell, Percent, cell_text
 from epq_desktop.inputs.dates import read_date
 from epq_desktop.inputs.document import Column
 from epq_desktop.inputs.fields import Kind
+from epq_desktop.inputs.measures import PLAIN
 from epq_desktop.inputs.settings import Settings
+from epq_desktop.presentation.units import singular
 
 
 def _kind(column: Column) -> Kind:
@@ -47,6 +51,9 @@ def unit_words(column: Column, settings: Settings) -> str:
         return text
     if area := settings.area_unit:
         text = text.replace("unit of area", "area").replace("area", area)
+    if (unit := settings.quantity_unit) and column.measure == PLAIN:
+        text = re.sub(r"\bunits\b", lambda _: unit, text)
+        text = re.sub(r"\bper unit\b", lambda _: f"per {singular(unit)}", text)
     is_money = column.name.endswith("cost") or column.name == "budget"
     is_share = bool(column.cells) and isinstance(column.cells[0], Percent)
     if is_share and column.name == "holding_cost":

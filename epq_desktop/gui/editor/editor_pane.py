@@ -145,7 +145,7 @@ class EditorPane(QWidget):
             page.grid.cells.mark(by_table[name])
             is_marked = by_table[name] and self.state.inputs.tables
             self.tabs.setTabIcon(self.tabs.indexOf(page), mark if is_marked else QIcon())
-        self.problems.show_problems(faults, notes)
+        self.problems.show_problems(faults, [*notes, *self.state.reading_notes])
 
     def show_problem(self, problem: Problem | None) -> None:
         if isinstance(page := self.pages.get("changeovers"), ChangeoverPage):

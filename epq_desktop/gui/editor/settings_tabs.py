@@ -10,16 +10,11 @@ from epq_desktop.gui.editor.setting_editors import SettingChoice, SettingEdit, S
 from epq_desktop.gui.widgets import Text, caption, column, literal, row
 from epq_desktop.inputs.editing import with_time_unit
 from epq_desktop.inputs.methods import METHODS
+from epq_desktop.inputs.policies import POLICIES
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.inputs.units import TIME_UNITS
 from epq_desktop.presentation.units import heading
 
-_POLICIES = {"common": "Common cycle", "wheel": "Product wheel", "flexible": "Flexible wheel"}
-_POLICY_SUMMARIES = {
-    "common": "Every product runs once in each cycle.",
-    "wheel": "Slow movers may skip periods.",
-    "flexible": "Runs may differ in size and spacing.",
-}
 _LIMITS = (
     "budget", "area_limit", "shortage_limit", "fill_rate_target", "min_cycle", "max_cycle",
     "fixed_cycle",
@@ -76,7 +71,7 @@ class SettingsTabs(QTabWidget):
     def _add_method_page(self) -> None:
         state = self.state
         method = SettingChoice(state, "method", {key: one.label for key, one in METHODS.items()})
-        policy = SettingChoice(state, "policy", _POLICIES)
+        policy = SettingChoice(state, "policy", {key: one.label for key, one in POLICIES.items()})
         self.editors |= {"method": method, "policy": policy}
         self._summary, self._parameters = Text(faint=True), QFormLayout()
         self._optional = dict.fromkeys(name for one in METHODS.values() for name in one.parameters)
@@ -102,7 +97,7 @@ class SettingsTabs(QTabWidget):
         settings, inputs = self.state.settings, self.state.inputs
         method, trades = METHODS[settings.method], inputs.column_behind("space_cost") is not None
         summary = method.summary if trades else _NOTHING_TO_TRADE
-        self._summary.setText(f"{_POLICY_SUMMARIES[settings.policy]} {summary}")
+        self._summary.setText(f"{POLICIES[settings.policy].summary} {summary}")
         for label in self.findChildren(QLabel):
             if (name := getattr(label.buddy(), "name", None)) in _UNITS:
                 unit = getattr(settings, _UNITS[name]) or ""

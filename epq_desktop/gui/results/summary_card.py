@@ -29,7 +29,9 @@ class SummaryCard(QFrame):
     def show_part(self, shown: Shown) -> None:
         self._shown = shown
         words = summary.decision(shown.part)
-        self.decision.setText(f"{shown.machine} only. {words}" if shown.machine else words)
+        if shown.machine:
+            words = f"{shown.machine}: {words} The advice is for all machines."
+        self.decision.setText(words)
         self._show_figures()
 
     def _show_figures(self) -> None:

@@ -21,21 +21,26 @@ _TERMS = {
     "Product wheel": (
         "A policy with a base period, in which each product runs every 1, 2, 4 … periods."
     ),
+    "Flexible wheel": "A wheel whose runs may differ in size and spacing.",
+    "Changeover": "A setup whose time and cost depend on what ran before.",
     "Lot size": "The units started in one run, including those that will be scrapped.",
     "Shortage": (
         "The demand per cycle that meets an empty shelf. Some of it waits; the rest is lost."
     ),
     "Backlog": "Demand that is waiting for the next run. Charts draw it below zero.",
     "Fill rate": "The share of demand that is served without waiting.",
-    "Total cost": "Setups, production, rework, holding, backorders and lost sales, per time unit.",
+    "Safety stock": "Stock that is held beyond the plan's needs, against varying demand.",
+    "Controllable cost": "What the plan decides: setups, holding, backorders and lost sales.",
+    "Total cost": "The controllable cost plus production and rework, per time unit.",
     "Space cost": "The cost of the floor that each product needs for its peak stock.",
     "Binding limit": "A limit that the plan uses in full. Easing it would give a better plan.",
+    "Least sum": "The plan for which total cost and space cost, added up, are least.",
     "Proven gap": "How far the plan's score could at most be from the best possible, as a share.",
-    "Lower bound": "A total cost that no wheel can go below.",
+    "Lower bound": "A total cost that no plan under the same policy can go below.",
     "Global solver": "SCIP, a general solver that can confirm a plan by a different route.",
 }
 _ABOUT = (
-    "Production cycles, lot sizes and warehouse space for products that share one machine, after "
+    "Production cycles, lot sizes and warehouse space for products that share machines, after "
     "Najafi, Ghodratnama and Pasandideh (2018). Free software under the MIT licence. It makes no "
     "network connection, and it uses these works:"
 )
