@@ -59,6 +59,7 @@ SETTINGS: dict[str, Cell] = {
     "currency": "€",
     "area_unit": "m²",
     "quantity_unit": "cases",
+    "current_cycle": "3 weeks",
     "horizon_days": 56.0,
 }
 FIRST_MONDAY, WEEKS, SEED = dt.date(2025, 12, 1), 52, 3

@@ -13,7 +13,7 @@ from epq_desktop.model.objective import LEAST_COST, Rule
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, vary_data, vary_settings
 from epq_desktop.optimize.planner import PlannerFactory
-from epq_desktop.optimize.search.periodic import OUT_OF_TIME
+from epq_desktop.optimize.search.periodic import OUT_OF_TIME, periodic_planner
 from epq_desktop.optimize.search.plant.bounds import is_overloaded, own_cycle_bound
 from epq_desktop.optimize.search.plant.common_search import CommonSearch, Found
 from epq_desktop.optimize.search.plant.effort import Effort
@@ -143,7 +143,9 @@ class PeriodicSearch:
             own = vary_data(own, space_cost=on_space * own.data.space_cost + on_area)
         rule = Rule(((on_cost, 1.0 if on_area else on_space, 0.0),))
         try:
-            plan = self.one_machine(own, self.progress.quiet()).best(rule)
+            spare = max(effort.time_left - limit, 0) / 2  # the rest is for machines to come
+            planner = periodic_planner(own, self.one_machine, "fast", self.progress.quiet(), spare)
+            plan = planner.best(rule)
         except (InfeasibleError, SolveError):
             return None
         if OUT_OF_TIME in plan.warnings:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from epq_desktop.base.errors import InfeasibleError, UnprovenError
 from epq_desktop.base.progress import Progress
+from epq_desktop.inputs.policies import SIMPLER
 from epq_desktop.model.objective import (
     LEAST_COST,
     LEAST_SPACE,
@@ -20,9 +21,7 @@ from epq_desktop.optimize.convex.program import NO_PLAN
 from epq_desktop.optimize.planner import PlannerFactory
 from epq_desktop.optimize.search.plant.common_search import CommonSearch, Found
 from epq_desktop.optimize.search.plant.effort import Effort
-from epq_desktop.optimize.search.plant.one_by_one import (
-    solved_alone,
-)
+from epq_desktop.optimize.search.plant.one_by_one import solved_alone
 from epq_desktop.optimize.search.plant.periodic_search import PeriodicSearch
 from epq_desktop.optimize.search.plant.plant_planner import (
     FOR_A_METHOD,
@@ -95,8 +94,7 @@ class PeriodicPlant(PlantPlanner):
         self, problem: Problem, one_machine: PlannerFactory, engine: str, progress: Progress
     ) -> None:
         super().__init__(problem, one_machine, engine, progress)
-        policy = "common" if problem.settings.policy == "wheel" else "wheel"
-        simpler = vary_settings(problem, policy=policy)
+        simpler = vary_settings(problem, policy=SIMPLER[problem.settings.policy])
         self.simpler: PlantPlanner | None = plant_planner(simpler, one_machine, "fast", progress)
         self.search = PeriodicSearch(problem, one_machine, progress)
 
