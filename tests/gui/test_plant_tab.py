@@ -6,11 +6,12 @@ from tests.plants import plant_case
 LEAST_COST = 477.76068
 
 
-def test_moving_a_product_pins_it_says_the_cost_and_can_be_undone(planner):
+def test_moving_a_product_pins_it_says_the_cost_and_can_be_undone(planner, qtbot):
     tab = planner.show(plant_case("machines-7", method="cost")).tab("Plant")
     inputs, before = planner.state.inputs, planner.plan.products[1].machine
     assert not tab.move_button.isEnabled()
     planner.state.selection.select_product("P2")
+    qtbot.waitUntil(tab.move_button.isEnabled, timeout=120_000)
     planner.wait()
     target, preview = tab.target.currentText(), tab.outcome.text()
     assert target != before

@@ -147,7 +147,9 @@ class PlantTab(ResultTab):
         self.move_button.setEnabled(can_move)
         self.move_button.setText("Unpin" if can_move and machine is None else "Move and pin")
         self.outcome.setVisible(product is not None and not self.result.is_interim)
-        if product is None or not can_move:
+        if product is None:
+            return
+        if not can_move:
             self.outcome.setText(f"No other machine can make {product}. Add a routing for it.")
             return
         at, name = self.shown.row(product), self._name_of_move(plan, product)
