@@ -147,7 +147,9 @@ class Recipes:
         self.by_field[name] = Recipe(given.term.or_else(term) if given else term, unit)
 
     def _derive_demand(self) -> None:
-        if periods := self.filled("period_demand"):
+        if filled := self.filled("period_demand"):
+            between = range(filled[0], filled[-1] + 1)  # a blank month among others sold nothing
+            periods = [at for at in between if self.columns[at].is_field("period_demand")]
             unit = self.by_field.get("demand", self.columns[periods[0]]).unit
             total = reduce(add, (self._in_unit(at, unit, ZERO) for at in periods))
             self._fill_in("demand", total / number(len(periods)), unit)

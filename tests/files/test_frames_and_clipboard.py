@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 from epq_desktop import load
+from epq_desktop.files.pasted_digits import with_every_digit
 from epq_desktop.files.reading.frames import frame_rows
-from epq_desktop.files.reading.pasted_digits import with_every_digit
 from tests.support import HEADINGS, ROWS
 
 

@@ -9,7 +9,7 @@ from epq_desktop.base.wording import joined, marked, named
 from epq_desktop.files.reading.choices import Choices, PreviewColumn, Remarks, map_flag
 from epq_desktop.files.reading.combining import combined
 from epq_desktop.files.reading.grids import CHANGEOVERS, GridReader, find_grid, unlabelled_grid
-from epq_desktop.files.reading.money_and_area import shown_units
+from epq_desktop.files.reading.money_and_area import currency_columns, shown_units
 from epq_desktop.files.reading.quantities import (
     ProductQuantities,
     count_like_products,
@@ -141,7 +141,7 @@ class Assembly:
         return [
             f"“{column.name}”" + (f" of the {reader.kind.name}" * (reader.kind.name != PRODUCTS))
             for reader in self.readers
-            for used in [reader.unit_columns | self._attributes(reader)]
+            for used in [reader.unit_columns | currency_columns(reader) | self._attributes(reader)]
             for at, column in reader.columns.items()
             if column.own and at not in used and column.cells.count(None) < len(column.cells)
         ]

@@ -5,9 +5,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from epq_desktop.files.grid import is_blank, shown_text
-from epq_desktop.files.reading.conventions import RawColumn
 from epq_desktop.files.reading.heading_units import Unit, words_of
-from epq_desktop.files.reading.headings import match_heading
+from epq_desktop.files.reading.headings import RawColumn, match_heading
 from epq_desktop.files.reading.numbers import parse_number, tidy
 from epq_desktop.files.reading.told import told_unit
 from epq_desktop.inputs.cells import BadCell, Cell
@@ -18,7 +17,7 @@ from epq_desktop.inputs.measures import PIECES, PLAIN, QUANTITY_OF_WORD, QUANTIT
 from epq_desktop.inputs.settings import Settings
 
 _UNIT_HEADING = re.compile(
-    r"(?P<of>.*?) ?\b(?:units?|uom|u per m|um|bun|buom|unit of measure(?:ment)?|einheit|me|"
+    r"(?P<of>.*?) ?\b(?:units?|uom|u per m|um|un|bun|buom|unit of measure(?:ment)?|einheit|me|"
     r"unit of meas|basis|period|per)(?: code)?"
 )
 _WITH_UNIT = re.compile(r"(\W{0,3}\d[\d.,' ]*?)\s*((?:[^\W\d]|/).*)")
@@ -57,12 +56,13 @@ def unit_columns(
     return found
 
 
-def units_of_measure(heading: str, cells: Sequence[Cell]) -> set[str]:
-    """The quantity units in a column such as "UoM", which says what each product is counted in."""
+def units_of_measure(heading: str, cells: Sequence[Cell]) -> list[str]:
+    """What each product is counted in, if this is a column such as "UoM"."""
     if not _UNIT_HEADING.fullmatch(" ".join(words_of(tidy(heading)))):
-        return set()
-    words = {tidy(shown_text(cell)).rstrip(".") for cell in set(cells) if not is_blank(cell)}
-    return {QUANTITY_OF_WORD.get(word, word) for word in words}
+        return []
+    words = {cell: tidy(shown_text(cell)).rstrip(".") for cell in set(cells)}
+    units = QUANTITY_OF_WORD | {"unit": PIECES, "units": PIECES}
+    return [units.get(words[cell], words[cell]) for cell in cells]
 
 
 class CellUnits:

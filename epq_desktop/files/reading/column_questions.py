@@ -63,7 +63,8 @@ def doubt_about(heading: str, cells: list[Cell], free: Collection[str], kind: Ta
     if match and match.field.name == "batch_size" and kind.name == PRODUCTS:
         flags = " or ".join(map_flag(heading, name) for name in _LOT_FIELDS if name in free)
         return unused + f"a rule for the lot. If it is, say which ({flags})." if flags else ""
-    if (field := lookalike(heading, free, kind.name)) and could_be(field):
+    field = None if match and match.field.feeds else lookalike(heading, free, kind.name)
+    if field and could_be(field):
         flag = map_flag(heading, field.name, table=kind.name)
         return unused + marked("{}. If it is, rename it or map it ({}).", named(field.name), flag)
     if not hold_figures(cells):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 
 from epq_desktop.base.errors import list_names
 from epq_desktop.base.wording import joined, marked, named
-from epq_desktop.files.grid import is_blank
+from epq_desktop.files.grid import is_blank, shown_text
 from epq_desktop.files.reading.cell_evidence import (
     are_distinct_names,
     cells_bear_out,
@@ -14,14 +14,20 @@ from epq_desktop.files.reading.cell_evidence import (
 )
 from epq_desktop.files.reading.choices import Meaning, Remarks, map_flag, meaning_of
 from epq_desktop.files.reading.column_questions import ask_for_unit, doubt_about
-from epq_desktop.files.reading.heading_units import Unit, names_currency, read_unit, words_of
+from epq_desktop.files.reading.heading_units import (
+    TIME_OF_WORD,
+    Unit,
+    names_currency,
+    words_of,
+)
 from epq_desktop.files.reading.headings import (
     Match,
     Strength,
     match_heading,
     without_unit,
 )
-from epq_desktop.files.reading.periods import Periods, period_groups
+from epq_desktop.files.reading.period_columns import demand_periods, periods_like_chosen
+from epq_desktop.files.reading.periods import period_in
 from epq_desktop.files.reading.told import chosen_match
 from epq_desktop.files.reading.values import means_none
 from epq_desktop.files.reading.vocabulary import QUALIFIERS
@@ -113,70 +119,38 @@ class ColumnPlan:
         lacking = [name for name in ("setup_time", "setup_cost") if name in fields.keys() - given]
         packs = {m.unit.measure.of for m in matches.values() if m.unit} & CONTAINERS
         for at, heading in self.headings.items():
-            if at in matches or at in self.settled or not self._holds_figures(at):
+            is_taken = at in matches and matches[at].field.name != "machine"
+            if is_taken or at in self.settled or not self._holds_figures(at):
                 continue
             words = " ".join(words_of(heading.lower()))
-            if words in ("setup", "changeover") and len(lacking) == 1:
+            if words in ("machine", "maschine") and self._holds_time_units(at + 1):
+                if "cycle_time" in fields:  # as in an SAP routing
+                    matches[at] = Match(fields["cycle_time"], Strength.LOOSE, Unit())
+            elif words in ("setup", "changeover") and len(lacking) == 1:
                 matches[at] = Match(fields[lacking[0]], Strength.LOOSE, Unit())
             elif _CONVERSION.fullmatch(words) and len(packs) == 1 and "contents" in fields:
                 unit = Unit(measure=Measure(per=min(packs)))
                 matches[at] = Match(fields["contents"], Strength.KEY_WORD, unit)
 
+    def _holds_time_units(self, at: int) -> bool:
+        texts = {shown_text(cell).strip().lower() for cell in self._filled(at)}
+        return bool(texts) and texts <= TIME_OF_WORD.keys()
+
     def _find_periods(self) -> None:
+        unsettled = {at: text for at, text in self.headings.items() if at not in self.settled}
+        if self.positions_of("period_demand"):
+            self.matches |= periods_like_chosen(unsettled, self.matches)
+            return
         free = {
             at: heading
-            for at, heading in self.headings.items()
-            if at not in self.settled and self._holds_figures(at)
-            if at not in self.matches or self.matches[at].strength < Strength.SYNONYM
+            for at, heading in unsettled.items()
+            if (match := self.matches.get(at)) is None
+            or match.strength < Strength.SYNONYM
+            or (match.field.name == "demand" and match.strength is not Strength.CHOSEN)
+            if self._holds_figures(at)
         }
-        groups = [(one, unit) for one in period_groups(free) if (unit := self._demand_unit(one))]
-        if not groups or self.positions_of("period_demand"):
-            return
-        (group, unit), *others = groups
-        first = min(group.labels)
-        for other, _ in others:
-            at = min(other.labels)
-            is_summary = other.rest == group.rest  # quarters beside months
-            if not (is_summary or self.positions_of("demand")):
-                cause = (
-                    f"The columns from “{self.headings[at]}” and those from "
-                    f"“{self.headings[first]}” ({self.place(first)}) could both be the demand."
-                )
-                flag = map_flag(self.headings[first], "period_demand")
-                self.remarks.ask(
-                    self.place(at), cause, f"Say which ({flag}), or delete the others."
-                )
-        for at, label in group.labels.items():
-            field = self.kind.fields["period_demand"]
-            self.matches[at] = Match(field, Strength.LOOSE, unit, part=label)
-
-    def _demand_unit(self, group: Periods) -> Unit | None:
-        """None if the columns hold something else, such as each month's price."""
-        field, match = self.kind.fields["period_demand"], match_heading(group.rest)
-        unit = read_unit(field, words_of(group.rest))
-        if unit is None and re.fullmatch(r"volume|orders|actuals?|plan|budget", group.rest):
-            unit = Unit()
-        if unit is None and match and match.field.name == "demand":
-            unit = match.unit
-        return unit and unit._replace(
-            time=group.unit, measure=unit.measure._replace(span=group.span), lone_time=""
-        )
-
-    def _spread_choice_of_periods(self) -> None:
-        """Saying that one month is demand says it of the months beside it."""
-        chosen = self.positions_of("period_demand")
-        free = {at: text for at, text in self.headings.items() if at not in self.settled}
-        for group in period_groups(free):
-            told = [self.matches[at] for at in chosen if at in group.labels]
-            if not (told := [one for one in told if one.strength is Strength.CHOSEN]):
-                continue
-            unit = told[0].unit or self._demand_unit(group) or Unit()
-            if not unit.time:
-                unit = unit._replace(
-                    time=group.unit, measure=unit.measure._replace(span=group.span)
-                )
-            for at, label in group.labels.items():
-                self.matches[at] = told[0]._replace(unit=unit, part=label)
+        has_demand = any(not period_in(self.headings[at]) for at in self.positions_of("demand"))
+        self.matches |= demand_periods(free, self.place, None if has_demand else self.remarks)
 
     def _drop_restatements(self, name: str) -> None:
         """Parts add up. A total beside them does not, nor an actual figure beside the standard."""
@@ -201,9 +175,7 @@ class ColumnPlan:
                     self.matches.pop(other, None)
 
     def _name_parts(self, name: str) -> None:
-        if name == "period_demand":
-            self._spread_choice_of_periods()
-        else:
+        if name != "period_demand":
             self._drop_restatements(name)
         positions, taken = self.positions_of(name), set()
         for at in positions:

@@ -1,18 +1,17 @@
 """What a column means where its heading leaves that open, going by the habits of the trade."""
 
-import datetime as dt
 import re
 from collections.abc import Callable, Collection, Mapping
-from typing import NamedTuple
 
 from epq_desktop.base.errors import list_names
-from epq_desktop.files.grid import is_blank
+from epq_desktop.files.grid import is_blank, shown_text
 from epq_desktop.files.reading.cell_evidence import NEAR_THE_WHOLE
 from epq_desktop.files.reading.choices import PERCENT, Remarks, map_flag
+from epq_desktop.files.reading.clocks import clocks_under_minutes, short_clocks
 from epq_desktop.files.reading.heading_units import Unit
-from epq_desktop.files.reading.headings import Match, Strength
+from epq_desktop.files.reading.headings import RawColumn, Strength
 from epq_desktop.files.reading.numbers import parse_number
-from epq_desktop.files.reading.values import CLOCK, duration_hours, plain_numbers
+from epq_desktop.files.reading.values import plain_numbers
 from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.document import Inputs
 from epq_desktop.inputs.fields import Kind
@@ -20,23 +19,14 @@ from epq_desktop.inputs.measures import PLAIN, Measure, worded
 from epq_desktop.inputs.settings import Settings
 
 _SHARE_OF_VALUE = re.compile(r"rate|charge|capital|satz|factor|wacc|interest", re.IGNORECASE)
+_ZERO_IS_UNSET = ("price_unit", "batch_size", "pack_size", "yield", "efficiency")
+_ZERO = re.compile(r"0(?:[.,]0+)? ?%?")
 _A_COST = re.compile(r"cost|price|value", re.IGNORECASE)
 _CAPITAL_M = re.compile(r"\bM\b")
 _FLOWS = ("demand", "period_demand", "production_rate", "cycle_time")
 _USUAL_CARRYING_PERCENT = 3, 100
-_LONGEST_USUAL_SETUP_HOURS = 10
 _MOST_YEARS_ON_A_SHELF = 5
 _PRICE_UNIT_LETTERS = {"e": 1.0, "ea": 1.0, "each": 1.0, "c": 100.0, "m": 1000.0}
-
-
-class RawColumn(NamedTuple):
-    heading: str
-    match: Match
-    cells: list[Cell]
-    unit_is_told: bool = False
-
-    def in_unit(self, unit: Unit) -> "RawColumn":
-        return self._replace(match=self.match._replace(unit=unit))
 
 
 class Conventions:
@@ -59,14 +49,19 @@ class Conventions:
 
     def applied(self, at: int, column: RawColumn) -> RawColumn:
         name, unit = column.match.field.name, column.match.unit
+        if name in _ZERO_IS_UNSET:
+            column = self._without_zeros(column)
         if name == "price_unit":
             return column._replace(cells=list(map(_price_unit, column.cells)))
         if unit is None:
             return column
         if column.match.field.kind is Kind.TIME and unit.time == "minute":
-            return self._clock_under_minutes(column)
+            return clocks_under_minutes(column, self.table, self.remarks)
         if column.unit_is_told:
             return column
+        if unit.measure.of == "tons" and self._units() & {"lb", "oz"}:
+            self.remarks.guesses.append(f"In “{column.heading}”, a ton is read as 2,000 lb.")
+            return column.in_unit(unit._replace(measure=unit.measure._replace(of="short tons")))
         if unit.measure.of == "metres" and self._is_lone_capital_m(column):
             return self._thousands_or_metres(at, column, unit)
         if name in NEAR_THE_WHOLE or name == "process_loss":
@@ -77,7 +72,7 @@ class Conventions:
             self._doubt_rate_or_time(at, column, unit)
         if unit.time or column.match.field.kind not in (Kind.TIME, Kind.CALENDAR_TIME):
             return column
-        if name == "cycle_time" and "batch_size" not in self.by_name and _clocks(column.cells):
+        if name == "cycle_time" and "batch_size" not in self.by_name and short_clocks(column.cells):
             self.remarks.guesses.append(
                 f"“{column.heading}” is read as minutes and seconds. If it is hours and minutes, "
                 f"say so ({self._flag(column, 'hour')})."
@@ -87,6 +82,17 @@ class Conventions:
 
     def _flag(self, column: RawColumn, unit: str, name: str = "") -> str:
         return map_flag(column.heading, name or column.match.field.name, unit, self.table)
+
+    def _units(self) -> set[str]:
+        return {one.match.unit.measure.of for one in self.by_name.values() if one.match.unit}
+
+    def _without_zeros(self, column: RawColumn) -> RawColumn:
+        """ERPs fill every field that nobody maintains with 0."""
+        zeros = {cell for cell in set(column.cells) if _ZERO.fullmatch(shown_text(cell).strip())}
+        if zeros:
+            self.remarks.notes.append(f"Under “{column.heading}”, 0 is read as blank.")
+            return column._replace(cells=[None if c in zeros else c for c in column.cells])
+        return column
 
     def _is_lone_capital_m(self, column: RawColumn) -> bool:
         in_metres = (
@@ -133,6 +139,12 @@ class Conventions:
         if is_amount or unit.time not in (None, "year", "quarter", "month"):
             return column
         numbers = plain_numbers(column.cells)
+        if unit.is_percent and unit.time in (None, "year") and numbers and max(numbers) < 1:
+            self.remarks.guesses.append(
+                f"Under “{column.heading}”, {max(numbers):g} is read as {max(numbers):.0%} a year. "
+                f"If it is {max(numbers):g}%, say so ({self._flag(column, PERCENT)})."
+            )
+            return column.in_unit(unit._replace(parts=1))
         if unit.is_percent or not numbers or not _SHARE_OF_VALUE.search(column.heading):
             return column
         as_amount = self._flag(column, f"per unit per {unit.time or self.settings.time_unit}")
@@ -224,53 +236,6 @@ class Conventions:
             return setup.match.unit.time
         column = self.products and self.products.column_behind("setup_time")
         return column.unit if column else None
-
-    def _clock_under_minutes(self, column: RawColumn) -> RawColumn:
-        """45:00 is 45 minutes, also where Excel took it for 45 hours. But 0:45 is no 45 seconds."""
-        timed = {
-            cell
-            for cell in set(column.cells)
-            if isinstance(cell, dt.time | dt.timedelta | dt.datetime)
-            or (isinstance(cell, str) and cell.count(":") == 2)
-        }
-        hours: dict[Cell, float] = {
-            cell: duration_hours(cell, None, self.settings) or 0 for cell in timed
-        }
-        filled = list(filter(None, hours.values()))
-        is_cycle = column.match.field.name == "cycle_time"
-        if filled and min(filled) >= 1 and max(filled) >= _LONGEST_USUAL_SETUP_HOURS:
-            self.remarks.guesses.append(
-                f"“{column.heading}” holds durations of up to {max(filled):g} hours, which is what "
-                f"a spreadsheet makes of minutes and seconds. They are read as minutes."
-            )
-            return column._replace(cells=[hours.get(cell, cell) for cell in column.cells])
-        if filled and min(filled) >= 1:
-            self.remarks.guesses.append(
-                f"“{column.heading}” holds durations of up to {max(filled):g} hours, and they are "
-                "read so. If minutes and seconds were meant, type them as plain minutes."
-            )
-        clocks = _clocks(column.cells)
-        leading = [int(clock[1]) for clock in clocks.values() if int(clock[1]) or int(clock[2])]
-        if not leading or is_cycle or max(leading) >= _LONGEST_USUAL_SETUP_HOURS:
-            return column
-        are_hours, text = min(leading) == 0, max(clocks).strip()
-        if not column.unit_is_told:
-            reading, other = (
-                ("hours and minutes", "minute") if are_hours else ("minutes and seconds", "hour")
-            )
-            self.remarks.guesses.append(
-                f"Under “{column.heading}”, {text} is read as {reading}. If that is wrong, say so "
-                f"({self._flag(column, other)})."
-            )
-        if not are_hours or column.unit_is_told:
-            return column
-        return column._replace(cells=[f"{c}:00" if c in clocks else c for c in column.cells])
-
-
-def _clocks(cells: list[Cell]) -> dict[str, re.Match[str]]:
-    """The texts such as 1:30, which may be hours and minutes or minutes and seconds."""
-    texts = {cell for cell in cells if isinstance(cell, str) and cell.count(":") == 1}
-    return {text: found for text in sorted(texts) if (found := CLOCK.fullmatch(text.strip()))}
 
 
 def _price_unit(cell: Cell) -> Cell:

@@ -5,10 +5,11 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from itertools import compress
 from operator import not_
+from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.base.arrays import Flags, Floats
+from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import list_names
 from epq_desktop.files.grid import Row, cell_at, is_blank, shown_text
 from epq_desktop.files.reading.choices import Remarks
@@ -28,6 +29,7 @@ _COMMENT = re.compile(
     r"|\(?\d+ (rows|records)"
 )
 _ROUNDING = 1e-3  # a printed total may add up figures with more digits than are shown
+_MEAN_ROUNDING = 1e-2
 TOTALS, TEXT, REPEATED = "totals", "text without figures", "repeated headings"
 
 
@@ -36,6 +38,12 @@ def _readings(cell: Cell) -> tuple[float, float]:
     if isinstance(cell, str) and (number := parse_number(cell)):
         return number.under("."), number.under(",")
     return (cell, cell) if isinstance(cell, float) else (math.nan, math.nan)
+
+
+class _Addition(NamedTuple):
+    count: int = 0  # of the products that the row's first figure sums up
+    all_are_sums: bool = False
+    all_are_sums_or_means: bool = False
 
 
 class DataRows:
@@ -93,11 +101,14 @@ class ProductRows(DataRows):
         self.required = [at for at, is_required in figures.items() if is_required]
         self.kept: list[int] = []
         self._summed = self._group_start = 0
+        self._group_names: set[str] = set()  # "Lids", where there is a row "Lids total"
         self._sums = np.zeros((2, len(figures), 2))  # all and this group, column, decimal mark
 
     def lines(self) -> list[int]:
-        start, after_blank = self.first, False
-        for line in self._unusual_lines():
+        start, after_blank, unusual = self.first, False, self._unusual_lines()
+        names = filter(_MENTIONS_TOTAL.search, (self._name(self.rows[line]) for line in unusual))
+        self._group_names = {_MENTIONS_TOTAL.sub("", name).strip(" :-") for name in names}
+        for line in unusual:
             self.kept += range(start, line)
             after_blank, start = after_blank and start == line, line + 1
             if all(map(is_blank, self.rows[line])):
@@ -140,7 +151,7 @@ class ProductRows(DataRows):
             return TOTALS
         if self.figures and all(is_blank(cell_at(row, at)) for at in self.figures):
             is_text = after_blank or not name or _COMMENT.match(name) or _IS_TOTAL.fullmatch(name)
-            return TEXT if is_text else None
+            return TEXT if is_text or name in self._group_names else None
         if self.figures and self._is_total(line, name):
             self._sums[1], self._group_start = 0, len(self.kept)
             return TOTALS
@@ -151,18 +162,19 @@ class ProductRows(DataRows):
         cells = [[_readings(cell_at(self.rows[line], at)) for at in self.figures] for line in lines]
         return np.array(cells, float).reshape(len(lines), len(self.figures), 2)
 
-    def _adds_up(self, line: int, averages: bool) -> tuple[int, Flags]:
-        """How many products the row's first figure sums, and which of its figures do too."""
+    def _adds_up(self, line: int, averages: bool) -> _Addition:
         self._sums += np.nansum(self._values(self.kept[self._summed :]), axis=0)
         self._summed, values = len(self.kept), self._values([line])[0]
-        first = int(np.isnan(values[:, 0]).argmin())
+        blank = np.isnan(values[:, 0])
         counts = len(self.kept), len(self.kept) - self._group_start
         for sums, count in zip(self._sums, counts, strict=True):
-            expected = sums / max(count, 1) if averages else sums
-            fits = (np.isclose(values, expected, rtol=_ROUNDING, atol=0) & (sums != 0)).any(axis=1)
-            if count and fits[first]:
-                return count, fits
-        return 0, np.zeros(len(self.figures), bool)
+            are_sums = np.isclose(values, sums, rtol=_ROUNDING, atol=0).any(axis=1)
+            are_means = np.isclose(values, sums / max(count, 1), rtol=_MEAN_ROUNDING).any(axis=1)
+            fits, first = are_means if averages else are_sums, int(blank.argmin())
+            if count and fits[first] and sums[first].any():
+                either = are_sums | are_means | blank
+                return _Addition(count, bool((are_sums | blank).all()), bool(either.all()))
+        return _Addition()
 
     def _is_total(self, line: int, name: str) -> bool:
         row = self.rows[line]
@@ -181,15 +193,16 @@ class ProductRows(DataRows):
             return True
         if not (mentions or has_formula or (has_gaps and not label)):
             return False
-        count, fits = self._adds_up(line, bool(re.search(rf"\b(?:{_MEAN})\b", label)))
-        if count == 1 and not is_plain_total:  # the same figures as the row above prove little
-            is_total = bool(mentions) and (has_gaps or self._names_group(label, before or []))
+        added = self._adds_up(line, bool(re.search(rf"\b(?:{_MEAN})\b", label)))
+        names_group = bool(mentions) and self._names_group(label, before or [])
+        if added.count == 1 and not is_plain_total:  # the figures of the row above prove little
+            is_total = names_group or bool(mentions and has_gaps)
         else:
-            is_total = count > 0 and (
-                is_plain_total
-                or has_gaps
-                or fits.sum() > 1
-                or bool(mentions and self._names_group(label, before or []))
+            is_total = added.count > 0 and (
+                has_gaps
+                or names_group
+                or bool(mentions and has_formula)
+                or (added.all_are_sums_or_means if is_plain_total else added.all_are_sums)
             )
         if is_plain_total and not is_total:
             self.doubts[line] = (

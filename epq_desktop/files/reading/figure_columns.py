@@ -7,10 +7,15 @@ from typing import NamedTuple
 
 from epq_desktop.files.grid import is_blank, shown_text
 from epq_desktop.files.reading.choices import NO_UNIT, Choices, Remarks, map_flag
-from epq_desktop.files.reading.conventions import RawColumn
 from epq_desktop.files.reading.heading_units import Unit
+from epq_desktop.files.reading.headings import RawColumn
 from epq_desktop.files.reading.numbers import Number, parse_number
-from epq_desktop.files.reading.values import duration_hours, field_value, plain_numbers
+from epq_desktop.files.reading.values import (
+    duration_hours,
+    field_value,
+    plain_numbers,
+    with_m_spelled_out,
+)
 from epq_desktop.inputs.cells import Cell, Percent
 from epq_desktop.inputs.document import Column
 from epq_desktop.inputs.fields import Kind
@@ -164,7 +169,10 @@ class FigureColumns:
         field, unit = column.match.field, column.match.unit or Unit()
         if field.kind not in (Kind.TIME, Kind.CALENDAR_TIME) or unit.time:
             return unit
-        filled = {cell for cell in column.cells if not is_blank(cell)} - {0.0, "0"}
+        filled = {with_m_spelled_out(c, field) for c in column.cells if not is_blank(c)} - {
+            0.0,
+            "0",
+        }
         timed = sum(duration_hours(cell, mark, self.settings) is not None for cell in filled)
         plain = len(plain_numbers(column.cells))
         if timed and plain:

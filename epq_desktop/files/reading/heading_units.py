@@ -8,6 +8,7 @@ from epq_desktop.files.reading.numbers import CURRENCY_SIGNS, CURRENCY_WORDS
 from epq_desktop.inputs.fields import QUANTITY, Field, Kind
 from epq_desktop.inputs.measures import (
     BATCHES,
+    CONTAINERS,
     MONEY_WORDS,
     PIECES,
     PLAIN,
@@ -15,6 +16,7 @@ from epq_desktop.inputs.measures import (
     QUANTITY_UNITS,
     Measure,
     is_divisible,
+    one_of,
 )
 from epq_desktop.inputs.units import UNIT_OF_WORD
 
@@ -25,9 +27,10 @@ PERIOD_ADJECTIVES = (
 TIME_OF_WORD = UNIT_OF_WORD | {
     word: unit
     for unit, words in {
-        "year": "jahr jahre ans année año ano anno jaar annualised annualized",
-        "month": "monat monate mois mes meses mese maand mnth",
-        "week": "woche wochen semaine semana settimana",
+        "year": "jahr jahre ans année año ano anno jaar annualised annualized "
+            "annuel annuelle anual annua annuo jährlich",
+        "month": "monat monate mois mes meses mese maand mnth mensuel mensuelle mensual",
+        "week": "woche wochen semaine semana settimana semanal hebdomadaire",
         "day": "tag tage jour jours día dia días dias giorno dag",
         "hour": "stunde stunden std heure heures hora horas ora ore uur",
         "minute": "minuten minutos minuti mn",
@@ -38,7 +41,7 @@ TIME_OF_WORD = UNIT_OF_WORD | {
 _PER = frozenset(["per", "every", "pro", "je", "par", "por"])
 _FILLER = frozenset(["in", "of", "a", "an", "the", "working", "work", "x", "avg", "average"])
 _UNITS = frozenset(["unit", "units", "item", "items", "part", "parts", "einheit", "unités",
-                    "unidades", "unidad"])
+                    "unidades", "unidad", "unité", "pièce", "pièces", "piezas", "pezzi"])
 _MULTIPLIERS = {
     "k": 1e3, "000": 1e3, "000s": 1e3, "1000s": 1e3, "thousand": 1e3, "thousands": 1e3,
     "tsd": 1e3, "hundred": 100, "hundreds": 100, "100s": 100, "million": 1e6, "millions": 1e6,
@@ -78,6 +81,9 @@ _AREA_OF = {"m2": "m²", "sqm": "m²", "ft2": "ft²", "sqft": "ft²", "m3": "m³
 _CLOCKS = {"h mm": "hour", "hh mm": "hour", "hh mm ss": "hour", "h mm ss": "hour"}
 _CLOCKS |= dict.fromkeys(["mm ss", "m ss", "min sec", "min s"], "minute")
 _SHIFT_OF_HOURS = re.compile(r"(.*)\bper shift (?:of )?([\d.]+) (?:h|hrs?|hours?)\b(.*)")
+_SIZED_CONTAINER = re.compile(  # "25 kg bags" are 25 kg each
+    rf"(\d (?:kg|g|lbs?|t|l|ml|litre|liter)) (?:{'|'.join(map(one_of, sorted(CONTAINERS)))})e?s?\b"
+)
 _WORD = re.compile(rf"\d+\.\d+|\d*000?s\b|\d+|(?:m|ft?)[23]\b|[^\W\d_]+|[%{CURRENCY_SIGNS}]")
 
 
@@ -144,6 +150,7 @@ def _spelled_out(words: Iterable[str]) -> list[str]:
     text = re.sub(r"\bmetric (?:ton|tonne)s?\b", "t", text.replace("per cents", "percent"))
     text = re.sub(r"\b(?:short|us) tons?\b", "short_tons", text)
     text = re.sub(r"\b[a-z]+ of (?=\d)", "", text)  # "cases of 12" are twelves
+    text = _SIZED_CONTAINER.sub(r"\1", text)
     text = re.sub(r"\b(?:fy|cy) (?:20)?(\d\d)\b", r"20\1", text)
     return [word.replace("_", " ") for word in text.split()]
 

@@ -17,12 +17,14 @@ from epq_desktop.files.reading.heading_units import (
 from epq_desktop.files.reading.key_words import by_key_word
 from epq_desktop.files.reading.numbers import tidy
 from epq_desktop.files.reading.vocabulary import LOOSE_NAMES, LOOSE_NAMES_IN, QUALIFIERS
+from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.fields import Field, Kind
 from epq_desktop.inputs.measures import BATCHES, CYCLES, PIECES, PLAIN, is_divisible
 from epq_desktop.inputs.tables import PRODUCTS, TABLES
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _PART = re.compile(r"([^:]+): (.+?)(?: \(([^()]*)\))?", re.DOTALL)
+_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")  # not in mL or UoM
 _LONGEST_HEADING = 120
 
 
@@ -41,6 +43,16 @@ class Match(NamedTuple):
     unit: Unit | None  # None: not understood
     unit_text: str = ""
     part: str = ""
+
+
+class RawColumn(NamedTuple):
+    heading: str
+    match: Match
+    cells: list[Cell]
+    unit_is_told: bool = False
+
+    def in_unit(self, unit: Unit) -> "RawColumn":
+        return self._replace(match=self.match._replace(unit=unit))
 
 
 class _Alias(NamedTuple):
@@ -81,7 +93,7 @@ def _aliases(table: str) -> dict[str, list[_Alias]]:
 
 def heading_parts(heading: str) -> tuple[list[str], list[list[str]], str]:
     """The words outside brackets, those in each bracket, and the brackets as typed."""
-    text = tidy(heading)
+    text = tidy(_CAMEL_CASE.sub(" ", heading))
     inside = [words_of(group) for group in _BRACKETS.findall(text)]
     return words_of(_BRACKETS.sub(" ", text)), inside, " ".join(_BRACKETS.findall(heading))
 

@@ -81,7 +81,8 @@ _RULES = (
     _Rule("cycle_time", r"(?:cycle|mix\w*|bak\w+|oven|cook\w*|blend\w*|react\w+|fill\w*|press\w*|"
           r"mou?lding|machining|process\w*|run\w*) (?:time|duration)", r"max\w*|min", _is_timed),
     _Rule("production_rate", r"speed|throughput|output|(?:theoretical|gross|net|effective|design|"
-          r"nameplate|max\w*|demonstrated|line|press|\w+ing|run|production) (?:rate|capacity)",
+          r"nameplate|max\w*|demonstrated|line|press|fill|flow|feed|pack|\w+ing|run|production) "
+          r"(?:rate|capacity)",
           r"min|minimum|billing|costing|holding|carrying|selling|shipping", _is_periodic),
     _Rule("demand", r"(?:demand|sales|usage|consumption|forecast|requirements?|offtake)"
           rf"(?: {_SIZE})?", r"max\w*|min|minimum|lost|material|resin|energy|power|water",

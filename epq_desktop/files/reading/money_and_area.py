@@ -1,12 +1,16 @@
 """The currency and the unit of area that a file shows. Neither is converted, so they must agree."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from epq_desktop.base.errors import list_names
+from epq_desktop.files.grid import shown_text
 from epq_desktop.files.reading.choices import Remarks
 from epq_desktop.files.reading.heading_units import is_money
-from epq_desktop.files.reading.numbers import CURRENCY_SIGNS, same_currency
+from epq_desktop.files.reading.numbers import CURRENCY_SIGNS, same_currency, tidy
 from epq_desktop.files.reading.table import TableReader
+
+_CURRENCY = re.compile(r"(?:cost )?(?:currency(?: code)?|curr?\.?|crcy|ccy|währung|devise|moneda)")
 
 
 def shown_units(readers: Sequence[TableReader], remarks: Remarks) -> dict[str, str]:
@@ -20,6 +24,8 @@ def shown_units(readers: Sequence[TableReader], remarks: Remarks) -> dict[str, s
     headed = [one for _, one in currencies]
     typed, formatted = [], []
     for reader in readers:
+        for at in currency_columns(reader):
+            typed += sorted({tidy(shown_text(cell)) for cell in set(reader.cells[at])} - {""})
         for at, match in reader.plan.matches.items():
             if is_money(match.field):
                 typed += sorted(reader.currencies.get(at, ()))
@@ -35,6 +41,14 @@ def shown_units(readers: Sequence[TableReader], remarks: Remarks) -> dict[str, s
     shown = {"currency": _written(next(iter(headed + typed + formatted), ""))}
     shown["area_unit"] = next((one for _, one in areas), "")
     return {name: text for name, text in shown.items() if text}
+
+
+def currency_columns(reader: TableReader) -> set[int]:
+    return {
+        at
+        for at, column in reader.columns.items()
+        if column.own and at not in reader.plan.settled and _CURRENCY.fullmatch(tidy(column.name))
+    }
 
 
 def _in_headings(readers: Sequence[TableReader], what: str) -> Iterator[tuple[str, str]]:

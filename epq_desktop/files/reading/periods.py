@@ -62,7 +62,7 @@ def period_in(heading: str) -> Period | None:
     return Period(unit, label, rest, match.groupdict().get("date") or "")
 
 
-def period_groups(headings: Mapping[int, str]) -> list[Periods]:
+def period_groups(headings: Mapping[int, str], fewest: int = FEWEST_PERIODS) -> list[Periods]:
     """The runs of columns that differ only in their period, the longest first."""
     groups: dict[tuple[str, str], dict[int, Period]] = defaultdict(dict)
     for at, heading in headings.items():
@@ -70,7 +70,7 @@ def period_groups(headings: Mapping[int, str]) -> list[Periods]:
             groups[period.unit, period.rest][at] = period
     found = []
     for (unit, rest), periods in groups.items():
-        if len(periods) >= FEWEST_PERIODS and (length := _length(unit, list(periods.values()))):
+        if len(periods) >= fewest and (length := _length(unit, list(periods.values()))):
             found.append(Periods(*length, rest, {at: one.label for at, one in periods.items()}))
     return sorted(found, key=lambda group: -len(group.labels))
 

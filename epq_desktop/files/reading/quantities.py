@@ -47,12 +47,44 @@ def _counted(reader: TableReader) -> dict[int, Column]:
     return {at: c for at, c in reader.columns.items() if not c.own and c.field.quantity_power}
 
 
+def _adopt_unit_of_measure(reader: TableReader) -> None:
+    """From a column such as "UoM"."""
+    for at, column in list(reader.columns.items()):
+        is_free = column.own and at not in {*reader.unit_columns, *reader.plan.settled}
+        units = units_of_measure(column.name, column.cells) if is_free else []
+        counted, distinct = _counted(reader), set(units) - {""}
+        named = {c.measure.of for c in counted.values()} - {"", CYCLES, BATCHES}
+        links = {
+            pack_of(c): c for c in reader.columns.values() if pack_of(c) in distinct - {PIECES}
+        }
+        in_pieces = {n for n in counted if links and _says_units(reader, n)}
+        if len(links) == 1 and in_pieces:  # a piece is as good as a case of one
+            [(pack, link)] = links.items()
+            pairs = zip(units, link.cells, strict=True)
+            distinct = {pack if (unit, held) == (PIECES, 1) else unit for unit, held in pairs} - {
+                ""
+            }
+        if len(distinct) > 1 and (named or in_pieces) and distinct & QUANTITY_UNITS.keys():
+            reader.remarks.ask(
+                reader.heading_place(at),
+                f"“{column.name}” gives products different units, but the headings say "
+                f"{list_names(sorted(named) or ['units'])} for all.",
+                "Convert those rows. Or, if the headings are right, keep the column as your own "
+                f"({map_flag(column.name)}).",
+            )
+        elif len(distinct) == 1 and (unit := distinct.pop()) in QUANTITY_UNITS.keys() - {PIECES}:
+            reader.unit_columns.add(at)
+            for other, one in counted.items():
+                if not (one.measure.of or pack_of(one) or one.name == "cycle_time"):
+                    _count_in(reader, other, of=PIECES if other in in_pieces else unit)
+
+
 class ProductQuantities:
     """Gives a unit to each column that names none, once any column names one."""
 
     def __init__(self, reader: TableReader) -> None:
         self.reader, self.remarks = reader, reader.remarks
-        self._adopt_unit_of_measure()
+        _adopt_unit_of_measure(reader)
         settle_cycle_time(reader, reader.table().columns)
         self._link_pack_size()
         self.quantities = Quantities(list(reader.columns.values()))
@@ -69,25 +101,6 @@ class ProductQuantities:
 
     def _batches_only(self) -> bool:
         return BATCHES in self.named.values() and not fields_of(self.reader, "batch_size")
-
-    def _adopt_unit_of_measure(self) -> None:
-        """From a column such as "UoM"."""
-        reader = self.reader
-        for at, column in reader.columns.items():
-            is_free = column.own and at not in {*reader.unit_columns, *reader.plan.settled}
-            units = units_of_measure(column.name, column.cells) if is_free else set()
-            named = {c.measure.of for c in _counted(reader).values()} - {"", CYCLES, BATCHES}
-            if len(units) > 1 and named and units & QUANTITY_UNITS.keys():
-                self.remarks.doubts.append(
-                    f"{reader.heading_place(at)}: “{column.name}” gives products different units, "
-                    f"but is not used: the headings say {list_names(sorted(named))} for all."
-                )
-            elif len(units) == 1 and (unit := units.pop()) in QUANTITY_UNITS.keys() - {PIECES}:
-                reader.unit_columns.add(at)
-                for other, counted in _counted(reader).items():
-                    is_open = not (counted.measure.of or pack_of(counted))
-                    if is_open and counted.name != "cycle_time":
-                        _count_in(reader, other, of=unit)
 
     def _link_pack_size(self) -> None:
         """ "Case size" rounds the runs, and also says what a case holds."""
@@ -128,8 +141,11 @@ class ProductQuantities:
             return None
         unit = said[0] if said else next(u for u in self.named.values() if u != CYCLES)
         reaches_pieces = unit not in ITEMS and self.quantities.factor(unit, PIECES) is not None
-        is_bulk_flow = said and is_divisible(unit)
+        is_bulk_flow = said and is_divisible(unit) and not self._has_plain_demand()
         return PIECES if reaches_pieces and None in flows and not is_bulk_flow else unit
+
+    def _has_plain_demand(self) -> bool:
+        return any(not c.measure.of for c in fields_of(self.reader, *_FLOWS[:2]).values())
 
     def _name_the_rest(self) -> None:
         reader, usual = self.reader, self._usual_unit()

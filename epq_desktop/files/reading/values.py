@@ -70,6 +70,14 @@ def duration_hours(cell: Cell, mark: str | None, settings: Settings) -> float | 
     return None
 
 
+def with_m_spelled_out(cell: Cell, field: Field) -> Cell:
+    """A setup of 45m is minutes, and a shelf life of 6M is months."""
+    if not (isinstance(cell, str) and (short := _IN_M.fullmatch(cell.strip()))):
+        return cell
+    is_long = field.kind is Kind.CALENDAR_TIME or field.name == "max_interval"
+    return f"{short[1]} {'months' if is_long else 'minutes'}"
+
+
 def field_value(cell: Cell, field: Field, unit: Unit, mark: str | None, settings: Settings) -> Cell:
     """In the column's unit. What cannot be read stays as text, for the checks to point at."""
     if type(cell) is float and not unit.is_percent:
@@ -79,9 +87,7 @@ def field_value(cell: Cell, field: Field, unit: Unit, mark: str | None, settings
     if field.kind in (Kind.TIME, Kind.CALENDAR_TIME):
         time = unit.time or settings.time_unit
         clock = settings if field.kind is Kind.TIME else Settings()
-        if isinstance(cell, str) and (short := _IN_M.fullmatch(cell.strip())):
-            cell = f"{short[1]} {'minutes' if field.kind is Kind.TIME else 'months'}"
-        if (hours := duration_hours(cell, mark, clock)) is not None:
+        if (hours := duration_hours(with_m_spelled_out(cell, field), mark, clock)) is not None:
             in_minutes = time in ("minute", "second") and isinstance(cell, str)
             sixtieths = 60 if in_minutes and str(cell).count(":") == 1 else 1  # 45:00
             return float(f"{hours / sixtieths / clock.calendar.hours(time):.15g}")
@@ -96,7 +102,7 @@ def field_value(cell: Cell, field: Field, unit: Unit, mark: str | None, settings
     if isinstance(cell, dt.date):
         remedy = "The spreadsheet may have turned a number into a date; type the number again."
         return BadCell(cell_text(cell), f"{cell_text(cell)} is a date.", remedy)
-    return cell if isinstance(cell, BadCell) else cell_text(cell)
+    return cell if isinstance(cell, BadCell | None) else cell_text(cell)
 
 
 def typed_cell(

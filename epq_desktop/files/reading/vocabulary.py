@@ -33,19 +33,22 @@ LOOSE_NAMES = {
         "production output, line output, machine output, machine capacity, line capacity, "
         "fill speed, filling speed, filler speed, extrusion rate, make rate, mfg rate, "
         "manufacturing rate, leistung, produktionsrate, ausbringung, cadence, "
-        "tasa de producción",
+        "tasa de producción, velocidad, vitesse, velocità, geschwindigkeit",
     "setup_cost": "co cost, c o cost, c per o cost, cost per changeover, cost per run, "
         "cost of setup, cost of changeover, make ready cost, die change cost, mould change cost, "
-        "mold change cost, tool change cost, rüstkosten, coût de lancement, costo de preparación",
+        "mold change cost, tool change cost, rüstkosten, coût de lancement, costo de preparación, "
+        "coste de preparación, coste de cambio, coût de changement, costo di setup",
     "holding_cost": "holding cost rate, carrying cost rate, carrying charge, holding charge, "
         "carrying, inventory carrying rate, inventory holding rate, carry cost, carry rate, "
         "cost of holding, cost to carry, stock holding rate, storage cost, cost of capital, "
         "cost of carry, wacc, inventory rate, holding cost factor, holding factor, "
         "carrying cost factor, carrying factor, "
-        "interest rate, lagerkosten, lagerkostensatz, lagerhaltungskosten, coût de stockage",
+        "interest rate, lagerkosten, lagerkostensatz, lagerhaltungskosten, coût de stockage, "
+        "coût de possession, coste de almacenamiento, costo de almacenamiento",
     "setup_time": "co time, c per o time, make ready, make ready time, die change, "
         "die change time, mould change, mould change time, mold change, mold change time, "
-        "tool change, tool change time, rüstzeit, temps de réglage, tiempo de preparación",
+        "tool change, tool change time, rüstzeit, temps de réglage, tiempo de preparación, "
+        "temps de changement, tiempo de cambio",
     "unit_cost": "cost price, standard price, std price, moving average price, moving price, "
         "unit value, item cost, product cost, part cost, cost each, cogs, cost, stückkosten, "
         "herstellkosten, standardpreis, coût unitaire, costo unitario",
@@ -79,6 +82,7 @@ LOOSE_NAMES = {
     "cycle_time": "cycle, ct, machine cycle, machine cycle time, moulding cycle, molding cycle, "
         "shot time:per cycle, run time, machine time, processing time, process time, "
         "production time, operation time, piece time:per piece, unit time:per unit, time:, "
+        "duration:, "
         "batch time:per batch, batch duration:per batch, batch run time:per batch, "
         "batch cycle time:per batch, zykluszeit, taktzeit, stückzeit:per piece, temps de cycle",
     "cavities": "cavity, cav, cavs, cavitation, no of cavities, number of cavities, cavity count, "
@@ -133,7 +137,16 @@ LOOSE_NAMES_IN = {
         "machine": "equipment, asset",
         "reason": "description, cause, comment, note, remark, type, grund",
     },
-    "sales": {"quantity": "sales, sold, qty sold, quantity sold, units sold, demand, menge"},
+    "sales": {
+        "date": "billing date, ship date, shipping date, shipment date, date shipped, "
+            "delivery date, despatch date, dispatch date, sales date, sale date, transaction date, "
+            "document date, day, timestamp, datum, rechnungsdatum, lieferdatum",
+        "quantity": "sales, sold, qty sold, quantity sold, units sold, demand, menge, sales qty, "
+            "sales quantity, sales units, order qty, order quantity, qty ordered, "
+            "quantity ordered, ordered qty, ordered quantity, billed quantity, invoiced quantity, "
+            "qty invoiced, qty shipped, quantity shipped, shipped qty, units shipped, "
+            "delivered quantity, absatz",
+    },
 }
 # They may stand before a name without changing what it means.
 QUALIFIERS = frozenset([

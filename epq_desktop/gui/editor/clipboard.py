@@ -7,8 +7,8 @@ from PySide6.QtGui import QGuiApplication
 
 from epq_desktop.base.errors import refusal
 from epq_desktop.files.grid import Row, shown_text
+from epq_desktop.files.pasted_digits import with_every_digit
 from epq_desktop.files.reading.delimited import split_rows
-from epq_desktop.files.reading.pasted_digits import with_every_digit
 from epq_desktop.files.reading.size_limits import too_many_rows
 from epq_desktop.files.reading.values import decimal_marks
 from epq_desktop.files.reading.workbook import LARGEST_KIND

@@ -1,0 +1,57 @@
+"""What the lines above a table say about it."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from epq_desktop.files.grid import Row, is_blank, shown_text
+from epq_desktop.files.reading.choices import Remarks
+from epq_desktop.files.reading.headings import match_heading
+from epq_desktop.files.reading.numbers import parse_number
+from epq_desktop.files.reading.settings_sheet import note_stray_settings, setting_name
+from epq_desktop.inputs.cells import Cell
+from epq_desktop.inputs.fields import Kind
+from epq_desktop.inputs.setting_table import SETTINGS
+
+_SPEAKS_OF_UNITS = re.compile(
+    r"\b(?:per|in) (?:thousands|millions|'?000|1[,.]?00|cases|dozens|kg|tonnes|litres|minutes|"
+    r"hours?|day|week|month)|\('?000s?\)",
+    re.IGNORECASE,
+)
+_SEARCHED_CELLS = 50
+
+
+class SharedFigure(NamedTuple):
+    """One that holds for every product, as "Carrying rate | 20%" does."""
+
+    label: str
+    value: Cell
+    line: int
+    at: int  # of the value
+
+
+def shared_figures(above: list[Row], headings: Iterable[str]) -> Iterator[SharedFigure]:
+    """Only for fields that no column gives: the others are likely to be sums."""
+    given = {"demand", *(match.field.name for match in map(match_heading, headings) if match)}
+    for line, row in enumerate(above):
+        cells = [(at, c) for at, c in enumerate(row[:_SEARCHED_CELLS]) if not is_blank(c)]
+        for (_, text), (at, value) in pairwise(cells):
+            label = shown_text(text).strip(": ")
+            if len(label) < 3 or "total" in label.lower() or not parse_number(shown_text(value)):
+                continue
+            match = None if setting_name(label)[0] in SETTINGS else match_heading(label)
+            is_figure = match and match.unit and match.field.kind is not Kind.TEXT
+            if match and is_figure and match.field.name not in given:
+                yield SharedFigure(label, value, line, at)
+
+
+def remark_on_lines_above(above: list[Row], used: Iterable[str], remarks: Remarks) -> None:
+    note_stray_settings(above, "above the table", remarks)
+    texts = (cell.strip(": ") for row in above for cell in row if isinstance(cell, str))
+    labels = set(used)
+    if text := next((t for t in texts if t not in labels and _SPEAKS_OF_UNITS.search(t)), None):
+        remarks.doubts.append(
+            f"“{text}” stands above the table, but units are read only from the headings. Put it "
+            "in those that it applies to."
+        )
