@@ -177,6 +177,7 @@ class Plan:
             "space_cost": self.space_cost,
             "gap": self.gap,
             "lower_bound": self.lower_bound,
+            "simulated": self.simulated.to_dict() if self.simulated else None,
             "costs": dict(self.costs),
             "machines": [machine._asdict() for machine in self.machines],
             "products": [product.to_dict() for product in self.products],

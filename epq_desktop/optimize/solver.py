@@ -19,7 +19,7 @@ from epq_desktop.optimize.planner import Planner
 from epq_desktop.optimize.search.orders.planner import OrderPlanner
 from epq_desktop.optimize.search.periodic import periodic_planner
 from epq_desktop.optimize.search.plant.planner import plant_planner
-from epq_desktop.optimize.search.safety.planner import safety_planner
+from epq_desktop.optimize.search.safety.planner import SafetyPlanner
 
 ENGINES = ("fast", "scip")
 
@@ -61,7 +61,7 @@ class Solver:
         """Safety stock wraps the plant, the plant its machines, a policy the common cycle."""
         inner = partial(self.planner, engine=engine)
         if problem.data.seeks_safety_stock.any():
-            return safety_planner(problem, inner, engine, progress)
+            return SafetyPlanner(problem, inner, progress)
         if problem.is_plant:
             return plant_planner(problem, inner, engine, progress)
         if problem.settings.policy != "common":
