@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from epq_desktop.base.errors import InputError
 from epq_desktop.base.progress import Progress
-from epq_desktop.files.formats.number_formats import DAY_ZERO
 from epq_desktop.files.grid import Code, Row, cell_at, shown_text
 from epq_desktop.files.reading.delimited import split_rows
+from epq_desktop.files.reading.formats.number_formats import DAY_ZERO
 from epq_desktop.files.reading.numbers import parse_number
 from epq_desktop.files.reading.opening import open_spreadsheet
 from epq_desktop.files.reading.workbook import LARGEST_KIND

@@ -13,7 +13,7 @@ import xlsxwriter
 
 from epq_desktop import InputError, load
 from epq_desktop.base.progress import Progress
-from epq_desktop.files.formats import package, xlsx
+from epq_desktop.files.reading.formats import package, xlsx
 from epq_desktop.files.reading.opening import open_spreadsheet
 from epq_desktop.files.reading.workbook import Span
 from epq_desktop.inputs.cells import Percent
@@ -318,7 +318,7 @@ LONG = {
 @pytest.mark.parametrize("name", LONG)
 def test_too_many_rows_are_refused_before_the_values_are_read(name, monkeypatch):
     monkeypatch.setattr(xlsx, "_values", None)
-    monkeypatch.setattr("epq_desktop.files.formats.markup.put_cell", lambda *_: None)
+    monkeypatch.setattr("epq_desktop.files.reading.formats.markup.put_cell", lambda *_: None)
     with pytest.raises(InputError, match="more than 500 products"):
         first_sheet(LONG[name](2000), replace(TABLES["products"], most_rows=500))
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epq_desktop.files.formats.number_formats import as_code
 from epq_desktop.files.grid import Row
+from epq_desktop.files.reading.formats.number_formats import as_code
 from epq_desktop.files.reading.headings import match_heading
 from epq_desktop.files.reading.stacked_headings import joined_heading
 from epq_desktop.inputs.cells import Cell, cell_text

@@ -18,7 +18,7 @@ def open_spreadsheet(data: bytes, name: str, encoding: str | None = None) -> Wor
         if data.startswith(_ZIP):
             return _open_package(data, name)
         if data.startswith(_COMPOUND_FILE):
-            from epq_desktop.files.formats.xls import XlsWorkbook
+            from epq_desktop.files.reading.formats.xls import XlsWorkbook
 
             return XlsWorkbook(data, name)
         if _BARE_EXCEL_RECORDS.match(data):
@@ -27,10 +27,10 @@ def open_spreadsheet(data: bytes, name: str, encoding: str | None = None) -> Wor
 
 
 def _open_package(data: bytes, name: str) -> Workbook:
-    from epq_desktop.files.formats.ods import OdsWorkbook
-    from epq_desktop.files.formats.package import Package
-    from epq_desktop.files.formats.xlsb import XlsbWorkbook
-    from epq_desktop.files.formats.xlsx import XlsxWorkbook
+    from epq_desktop.files.reading.formats.ods import OdsWorkbook
+    from epq_desktop.files.reading.formats.package import Package
+    from epq_desktop.files.reading.formats.xlsb import XlsbWorkbook
+    from epq_desktop.files.reading.formats.xlsx import XlsxWorkbook
 
     package = Package(data, name)
     if "content.xml" in package:
@@ -48,7 +48,7 @@ def _open_markup(data: bytes, name: str, encoding: str | None) -> Workbook | Non
     # A CSV heading may start with "<" too, but then no tag follows it.
     if not is_web_archive and not re.match(r"<[?!]|<[\w:]+(\s[^<>]*)?>(\s*<|[^<]*</)", start):
         return None
-    from epq_desktop.files.formats import html_tables, ods, xml_tables
+    from epq_desktop.files.reading.formats import html_tables, ods, xml_tables
 
     if is_web_archive:
         return _open_markup(html_tables.page_in_archive(data), name, encoding)

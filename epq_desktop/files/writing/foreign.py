@@ -7,9 +7,9 @@ from pathlib import Path
 from epq_desktop.base.errors import InputError, list_names
 from epq_desktop.base.progress import Progress
 from epq_desktop.files.file_format import ABOUT, MOST_FILE_BYTES, Manifest
-from epq_desktop.files.formats.package import Package, elements
-from epq_desktop.files.formats.xlsx import XlsxWorkbook
 from epq_desktop.files.reading.choices import Choices
+from epq_desktop.files.reading.formats.package import Package, elements
+from epq_desktop.files.reading.formats.xlsx import XlsxWorkbook
 from epq_desktop.files.reading.opening import open_spreadsheet
 from epq_desktop.files.reading.reader import read_workbook
 from epq_desktop.files.reading.saved import read_manifest

@@ -10,9 +10,9 @@ from openpyxl.formula.translate import Translator
 
 from epq_desktop.base.progress import Progress
 from epq_desktop.files.file_format import ABOUT, Manifest
-from epq_desktop.files.formats.marks import span_of
-from epq_desktop.files.formats.package import Package, elements, local_name
-from epq_desktop.files.formats.xlsx import XlsxWorkbook
+from epq_desktop.files.reading.formats.marks import span_of
+from epq_desktop.files.reading.formats.package import Package, elements, local_name
+from epq_desktop.files.reading.formats.xlsx import XlsxWorkbook
 from epq_desktop.files.reading.workbook import LARGEST_KIND
 from epq_desktop.files.writing.book import ENTRY, FLAGS, HEADING, MARKED, NOTE
 from epq_desktop.files.writing.fingerprint import SheetDigest

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import IO
 
-from epq_desktop.files.formats.marks import column_index, span_of
-from epq_desktop.files.formats.package import refuse_entities
+from epq_desktop.files.reading.formats.marks import column_index, span_of
+from epq_desktop.files.reading.formats.package import refuse_entities
 from epq_desktop.inputs.document import cell_address
 
 _CHUNK_BYTES, _FIRST_ROWS_BYTES = 2**20, 2**15

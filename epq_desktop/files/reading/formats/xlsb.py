@@ -4,10 +4,10 @@ import struct
 from collections.abc import Iterator
 
 from epq_desktop.files.file_format import MOST_UNZIPPED_BYTES
-from epq_desktop.files.formats.binary import BinaryWorkbook, RecordScan, style_formats
-from epq_desktop.files.formats.marks import ERROR_CODES, calamine_rows
-from epq_desktop.files.formats.number_formats import NumberFormat
-from epq_desktop.files.formats.package import Package
+from epq_desktop.files.reading.formats.binary import BinaryWorkbook, RecordScan, style_formats
+from epq_desktop.files.reading.formats.marks import ERROR_CODES, calamine_rows
+from epq_desktop.files.reading.formats.number_formats import NumberFormat
+from epq_desktop.files.reading.formats.package import Package
 from epq_desktop.files.reading.workbook import SheetContent, SheetRequest, Span
 
 _ROW, _FORMAT, _STYLE, _SHEET, _MERGED, _TABLE, _CELL_STYLES = 0, 44, 47, 156, 176, 343, 617

@@ -9,12 +9,12 @@ from itertools import chain
 from python_calamine import CalamineWorkbook
 
 from epq_desktop.files.file_format import MOST_CELLS
-from epq_desktop.files.formats.marks import calamine_rows, put_cell, span_of
-from epq_desktop.files.formats.number_formats import BUILT_IN, meaning_of
-from epq_desktop.files.formats.package import Package, elements, local_name, refuse_entities
-from epq_desktop.files.formats.xlsx_cells import CellScan, filled_cells
-from epq_desktop.files.formats.xlsx_rows import SheetXml
 from epq_desktop.files.grid import Row
+from epq_desktop.files.reading.formats.marks import calamine_rows, put_cell, span_of
+from epq_desktop.files.reading.formats.number_formats import BUILT_IN, meaning_of
+from epq_desktop.files.reading.formats.package import Package, elements, local_name, refuse_entities
+from epq_desktop.files.reading.formats.xlsx_cells import CellScan, filled_cells
+from epq_desktop.files.reading.formats.xlsx_rows import SheetXml
 from epq_desktop.files.reading.workbook import SheetContent, SheetRequest, Workbook
 
 _TRUE = ("1", "true")

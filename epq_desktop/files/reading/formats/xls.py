@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 
 from epq_desktop.base.errors import refusal
 from epq_desktop.files.file_format import MOST_CELLS
-from epq_desktop.files.formats.binary import BinaryWorkbook, RecordScan, style_formats
-from epq_desktop.files.formats.compound_file import CompoundFile
-from epq_desktop.files.formats.marks import ERROR_CODES, calamine_rows
-from epq_desktop.files.formats.number_formats import NumberFormat
+from epq_desktop.files.reading.formats.binary import BinaryWorkbook, RecordScan, style_formats
+from epq_desktop.files.reading.formats.compound_file import CompoundFile
+from epq_desktop.files.reading.formats.marks import ERROR_CODES, calamine_rows
+from epq_desktop.files.reading.formats.number_formats import NumberFormat
 from epq_desktop.files.reading.size_limits import too_many_cells
 from epq_desktop.files.reading.workbook import RESAVE, SheetContent, SheetRequest, Span, encrypted
 

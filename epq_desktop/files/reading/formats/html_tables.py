@@ -5,8 +5,8 @@ import re
 from html.parser import HTMLParser
 
 from epq_desktop.base.errors import refusal
-from epq_desktop.files.formats.markup import SheetBuilder
-from epq_desktop.files.formats.number_formats import as_code
+from epq_desktop.files.reading.formats.markup import SheetBuilder
+from epq_desktop.files.reading.formats.number_formats import as_code
 from epq_desktop.files.reading.numbers import parse_number
 from epq_desktop.files.reading.workbook import RESAVE, SheetContent, SheetRequest, Workbook
 from epq_desktop.files.text_cells import unprotect

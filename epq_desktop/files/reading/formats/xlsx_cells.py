@@ -5,8 +5,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from epq_desktop.files.formats.marks import Marks, column_index, span_of
-from epq_desktop.files.formats.number_formats import NumberFormat
+from epq_desktop.files.reading.formats.marks import Marks, column_index, span_of
+from epq_desktop.files.reading.formats.number_formats import NumberFormat
 
 _CELL = rb'<c r="([A-Z]+)(\d+)"'
 _ERROR = re.compile(_CELL + rb'[^>]* t="e"[^>]*(?<!/)>(?:(?!</c>).)*?<v>([^<]*)', re.DOTALL)

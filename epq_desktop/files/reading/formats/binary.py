@@ -6,8 +6,8 @@ from functools import cached_property
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from epq_desktop.files.formats.marks import Marks
-from epq_desktop.files.formats.number_formats import BUILT_IN, NumberFormat, meaning_of
+from epq_desktop.files.reading.formats.marks import Marks
+from epq_desktop.files.reading.formats.number_formats import BUILT_IN, NumberFormat, meaning_of
 from epq_desktop.files.reading.workbook import Workbook
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from typing import Any
 from xml.parsers import expat
 
-from epq_desktop.files.formats.marks import Marks, put_cell
-from epq_desktop.files.formats.number_formats import meaning_of
 from epq_desktop.files.grid import Row
+from epq_desktop.files.reading.formats.marks import Marks, put_cell
+from epq_desktop.files.reading.formats.number_formats import meaning_of
 from epq_desktop.files.reading.workbook import SheetContent, SheetRequest, Span
 from epq_desktop.inputs.cells import Cell
 

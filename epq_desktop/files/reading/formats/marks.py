@@ -6,8 +6,8 @@ from collections import defaultdict
 from itertools import chain
 from typing import Any
 
-from epq_desktop.files.formats.number_formats import NumberFormat
 from epq_desktop.files.grid import Row
+from epq_desktop.files.reading.formats.number_formats import NumberFormat
 from epq_desktop.files.reading.workbook import SheetContent, SheetFacts, SheetRequest, Span
 from epq_desktop.inputs.cells import BadCell, Cell
 

@@ -9,9 +9,9 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import fromstring
 
 from epq_desktop.base.errors import refusal
-from epq_desktop.files.formats.markup import SheetBuilder, unique_names, xml_feeder
-from epq_desktop.files.formats.number_formats import DAY_ZERO
-from epq_desktop.files.formats.package import local_name, refuse_entities
+from epq_desktop.files.reading.formats.markup import SheetBuilder, unique_names, xml_feeder
+from epq_desktop.files.reading.formats.number_formats import DAY_ZERO
+from epq_desktop.files.reading.formats.package import local_name, refuse_entities
 from epq_desktop.files.reading.workbook import SheetContent, SheetRequest, Workbook
 from epq_desktop.inputs.cells import Cell
 

@@ -12,9 +12,9 @@ from itertools import product
 
 from epq_desktop.base.errors import refusal
 from epq_desktop.files.file_format import MOST_UNZIPPED_BYTES
-from epq_desktop.files.formats.markup import SheetBuilder, unique_names, xml_feeder
-from epq_desktop.files.formats.number_formats import as_code
-from epq_desktop.files.formats.package import Package, refuse_entities
+from epq_desktop.files.reading.formats.markup import SheetBuilder, unique_names, xml_feeder
+from epq_desktop.files.reading.formats.number_formats import as_code
+from epq_desktop.files.reading.formats.package import Package, refuse_entities
 from epq_desktop.files.reading.workbook import (
     RESAVE,
     SheetContent,
