@@ -16,6 +16,9 @@ from epq_desktop.optimize.search.plant.figures import PlantFigures, Prices
 LP_ACCURACY = 1e-7
 MOST_CELLS = 36
 MOST_ENTRIES = 1_500_000
+ENTRIES_PER_SECOND = 3e7
+LEAST_STEPS, STEPS_PER_ASCENT, MOST_ASCENTS = 25, 300, 8
+LEAST_GAIN = 0.03  # of the gap that is left, for one more ascent to follow
 OUT = 1e200  # stands for infinity where sums and differences must stay numbers
 
 
@@ -107,10 +110,16 @@ def common_cycle_bound(
         return float(np.minimum(own, idle).sum() + product_prices.sum()), 1.0 - counts
 
     safety = float(prices.weights @ f.safety)
-    steps = int(np.clip(effort.seconds * 3e7 / max(costs.size, 1), 25, 300))
+    steps = max(int(effort.seconds * ENTRIES_PER_SECOND / max(costs.size, 1)), LEAST_STEPS)
     for _ in range(8):  # lets the prices of load settle first
         evaluate(marginal[free])
-    return ascend(evaluate, marginal[free], reached - safety, steps, effort)[0] + safety
+    best, point, target = -np.inf, marginal[free], reached - safety
+    for _ in range(np.clip(steps // STEPS_PER_ASCENT, 1, MOST_ASCENTS)):
+        value, point = ascend(evaluate, point, target, min(steps, STEPS_PER_ASCENT), effort)
+        best, gain = max(best, value), value - best
+        if gain < LEAST_GAIN * (target - best) or best >= target or effort.is_late:
+            break
+    return best + safety
 
 
 def own_cycle_bound(

@@ -33,6 +33,7 @@ from epq_desktop.optimize.search.plant.timing import Part, PlantTimer, Timed, ti
 MOST_ROUNDS = 6
 KICKS_PER_PRODUCT = 8  # in a row without a gain, before the search gives up
 RESTARTS = 2
+USUAL_SECONDS = 12  # of a search under the default time limit; a longer one persists for longer
 KEPT = 6  # local optima to time exactly, where the estimate's ranking may be off
 LEAST_COST_WEIGHT = 1e-6  # beside space, so that the estimate breaks ties by cost
 
@@ -205,16 +206,16 @@ class _Run:
         plant, rule = self.plant, self.rule
         is_exact = not (len(rule.pieces) > 1 or self.figures.has_shortages or plant.is_capped(rule))
         prices = plant.normalised(self.best.prices) if self.best else plant.guessed_prices(rule)
-        misses = 0
+        misses, persistence = 0, max(effort.seconds / USUAL_SECONDS, 1)
         for round_ in range(MOST_ROUNDS):
             before, estimate = self.best, Estimate(self.figures, prices)
             start = _placement_of(before, self.figures.machines) if before else self._placement
             share = effort if is_exact else effort.part(0.4)
             found = LocalSearch(estimate, share, round_).explore(
                 start or completed(estimate, plant.usual),
-                patience if is_exact else patience // 3,
+                patience if is_exact else round(persistence * patience / 3),
                 1 if is_exact and not plant.has_changeovers else KEPT,
-                RESTARTS if patience and is_exact else 0,
+                round(persistence * RESTARTS) if patience and is_exact else 0,
             )
             self._placement, leader = found[0], self.time(parts_from(found[0]))
             for placement in found[1:]:
@@ -247,8 +248,8 @@ class _Run:
             return prices.offset
         prices = prices.times(1 / size)
         estimate = Estimate(self.figures, prices)
-        placement = _placement_of(best, self.figures.machines)
-        costs = estimate.at_cycles(*estimate.of_machines(placement)[1:])
+        assert prices.shared is not None
+        costs = estimate.at_cycles(estimate.cycles, prices.shared[0] * estimate.cycles)
         reached = float(prices.weights @ [plan.total_cost, plan.space_cost, plan.area])
         bound = common_cycle_bound(self.figures, prices, costs.min(axis=0), reached, self.effort)
         return (bound + prices.offset) * size
