@@ -29,15 +29,16 @@ def product_table(names: list[str], rates: object = 1e9) -> pd.DataFrame:
     return pd.DataFrame({"product": names, "production rate (per week)": rates, **costs})
 
 
-def write_lines(path: Path, as_exported: bool) -> None:
+def write_lines(path: Path, as_exported: bool, decimals: int) -> None:
     random = np.random.default_rng(1)
     minutes = np.sort(random.integers(0, 364 * 24 * 60, LINES))
     moments = pd.Timestamp("2026-01-05") + pd.to_timedelta(minutes, "min")
+    sold = random.gamma(0.7, 20, LINES)
     table = pd.DataFrame(
         {
             "date": moments if as_exported else moments.normalize(),
             "product": pd.Series(random.integers(0, PRODUCTS, LINES)).map("SKU-{}".format),
-            "quantity": np.ceil(random.gamma(0.7, 20, LINES)).astype(int),
+            "quantity": sold.round(decimals) if decimals else np.ceil(sold).astype(int),
         }
     )
     if as_exported:
@@ -61,16 +62,20 @@ def load_lines(path: Path) -> tuple[float, float, float]:
 
 def report_loading() -> None:
     print(f"{LINES:,} lines                 load  pandas  ratio  peak MiB")
-    for label, as_exported in (("3 columns", False), ("7 columns, times of day", True)):
+    for label, *layout in (
+        ("3 columns", False, 0),
+        ("7 columns, times of day", True, 0),
+        ("3 columns, 3 decimals", False, 3),
+    ):
         context = get_context("spawn")
         with (
             tempfile.TemporaryDirectory() as folder,
             ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool,
         ):
             path = Path(folder) / "sales.csv"
-            pool.submit(write_lines, path, as_exported).result()
+            pool.submit(write_lines, path, *layout).result()
             ours, theirs, peak = pool.submit(load_lines, path).result()
-        print(f"{label:28}{ours:6.2f} s{theirs:6.2f} s{ours / theirs:7.1f}{peak:10.0f}")
+        print(f"{label:28}{ours:6.2f} s{theirs:6.2f} s{ours / theirs:7.1f}{peak:10.0f}", flush=True)
 
 
 def report_totals(folder: Path) -> None:
