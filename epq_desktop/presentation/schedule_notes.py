@@ -87,7 +87,12 @@ def _arrival(schedule: Schedule) -> str:
 
 
 def schedule_warnings(schedule: Schedule) -> list[str]:
-    warnings = _stock_out_warnings(schedule)
+    return _stock_out_warnings(schedule) + other_warnings(schedule)
+
+
+def other_warnings(schedule: Schedule) -> list[str]:
+    """All but the stock-outs."""
+    warnings = []
     for course in schedule.courses:
         where = f"{course.line.timetable.machine}: " * schedule.plan.problem.is_plant
         own = _fit_warnings(course) + _limit_warnings(course) + _rounding_warnings(course)
