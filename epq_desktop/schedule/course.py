@@ -11,7 +11,7 @@ from epq_desktop.base.errors import refusal
 from epq_desktop.schedule.breaches import MINUTE, Breach, breaches
 from epq_desktop.schedule.filling import fill
 from epq_desktop.schedule.line import LEAD_IN, Line, Slots
-from epq_desktop.schedule.lot_rules import multiples
+from epq_desktop.schedule.lot_rules import counted_up
 from epq_desktop.schedule.projection import Projection, project
 from epq_desktop.schedule.stops import TOUCHING
 from epq_desktop.schedule.timing import Runs, latest_starts, must_pause, timed
@@ -42,24 +42,19 @@ class Course:
         ends = self.slots.start.copy()
         ends[runs.slot] = runs.end
         differs = self.off_plan.copy()
-        differs[runs.slot[runs.early < -MINUTE - self.line.longest_run * bool(self.line.stops)]] = (
-            True
-        )
+        may_be_late = MINUTE + self.line.longest_run * bool(self.line.stops)
+        differs[runs.slot[runs.early < -may_be_late]] = True
         np.maximum.at(settled, self.slots.product[differs], ends[differs])
         return settled
 
     @property
     def joined(self) -> float:
         """When the first of the plan's own runs is set up. Infinite if not within the horizon."""
-        starts = self.runs.setup_start
-        first = np.searchsorted(starts, self.settled.max() - TOUCHING)
         if not self.settled.any():
             return 0.0
-        return (
-            float(starts[first])
-            if first < len(starts) and starts[first] < self.horizon
-            else math.inf
-        )
+        starts = self.runs.setup_start
+        later = starts[(starts >= self.settled.max() - TOUCHING) & (starts < self.horizon)]
+        return float(later.min(initial=math.inf))
 
     @cached_property
     def breaches(self) -> list[Breach]:
@@ -111,8 +106,7 @@ def steady_course(line: Line, horizon: float) -> Course:
         slots, lots, lead = slots.shifted(short), lots._replace(due=lots.due + short), lead + short
     # Enough to last until the shelf is meant to be empty before the first run.
     needed = np.maximum((runs_out + lead) * line.demand, 0) + line.data.held_safety_stock
-    step = np.minimum(line.rules.step, 1)
-    opening = multiples(np.ceil(needed / step - 1e-9), step)
+    opening = counted_up(needed, line.rules.step)
     runs = timed(line, slots, lots, pausing)
     return Course(line, slots, np.zeros_like(lots.off_plan), runs, opening, horizon, pausing)
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats
+from epq_desktop.base.arrays import Flags, Floats
 from epq_desktop.base.errors import refusal
 from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import marked
 from epq_desktop.model.plan import Plan
+from epq_desktop.schedule.breaches import MINUTE
 from epq_desktop.schedule.course import (
     Course,
     periods_to_cover,
@@ -22,7 +23,7 @@ from epq_desktop.schedule.course import (
 )
 from epq_desktop.schedule.lead_in.choice import join_plan
 from epq_desktop.schedule.line import Line
-from epq_desktop.schedule.lot_rules import LotRules, lot_rules
+from epq_desktop.schedule.lot_rules import LotRules, counted_up, lot_rules
 from epq_desktop.schedule.projection import Path, Shortage
 from epq_desktop.schedule.stops import Stops
 from epq_desktop.schedule.working_time import SECOND, WorkingTime
@@ -48,7 +49,7 @@ class StockOut(NamedTuple):
     product: str
     start: dt.datetime
     end: dt.datetime | None  # None: not within the horizon
-    units: float
+    units: float  # rounded up to a whole unit, or for bulk goods to the digits of a lot
     extra_hours: float
     machine: str
 
@@ -114,6 +115,17 @@ class Schedule:
         return np.array([max(0.0, *path.stock) for path in self.paths])
 
     @property
+    def below_safety(self) -> Flags:
+        """The products that use more of their safety stock than the plan's shortages do."""
+        floors = [
+            course.line.data.held_safety_stock
+            - course.line.demand * (course.line.may_wait + MINUTE)
+            for course in self.courses
+        ]
+        lowest = np.array([min(path.stock) for path in self.paths])
+        return (self.plan.by_product.safety_stock > 0) & (lowest < self.per_product(floors))
+
+    @property
     def shared_peak_area(self) -> float:
         """The most floor that is covered at any one moment."""
         hours = np.concatenate([path.hours for path in self.paths])
@@ -140,15 +152,14 @@ class Schedule:
         line, i, moment = course.line, shortage.product, self.calendar.moment
         # Its runs would have to come this much sooner. Today's backlog only has to be made.
         backlog = max(-float(course.opening[i]), 0) if shortage.start == 0 else 0.0
-        late = (shortage.units - backlog * (1 - 1 / line.speed[i])) / line.demand[
-            i
-        ] - line.may_wait[i]
+        missing = shortage.units - backlog * (1 - 1 / line.speed[i])
+        late = missing / line.demand[i] - line.may_wait[i]
         start = moment(shortage.start)
         return StockOut(
             line.problem.products[i],
             start,
             None if shortage.is_open else max(start, moment(shortage.end, is_end=True)),
-            shortage.units,
+            float(counted_up(np.array([shortage.units]), line.rules.step[[i]])[0]),
             min(max(float(late), SECOND), overtime or math.inf),
             line.timetable.machine,
         )

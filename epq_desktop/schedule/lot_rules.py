@@ -38,6 +38,12 @@ def multiples(counts: Floats, steps: Floats) -> Floats:
     return products
 
 
+def counted_up(stock: Floats, steps: Floats) -> Floats:
+    """Stock is counted in whole units, or in the finer steps of bulk goods, whatever the pack."""
+    steps = np.minimum(steps, 1)
+    return multiples(np.ceil(stock / steps - ON_A_STEP), steps)
+
+
 def _is_bulk(unit: str) -> bool:
     return is_divisible(QUANTITY_OF_WORD.get(unit.strip(" .").lower(), ""))
 

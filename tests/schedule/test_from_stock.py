@@ -145,7 +145,7 @@ def test_a_replay_finds_every_shortage_that_is_reported_and_no_other(seed):
         found = [(start, units) for one, start, units in replayed.shortages if one == name]
         said = [(hours(one["start"]), one["units"]) for one in reported if one["product"] == name]
         for start, units in said:
-            assert (approx(start, abs=0.01), approx(units, abs=seconds)) in found or units < seconds
+            assert (approx(start, abs=0.01), approx(units - 0.5, abs=0.5 + seconds)) in found
         planned = max(run.shortage for run in plan.runs if run.product == name)
         if planned > seconds and "backorder_share" in case.products:
             planned += demand * 12  # packs move runs, and with them the sales that are lost

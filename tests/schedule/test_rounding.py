@@ -68,7 +68,7 @@ def test_packs_under_a_max_lot_run_more_often():
         ({"max_lot": 1000, "pack_size": 300}, {"fixed_cycle": 100}, "max lot of Lid conflicts"),
         ({"min_lot": 950, "max_lot": 1000, "pack_size": 300}, {}, "max lot of Lid conflicts"),
         ({"shelf_life": 100, "pack_size": 700}, {}, "shelf life of Lid conflicts"),
-        ({"unit_cost": 1, "pack_size": 300}, {"budget": 1000}, "up to 200.0 over budget"),
+        ({"unit_cost": 1, "pack_size": 300}, {"budget": 1000}, "up to 200 over budget"),
         ({"unit_space": 1, "pack_size": 700}, {"area_limit": 900}, "above the floor area limit"),
     ],
 )

@@ -1,251 +1,171 @@
 """The best times and lots for a fixed list of first runs: a linear program.
 
-Run j starts production at P_j on the machine's clock and covers c_j hours of demand, so its
-product, which ran out at R_j, then lasts until U_j = R_j + c_j. After the list the plan takes
-over at a time that is free, and by then every product must last until the plan first runs it.
-Inside the program, times are in periods and money in what the plan spends on a period.
+Each run starts before its product runs out, and after the run before it. Then the plan takes over
+at a time that is free, and by then every product must last until the plan first runs it.
 """
 
 import numpy as np
 
-from epq_desktop.base.arrays import Flags, Floats, Ints
-from epq_desktop.schedule.breaches import earlier_run, lead_in_periods
-from epq_desktop.schedule.lead_in.linear import LinearProgram
+from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.schedule.lead_in.limit_rows import add_limits
 from epq_desktop.schedule.lead_in.start import (
     BELOW_SAFETY,
-    BROKEN_LIMIT,
     EXTRA_WAIT,
     LOST_ANYWAY,
     NO_THIN_MARGIN,
     NO_WIDE_MARGIN,
     SHORTAGE,
     SHRINKING,
+    SPARED,
     THIN,
     UNJOINED,
     LeadIn,
     RunList,
     Start,
 )
+from epq_desktop.schedule.lead_in.variables import ODD_LOT, RunVariables, Terms
 from epq_desktop.schedule.line import LEAD_IN, Slots
 
-_ODD_LOT = 0.3  # the cost of a lot's distance from the plan's, against holding that much
 _SOONER = 0.1  # the worth of joining a period sooner
+_SOLVER_NOISE = 1e-8  # HiGHS's own tolerance
+_WHOLE_INTERVAL = 1e-6  # a surplus this close below an interval is one
 
 
-class _Program(LinearProgram):
-    def __init__(
-        self, start: Start, listed: RunList, lost: Floats, whole: Flags, overtime: bool
-    ) -> None:
-        super().__init__()
-        self.start, self.line, self.listed = start, start.line, listed
-        line, unit = start.line, start.line.period
-        self.product = product = np.array(listed.products, np.int64)
-        self.count = count = len(product)
-        self.before, self.lost = earlier_run(product), lost
-        self.again = again = self.before >= 0
-        self.setups = line.setups_along(
-            np.append(product, line.repetition.product[listed.joins_at])
-        )
-        self.setup = self.setups.time / unit
-        self.segment = np.searchsorted(listed.before_stops, np.arange(count), "right")
-        self.stopped = np.array(line.stops.lost)[self.segment] / unit
-        self.faults: list[tuple[Ints, Floats, Ints | None, bool]] = []
-        self.interval = line.interval[product] / unit
-        self.held = held = start.holding[product] * self.interval
-        self.first_out = np.where(again, 0, start.runs_out[product] / unit)
+class _Program(RunVariables):
+    def __init__(self, start: Start, listed: RunList, terms: Terms) -> None:
+        super().__init__(start, listed, terms)
+        line, product = self.line, self.product
+        self.first_out = np.where(self.again, 0, start.runs_out[product] / line.period)
+        self.due = self.first_out + line.may_wait[product] / line.period - self.margin
+        self.early = self.variables(self.count, self.held)
+        is_listed = np.isin(np.arange(line.count), product)
+        held = is_listed * start.holding * line.interval / line.period
+        self.surplus = self.variables(line.count, held)  # at the join
+        self._lots_last()
+        self._runs_are_in_time()
+        self._runs_follow_each_other()
+        for stop, place in enumerate(listed.before_stops):
+            (self._run_pauses if start.pausing else self._runs_avoid)(stop, place)
+        self._stock_lasts_until_the_plan()
+        self._plan_follows()
+        add_limits(self)
 
-        self.has_overtime = overtime
-        self.overtime = self.variables(1, BROKEN_LIMIT * 10, high=np.inf if overtime else 0)
-        self.begin = self.variables(count, low=-np.inf)
-        self.until = self.variables(count, low=-np.inf)
-        most = (line.rules.most * line.cover_per_unit)[product] / unit
-        self.cover = self.variables(count, -_ODD_LOT * held, start.least[product] / unit, most)
-        self.join = self.variables(1, -1e-3 * start.holding.min(), low=-np.inf)
-        # Rounding up delays a run by at most one pack of each product that ran since the last stop.
-        stretch = self.segment * (not start.pausing)
-        is_first = earlier_run(np.where(whole, -1, product + line.count * stretch)) < 0
-        packs = (is_first & ~whole) * line.rounding_hours[product] / unit
-        packs *= start.leaves_room or whole.any()
-        before = np.cumsum(packs) - packs
-        self.margin = before - before[np.searchsorted(stretch, stretch)]
-        self.margin_after = self.margin + packs
-        self._stock_rows()
-        self._machine_rows(whole)
-        self._limit_rows()
-
-    def fault(self, rows: Ints, sign: float, cost: Floats | float, runs: Ints | None = None,
-              is_shortage: bool = False, high: Floats | float = np.inf) -> Ints:  # fmt: skip
-        """A priced slack for each row."""
-        slack = self.variables(len(rows), cost, high=high)
-        self.add(rows, slack, sign)
-        self.faults.append((slack, np.full(len(rows), cost), runs, is_shortage))
-        return slack
-
-    def _add_runs_out(self, rows: Ints, runs: Ints, factor: float) -> None:
-        again = self.again[runs]
-        self.add(rows[again], self.until[self.before[runs][again]], factor)
-
-    def _may_be_short(self, rows: Ints, runs: Ints) -> None:
-        start, product = self.start, self.product[runs]
-        price = SHORTAGE * (np.ones(len(runs)) if self.has_overtime else start.weight[product])
-        self.fault(rows, -1, price, runs, is_shortage=True)
-        if not self.has_overtime and (is_lost := start.late[product] > 0).any():
-            lost, late = runs[is_lost], start.late[product[is_lost]] / self.line.period
-            is_earlier = np.arange(self.count) < lost[:, None]
-            number = (is_earlier & (self.product == self.product[lost, None])).sum(axis=1)
-            wait = np.maximum(late * SHRINKING**number - EXTRA_WAIT, 0)
-            wait = np.where(number == 0, late + EXTRA_WAIT, wait)
-            self.fault(rows[is_lost], -1, LOST_ANYWAY * price[is_lost], lost, True, wait)
-        price = price * np.where(self.margin[runs] < THIN, NO_THIN_MARGIN, NO_WIDE_MARGIN)
-        self.fault(rows, -1, price, runs, high=self.margin[runs])
-        safety = self.line.safety_cover[product] / self.line.period
-        if (has := safety > 0).any():
-            price = BELOW_SAFETY * start.safety_weight[product[has]]
-            self.fault(rows[has], -1, price, runs[has], high=safety[has])
-
-    def _stock_rows(self) -> None:
-        line, product, count, unit = self.line, self.product, self.count, self.line.period
-        runs = np.arange(count)
-        gained = self.first_out + self.lost / line.demand[product] / unit
+    def _lots_last(self) -> None:
+        line, product, count = self.line, self.product, self.count
+        gained = self.first_out + self.lost / line.demand[product] / line.period
         rows = self.rows(count, gained, gained)
         self.add(rows, self.until)
         self.add(rows, self.cover, -1)
-        self._add_runs_out(rows, runs, -1)
-
-        due = self.first_out + line.may_wait[product] / unit - self.margin
-        self.due = due
-        if (
-            self.has_overtime
-        ):  # before the start there is no demand, so a backlog only has to be made
-            backlog = np.where(self.again, 0, np.minimum(self.start.empty[product], 0)) / unit
-            due = due - backlog * (1 - 1 / line.speed[product])
-        rows = self.rows(count, due - self.stopped, due - self.stopped)
-        self.early = self.variables(count, self.held)
-        self.add(rows, self.begin)
-        self.add(rows, self.early)
-        self._add_runs_out(rows, runs, -1)
-        self._may_be_short(rows, runs)
+        self.subtract_runs_out(rows, np.arange(count))
 
         rows = self.rows(count, high=self.interval)  # with the cover's cost: its distance
         self.add(rows, self.cover)
-        self.add(rows, self.variables(count, 2 * _ODD_LOT * self.held), -1)
+        self.add(rows, self.variables(count, 2 * ODD_LOT * self.held), -1)
 
-        last = np.full(line.count, -1)
-        last[product] = runs
-        is_listed = last >= 0
-        needs = (line.first_needs(self.listed.joins_at) - ~is_listed * self.start.runs_out) / unit
-        rows = self.rows(line.count, needs, needs)
-        self.surplus = self.variables(
-            line.count, is_listed * self.start.holding * line.interval / unit
+        if self.whole.any():
+            pack = (line.rules.step * line.cover_per_unit)[product[self.whole]]
+            rows = self.rows(len(pack), 0, 0)
+            self.add(rows, self.cover[self.whole], line.period / pack)
+            self.add(rows, self.variables(len(pack), whole=True), -1)
+
+    def _runs_are_in_time(self) -> None:
+        line, product, runs = self.line, self.product, np.arange(self.count)
+        due = self.due - self.stopped
+        if self.terms.overtime:  # there is no demand before the start: a backlog is only made
+            backlog = np.where(self.again, 0, np.minimum(self.start.empty[product], 0))
+            due -= backlog / line.period * (1 - 1 / line.speed[product])
+        rows = self.rows(self.count, due, due)
+        self.add(rows, self.begin)
+        self.add(rows, self.early)
+        self.subtract_runs_out(rows, runs)
+        self._may_be_late(rows, runs)
+
+    def _may_be_late(self, rows: Ints, runs: Ints) -> None:
+        """A late run uses up its margin for rounding, then the safety stock, and then is short."""
+        start, product, margin = self.start, self.product[runs], self.margin[runs]
+        price = SHORTAGE * (np.ones(len(runs)) if self.terms.overtime else start.weight[product])
+        if not self.terms.overtime and (is_lost := start.late[product] > 0).any():
+            self._may_wait(rows[is_lost], runs[is_lost], price[is_lost])
+        if self.terms.spared is not None:
+            price = np.where(self.terms.spared[runs], SPARED, price)
+        self.allow(rows, price, runs, is_shortage=True)
+        self.allow(
+            rows, price * np.where(margin < THIN, NO_THIN_MARGIN, NO_WIDE_MARGIN), runs, margin
         )
-        self.add(rows[is_listed], self.until[last[is_listed]])
-        self.add(rows, self.join, -1)
-        self.add(rows, self.surplus, -1)
-        self.fault(rows, 1, UNJOINED * np.maximum(self.start.weight, 1), is_shortage=True)
+        safety = self.line.safety_cover[product] / self.line.period
+        if (has := safety > 0).any():
+            price = BELOW_SAFETY * start.safety_weight[product[has]]
+            self.allow(rows[has], price, runs[has], safety[has])
 
-    def _add_end(self, rows: Ints, runs: Ints, sign: float) -> None:
-        self.add(rows, self.begin[runs], sign)
-        self.add(rows, self.cover[runs], sign * self.line.load[self.product[runs]])
+    def _may_wait(self, rows: Ints, runs: Ints, price: Floats) -> None:
+        """For the runs of products that are short whatever is done."""
+        late = self.start.late[self.product[runs]] / self.line.period
+        is_earlier = np.arange(self.count) < runs[:, None]
+        number = (is_earlier & (self.product == self.product[runs, None])).sum(axis=1)
+        wait = np.maximum(late * SHRINKING**number - EXTRA_WAIT, 0)
+        wait = np.where(number == 0, late + EXTRA_WAIT, wait)
+        self.allow(rows, LOST_ANYWAY * price, runs, wait, is_shortage=True)
 
-    def _machine_rows(self, whole: Flags) -> None:
-        line, product, count, unit = self.line, self.product, self.count, self.line.period
-        if whole.any():
-            rows = self.rows(int(whole.sum()), 0, 0)
-            self.add(
-                rows,
-                self.cover[whole],
-                unit / (line.rules.step * line.cover_per_unit)[product[whole]],
-            )
-            self.add(rows, self.variables(len(rows), whole=True), -1)
-
-        rows = self.rows(count, self.setup[:-1])
+    def _runs_follow_each_other(self) -> None:
+        rows = self.rows(self.count, self.setup[:-1])
         self.add(rows, self.begin)
         self.add(rows[:1], self.overtime)
-        self._add_end(rows[1:], np.arange(count - 1), -1)
-        for stop, place in enumerate(self.listed.before_stops):
-            self._stop_rows(stop, place)
+        self.add_end(rows[1:], np.arange(self.count - 1), -1)
 
-    def _stop_rows(self, stop: int, place: int) -> None:
-        line, unit = self.line, self.line.period
-        at, last = line.stops.at[stop] / unit, np.array([place - 1])
-        if not self.start.pausing:
-            if place:
-                margin = self.margin_after[last]
-                row = self.rows(1, high=at - margin)
-                self._add_end(row, last, 1)
-                self.fault(row, -1, SHORTAGE / 2, last, high=margin)
-            if place < self.count:
-                self.add(self.rows(1, at + self.setup[place]), self.begin[place])
-        elif place:  # what the paused run has made must last until the machine goes on
-            self.add(self.rows(1, high=at), self.begin[last])
-            speed = line.speed[self.product[last]]
-            made = speed * (at - self.margin[last]) + self.margin[last]
-            row = self.rows(1, high=self.due[last] + made - line.stops.ends[stop] / unit)
-            self.add(row, self.begin[last], speed)
-            self._add_runs_out(row, last, -1)
-            self._may_be_short(row, last)
+    def _runs_avoid(self, stop: int, place: int) -> None:
+        """The runs before `place` end before the stop, and the others are set up after it."""
+        at, last = self.line.stops.at[stop] / self.line.period, np.array([place - 1])
+        if place:
+            margin = self.margin_after[last]
+            row = self.rows(1, high=at - margin)
+            self.add_end(row, last, 1)
+            self.allow(row, SHORTAGE / 2, last, margin)
+        if place < self.count:
+            self.add(self.rows(1, at + self.setup[place]), self.begin[place])
 
-    def join_rows(self, lead: float) -> None:
-        """The plan's first run has `lead` hours in hand, and room for all rounding."""
-        line, unit, passed = self.line, self.line.period, len(self.listed.before_stops)
-        wait = self.setup[-1] + (line.rounding_hours.sum() + lead + line.stops.lost[passed]) / unit
+    def _run_pauses(self, stop: int, place: int) -> None:
+        """What the run before `place` has made at the stop lasts until the machine goes on."""
+        if not place:
+            return
+        line, last = self.line, np.array([place - 1])
+        at, speed = line.stops.at[stop] / line.period, line.speed[self.product[last]]
+        self.add(self.rows(1, high=at), self.begin[last])
+        made = speed * (at - self.margin[last]) + self.margin[last]
+        row = self.rows(1, high=self.due[last] + made - line.stops.ends[stop] / line.period)
+        self.add(row, self.begin[last], speed)
+        self.subtract_runs_out(row, last)
+        self._may_be_late(row, last)
+
+    def _stock_lasts_until_the_plan(self) -> None:
+        line, last = self.line, np.full(self.line.count, -1)
+        last[self.product] = np.arange(self.count)
+        is_listed = last >= 0
+        spare = ~is_listed * self.start.runs_out - line.first_needs(self.listed.joins_at)
+        rows = self.rows(line.count, spare / line.period, spare / line.period)
+        self.add(rows, self.join)
+        self.add(rows, self.surplus)
+        self.add(rows[is_listed], self.until[last[is_listed]], -1)
+        self.allow(rows, UNJOINED * np.maximum(self.start.weight, 1), is_shortage=True)
+
+    def _plan_follows(self) -> None:
+        """Its first run has the lead in hand, and room for all rounding."""
+        line, passed = self.line, len(self.listed.before_stops)
+        hours = line.rounding_hours.sum() + self.terms.lead + line.stops.lost[passed]
+        wait = self.setup[-1] + hours / line.period
         row = self.rows(1, wait)
         self.add(row, self.join)
         if self.count:
-            self._add_end(row, np.array([self.count - 1]), -1)
+            self.add_end(row, np.array([self.count - 1]), -1)
         else:
             self.add(row, self.overtime)
         if passed:
-            self.add(self.rows(1, wait + line.stops.at[passed - 1] / unit), self.join)
-
-    def _limit_rows(self) -> None:
-        line, product, settings = self.line, self.product, self.line.problem.settings
-        scale = line.hours / line.period
-        longest = np.minimum(line.data.max_interval[product], settings.max_cycle or np.inf) * scale
-        shortest = np.full(self.count, (settings.min_cycle or np.inf) * scale)
-        for bound, sign in ((longest, 1), (shortest, -1)):
-            runs = np.flatnonzero(self.again & np.isfinite(bound))
-            if len(runs):
-                before = self.before[runs]
-                stopped = self.stopped[runs] - self.stopped[before]
-                rows = self.rows(len(runs), high=sign * (bound[runs] - stopped))
-                self.add(rows, self.begin[runs], sign)
-                self.add(rows, self.begin[before], -sign)
-                self.fault(rows, -1, BROKEN_LIMIT, runs)
-        self._limit_gaps_to_plan(longest)
-        life = (line.data.shelf_life * line.hours - line.safety_cover)[product] / line.period
-        if len(runs := np.flatnonzero(np.isfinite(life))):
-            rows = self.rows(len(runs), high=life[runs] + self.stopped[runs])
-            self.add(rows, self.until[runs])
-            self.add(rows, self.begin[runs], -1)
-            self.fault(rows, -1, BROKEN_LIMIT, runs)
-        if settings.budget and self.count:
-            periods = lead_in_periods(product)
-            spend = (line.data.making_cost / line.cover_per_unit)[product] * line.period
-            # Rounding may add a pack to each run.
-            packs = np.bincount(periods, (line.data.making_cost * line.rules.step)[product])
-            rows = self.rows(periods[-1] + 1, high=1 - np.minimum(packs / settings.budget, 0.1))
-            self.add(rows[periods], self.cover, spend / settings.budget)
-            self.fault(rows, -1, BROKEN_LIMIT)
-
-    def _limit_gaps_to_plan(self, longest: Floats) -> None:
-        """The longest interval also holds from a product's last listed run to its planned one."""
-        is_last = np.ones(self.count, bool)
-        is_last[self.before[self.again]] = False
-        if len(runs := np.flatnonzero(is_last & np.isfinite(longest))):
-            line = self.line
-            starts = (line.first_needs(self.listed.joins_at) + line.may_wait) / line.period
-            room = longest[runs] + self.stopped[runs] - starts[self.product[runs]]
-            rows = self.rows(len(runs), high=room)
-            self.add(rows, self.join)
-            self.add(rows, self.begin[runs], -1)
-            self.fault(rows, -1, BROKEN_LIMIT, runs)
+            self.add(self.rows(1, wait + line.stops.at[passed - 1] / line.period), self.join)
 
     def lead_in(self, x: Floats) -> LeadIn:
         line, product, unit = self.line, self.product, self.line.period
-        trouble, totals = np.zeros(self.count), [0.0, 0.0]
-        for slack, cost, runs, is_shortage in self.faults:
-            priced = cost * np.where(x[slack] > 1e-8, x[slack], 0)  # HiGHS's own tolerance
+        trouble, totals = np.zeros(self.count), {True: 0.0, False: 0.0}
+        for slack, price, runs, is_shortage in self.faults:
+            priced = price * np.where(x[slack] > _SOLVER_NOISE, x[slack], 0)
             totals[is_shortage] += float(priced.sum())
             if runs is not None:
                 np.add.at(trouble, runs, priced)
@@ -259,10 +179,18 @@ class _Program(LinearProgram):
             self.lost,
             line.may_wait[product],
         )
-        ends = x[self.begin] * unit + cover * line.load[product]
-        join, overtime = float(x[self.join][0]) * unit, float(x[self.overtime][0]) * unit
         return LeadIn(
-            self.listed, slots, ends, join, totals[1], totals[0], self._cost(x), trouble, overtime
+            self.listed,
+            self.terms.lead,
+            slots,
+            machine_end=x[self.begin] * unit + cover * line.load[product],
+            margin=self.margin * unit,
+            join=float(x[self.join][0]) * unit,
+            shortage=totals[True],
+            strain=totals[False],
+            cost=self._cost(x),
+            trouble=trouble,
+            overtime=float(x[self.overtime][0]) * unit,
         )
 
     def _cost(self, x: Floats) -> float:
@@ -277,25 +205,16 @@ class _Program(LinearProgram):
 
         cost = self.setups.cost[:-1].sum() / start.money
         cost += beyond_plan(self.product, x[self.cover], x[self.early])
-        left_over = (x[self.surplus] + 1e-6) % interval  # it makes the plan's first lot smaller
+        # A surplus makes the plan's first lot smaller.
+        left_over = (x[self.surplus] + _WHOLE_INTERVAL) % interval
         cost += setup.sum() + beyond_plan(np.arange(line.count), interval - left_over, left_over)
         first = self.listed.joins_at
         cost += (self.setups.cost[-1] - line.timetable.cycle.data.setup_cost[first]) / start.money
         return float(cost + _SOONER * self.count * line.timetable.order.periods / len(line.lots))
 
 
-def best_lead_in(
-    start: Start, listed: RunList, lead: float = 0.0, lost: Floats | None = None,
-    whole: Flags | None = None, overtime: bool = False,
-) -> LeadIn | None:  # fmt: skip
-    """`lost` are the sales assumed lost before each run; `whole` runs are sized in whole packs.
-
-    With `overtime`, the machine may work extra hours before the start.
-    """
-    product = np.array(listed.products, np.int64)
-    lost = start.planned_loss[product] if lost is None else lost
-    whole = np.zeros(len(product), bool) if whole is None else whole
-    program = _Program(start, listed, lost, whole, overtime)
-    program.join_rows(lead)
+def best_lead_in(start: Start, listed: RunList, terms: Terms) -> LeadIn | None:
+    """None if the list has no timing at all."""
+    program = _Program(start, listed, terms)
     x = program.solve()
     return None if x is None else program.lead_in(x)

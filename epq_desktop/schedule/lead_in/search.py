@@ -20,6 +20,7 @@ from epq_desktop.schedule.lead_in.lists import (
 )
 from epq_desktop.schedule.lead_in.program import best_lead_in
 from epq_desktop.schedule.lead_in.start import LeadIn, RunList, Start
+from epq_desktop.schedule.lead_in.variables import Terms
 from epq_desktop.schedule.line import Line
 from epq_desktop.schedule.stops import TOUCHING
 from epq_desktop.schedule.timing import latest_starts
@@ -29,6 +30,7 @@ _WORK, _WORK_PER_LIST = 6000, 25
 _ROUNDS = (0, 0.25, 0.5, 1, 2, 3, 5, 8, 13, 21, 34, 55)  # first runs, per product
 _STRETCHES = (1, 1.3, 1.8, 2.6, 4)  # of the plan's cycles, to build stock ahead of a stop
 _LONGEST_LIST = 500
+_KEPT = 3  # of the best lists, since rounding can change their ranking
 _NO_FAULT = 1e-3
 _PROGRESS = 0.97  # a longer list must cut the faults at least to this share
 
@@ -38,12 +40,12 @@ class Search:
         self.start, self.line, self.progress = start, start.line, progress
         self.joins, self.dispatchers = Joins(start), dispatchers(start)
         self.tried: dict[RunList, float] = {}
-        self.found: list[tuple[LeadIn, float]] = []  # each with its lead, the best first
+        self.found: list[LeadIn] = []  # the best first
         self.work = 0
 
     @property
     def best(self) -> LeadIn:
-        return self.found[0][0]
+        return self.found[0]
 
     @property
     def fault(self) -> float:
@@ -58,7 +60,7 @@ class Search:
             raise SolveError(
                 "No first runs were found. Check the stock on hand for extreme values."
             )
-        if self.line.stops and (self.fault > _NO_FAULT or self.found[0][1] > 0):
+        if self.line.stops and (self.fault > _NO_FAULT or self.best.lead > 0):
             self._try(self._through_stops(), self.work + _WORK)
         limit = max(self.work, _WORK // 2) + _WORK // 2
         self._improve(remedies, limit, lambda: self.fault > _NO_FAULT)
@@ -138,9 +140,9 @@ class Search:
         listed = self._fitted(workable(self.line, listed))
         if listed not in self.tried:
             result = self._around_stops(listed)
-            self.tried[listed] = result[0].score if result else math.inf
+            self.tried[listed] = result.score if result else math.inf
             if result:
-                self.found = sorted([*self.found, result], key=lambda one: one[0].score)[:3]
+                self.found = sorted([*self.found, result], key=lambda one: one.score)[:_KEPT]
         return self.tried[listed]
 
     def _fitted(self, listed: RunList) -> RunList:
@@ -157,13 +159,13 @@ class Search:
             places.append(place)
         return listed._replace(before_stops=tuple(places))
 
-    def _around_stops(self, listed: RunList) -> tuple[LeadIn, float] | None:
+    def _around_stops(self, listed: RunList) -> LeadIn | None:
         """Adds the stops that the list reaches, and the lead that the plan needs for the others."""
         line, stops, lead = self.line, self.line.stops, 0.0
         for attempt in range(8):
             self.progress.check()
             self.work += _WORK_PER_LIST + len(listed.products)
-            if (lead_in := best_lead_in(self.start, listed, lead)) is None:
+            if (lead_in := best_lead_in(self.start, listed, Terms(lead))) is None:
                 return None
             passed = len(listed.before_stops)
             end = max(lead_in.machine_end.max(initial=0), 0) + line.rounding_hours.sum()
@@ -174,10 +176,10 @@ class Search:
                 listed = self._fitted(listed._replace(before_stops=(*listed.before_stops, *places)))
                 continue
             if passed == len(stops):
-                return lead_in, lead
+                return lead_in
             needed, holding = self._lead_needed(lead_in)
             if needed <= lead + TOUCHING:
-                return replace(lead_in, cost=lead_in.cost + holding), lead
+                return replace(lead_in, cost=lead_in.cost + holding)
             lead = needed + (attempt > 0) * line.longest_run / 2
         return None
 

@@ -10,6 +10,7 @@ from epq_desktop.schedule.line import NOTHING, Line, Slots
 
 # What a period's worth of each fault costs. They are far apart, so that they rank the faults.
 UNJOINED, SHORTAGE, BROKEN_LIMIT, BELOW_SAFETY = 2e7, 1e6, 1e3, 1e2
+SPARED, EXTRA_HOURS = 2e7, 1e4
 # Against a shortage. A wide margin for rounding is seldom all needed; a thin one is cheap to keep.
 NO_WIDE_MARGIN, NO_THIN_MARGIN, THIN = 0.2, 0.95, 0.005
 # A product that nothing can save waits for the others: its first run by up to so many periods
@@ -64,7 +65,7 @@ class Start:
         """A shortage of so many hours' demand, as the program sees it."""
         cheap = (self.late[product] + EXTRA_WAIT * self.line.period) * (self.late[product] > 0)
         cheap = min(hours, cheap * is_first)
-        return float(self.weight[product] * (hours - cheap + LOST_ANYWAY * cheap))
+        return float(self.weight[product] * (hours - (1 - LOST_ANYWAY) * cheap))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +73,10 @@ class LeadIn:
     """Times are hours."""
 
     listed: RunList
+    lead: float  # that the plan's first run has in hand, for the stops after it
     slots: Slots
     machine_end: Floats  # of each run, on the machine's clock
+    margin: Floats  # by how much its slot is later than it was timed, for rounding
     join: float  # when the plan's first run starts production
     shortage: float  # weighted, with whatever would lead to one later
     strain: float  # likewise, of limits, safety stock and room for rounding
