@@ -6,20 +6,21 @@ from html import escape
 
 from PySide6.QtGui import QTextDocument
 
+from epq_desktop.base.errors import list_names
 from epq_desktop.gui.printing import new_document
 from epq_desktop.presentation.run_days import RunDay, run_days
-from epq_desktop.presentation.schedule_notes import day_text, stock_out_sentence
+from epq_desktop.presentation.schedule_notes import day_text
 from epq_desktop.presentation.units import heading, units_of
 from epq_desktop.schedule.course import Course
 from epq_desktop.schedule.dated_runs import Schedule
 
 _MOST_RUNS = 3000  # for one machine
-_MOST_STOCK_OUTS = 5
+_MOST_STOCK_OUTS = 12
 _NEW_PAGE = ' style="page-break-before: always"'
 # The fields of a `ListedRun` and the blanks to fill in, each with its share of the width.
 _COLUMNS = (
-    ("setup", "Setup", 10), ("production", "Production", 18), ("product", "Product", 21),
-    ("quantity", "Make", 11), ("packs", "Packs", 11), ("end", "End", 18), ("", "Made", 11),
+    ("setup", "Setup", 8), ("production", "Production", 12), ("product", "Product", 29),
+    ("quantity", "Make", 12), ("packs", "Packs", 11), ("end", "End", 18), ("", "Made", 10),
 )  # fmt: skip
 _TABLE = (
     '<table width="100%" cellspacing="0" cellpadding="5" border="1" '
@@ -46,11 +47,8 @@ def run_list_html(
 
 
 def _machine_html(schedule: Schedule, course: Course, first: int, days: int, new_page: bool) -> str:
-    problem, calendar, machine = (
-        schedule.plan.problem,
-        schedule.calendar,
-        course.line.timetable.machine,
-    )
+    problem, calendar = schedule.plan.problem, schedule.calendar
+    machine = course.line.timetable.machine
     ends = (first, min(first + days, calendar.days) - 1)
     start, last = (calendar.first_date + dt.timedelta(day) for day in ends)
     title = escape(f"Run list: {machine}" if problem.is_plant else "Run list")
@@ -60,17 +58,12 @@ def _machine_html(schedule: Schedule, course: Course, first: int, days: int, new
         f'<p class="faint">{day_text(start)} to {day_text(last)} {last.year}. Planned from {basis} '
         f"on {day_text(calendar.first_date)}.</p>",
     ]
-    short = [
-        one for one in schedule.stock_outs if one.machine == machine and one.start.date() <= last
-    ]
-    parts += [
-        f"<p><b>{escape(stock_out_sentence(schedule, one))}</b></p>"
-        for one in short[:_MOST_STOCK_OUTS]
-    ]
+    if short := _running_out(schedule, machine, start, last):
+        parts.append(f"<p><b>Runs out:</b> {escape(list_names(short, _MOST_STOCK_OUTS))}.</p>")
     columns = [one for one in _COLUMNS if one[0] != "packs" or course.line.rules.has_pack.any()]
     unit, total = units_of(problem).quantity, sum(width for *_, width in columns)
     heads = (
-        f'<th width="{100 * width // total}%" align="{_side(key)}">'
+        f'<th width="{100 * width / total:.2f}%" align="{_side(key)}">'
         f"{escape(heading(label, unit * (key == 'quantity')))}</th>"
         for key, label, width in columns
     )
@@ -85,6 +78,16 @@ def _machine_html(schedule: Schedule, course: Course, first: int, days: int, new
             return "".join(parts) + f"</table><p>The list stops before {day_text(day.date)}.</p>"
         parts.append(_day_html(day, [key for key, *_ in columns]))
     return "".join(parts) + "</table>"
+
+
+def _running_out(schedule: Schedule, machine: str, first: dt.date, last: dt.date) -> list[str]:
+    return [
+        f"{one.product} ({day_text(one.start)})"
+        for one in schedule.stock_outs
+        if one.machine == machine
+        and one.start.date() <= last
+        and (one.end is None or one.end.date() >= first)
+    ]
 
 
 def _side(key: str) -> str:

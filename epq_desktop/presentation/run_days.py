@@ -49,7 +49,9 @@ def run_days(schedule: Schedule, course: Course, first: int, days: int) -> Itera
             going_on = waiting.pop()
             runs.append(_listed(going_on, date, packs.get(going_on.product)))
         if offset >= first:
-            yield RunDay(date, f"{opens:%H:%M} to {closes:%H:%M}", notices, runs)
+            is_whole = closes - opens == dt.timedelta(1) and opens.time() == dt.time()
+            hours = "all day" if is_whole else f"{opens:%H:%M} to {closes:%H:%M}"
+            yield RunDay(date, hours, notices, runs)
 
 
 def _time(moment: dt.datetime, date: dt.date) -> str:

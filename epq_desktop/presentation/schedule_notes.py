@@ -60,10 +60,24 @@ def outlook(schedule: Schedule) -> list[str]:
     """Whether anything runs out, when the plan is reached and at what cost."""
     if not schedule.from_stock:
         return []
-    safe = "Nothing runs out."
+    return [*_assurance(schedule), *_safety_stock_used(schedule), _arrival(schedule)]
+
+
+def _assurance(schedule: Schedule) -> list[str]:
+    if schedule.stock_outs:
+        return []
+    plan, safe = schedule.plan, "Nothing runs out"
     if any(course.projection.shortages for course in schedule.courses):
-        safe = "Nothing runs short beyond the plan's own shortages."
-    return [safe] * (not schedule.stock_outs) + [_arrival(schedule)]
+        safe = "Nothing runs short beyond the plan's own shortages"
+    is_exposed = (plan.problem.data.has_spread & (plan.by_product.safety_stock == 0)).any()
+    return [f"{safe} if demand is steady." if is_exposed else f"{safe}."]
+
+
+def _safety_stock_used(schedule: Schedule) -> list[str]:
+    names = [schedule.plan.problem.products[i] for i in np.flatnonzero(schedule.below_safety)]
+    if not names:
+        return []
+    return [f"The stock of {list_names(names)} is below the safety stock for a time."]
 
 
 def _arrival(schedule: Schedule) -> str:
@@ -100,18 +114,20 @@ def other_warnings(schedule: Schedule) -> list[str]:
     return warnings + _floor_warnings(schedule) + _input_warnings(schedule)
 
 
-def stock_out_sentence(schedule: Schedule, one: StockOut) -> str:
+def _stock_out_sentence(schedule: Schedule, one: StockOut) -> str:
     until = moment_text(one.end) if one.end else "after the horizon"
+    if one.end and one.end.date() == one.start.date():
+        until = f"{one.end:%H:%M}"
     hours = hours_up(one.extra_hours)
     return (
         f"{one.product} is out of stock from {moment_text(one.start)} until {until}, short by "
-        f"{figure(one.units)} {units_of(schedule.plan.problem).quantity}; {exact(hours)} extra "
+        f"{exact(one.units, 13)} {units_of(schedule.plan.problem).quantity}; {exact(hours)} extra "
         f"hour{'s' * (hours != 1)} before then would prevent it."
     )
 
 
 def _stock_out_warnings(schedule: Schedule) -> list[str]:
-    sentences = [stock_out_sentence(schedule, one) for one in schedule.stock_outs[:_MOST_NAMED]]
+    sentences = [_stock_out_sentence(schedule, one) for one in schedule.stock_outs[:_MOST_NAMED]]
     if (more := len(schedule.stock_outs) - _MOST_NAMED) > 0:
         sentences.append(f"{more:,} more stock-out{'s follow' if more > 1 else ' follows'}.")
     return sentences

@@ -118,6 +118,8 @@ def stock_table(schedule: Schedule) -> Table:
             step,
         ),
     )
+    if (safety := plan.by_product.safety_stock).any():
+        series += (_levels("safety_stock", heading("Safety stock", units.quantity), safety, step),)
     note = "Today's stock." if schedule.from_stock else "What each product needs on the first day."
     if data.unit_space.any():
         area = data.unit_space * peak
@@ -132,27 +134,26 @@ def stock_table(schedule: Schedule) -> Table:
 
 def stock_out_table(schedule: Schedule) -> Table:
     problem = schedule.plan.problem
-    headings = {
-        "product": "Product",
-        "start": "From",
-        "end": "Until",
-        "units": heading("Short", units_of(problem).quantity),
-        "extra_hours": "To prevent it (extra hours)",
-        "machine": "Machine",
-    }
     rows = [one._replace(extra_hours=hours_up(one.extra_hours)) for one in schedule.stock_outs]
-    series = series_from_rows(headings, rows, mixed=["units"])[: 5 + problem.is_plant]
+    product, start, end, units, extra, machine = list(zip(*rows, strict=True)) or [()] * 6
+    series = (
+        Series("product", "Product", product),
+        *[Series("machine", "Machine", machine)] * problem.is_plant,
+        Series("start", "From", start),
+        Series("end", "Until", end),
+        quantity_series("units", heading("Short", units_of(problem).quantity), units),
+        Series("extra_hours", "To prevent it (extra hours)", extra, digits=1),
+    )
     needed: dict[str, float] = {}
     for row in rows:
         needed[row.machine] = max(row.extra_hours, needed.get(row.machine, 0))
-    hours = ", ".join(
-        f"{exact(most)} extra hours" + f" on {machine}" * problem.is_plant
-        for machine, most in needed.items()
+    hours = " and ".join(
+        f"{exact(most)} extra hour{'s' * (most != 1)}" + f" on {name}" * problem.is_plant
+        for name, most in needed.items()
     )
-    note = (
-        "Shortages beyond the plan's own, each until its backlog is cleared. The hours do not add "
-        f"up: {hours} before the first of them would prevent them all."
-    )
+    note = "Shortages beyond the plan's own, each until its backlog is cleared."
+    if len(rows) > len(needed):
+        note += f" The hours do not add up: {hours} before the first would prevent them all."
     return Table("stock_outs", "Stock-outs", series, note)
 
 

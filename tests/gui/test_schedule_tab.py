@@ -40,6 +40,20 @@ def test_each_machine_has_a_lane_and_a_run_list(planner):
     assert "Lid" not in tab.run_list().toPlainText()
 
 
+def test_every_warning_is_on_a_page_of_its_own(planner):
+    downtime = {"from": ["2999-01-15"], "to": ["2999-01-15"], "reason": ["Service"]}
+    columns = PAIR | {"on_hand": [-20, None]}
+    problem = plant_from(columns, **DAYS, shifts="Mon-Fri 06:00-22:00", downtime=downtime)
+    tab = planner.show(problem).tab("Schedule")
+    assert tab.warnings.button.text() == "2 more"
+    planner.click(tab.warnings.button)
+    assert tab.pages.tabText(tab.pages.currentIndex()) == "Warnings"
+    assert tab.remarks.text().startswith("No stock on hand is given for Tub")
+    text = tab.run_list().toPlainText()
+    assert "Runs out: <b>Lid (Mon 7 Jan)" in text
+    assert "Downtime all day: Service" in text
+
+
 def test_the_weekly_editor_writes_the_shifts(planner):
     tab = planner.show(plant_from(PAIR, **DAYS, hours_per_day=8, work_days="Mon-Fri")).tab(
         "Schedule"

@@ -16,12 +16,15 @@ from epq_desktop.gui.charts.runs import Bars
 from epq_desktop.gui.results.shown import Shown
 from epq_desktop.presentation.schedule_notes import day_text, moment_text
 from epq_desktop.presentation.units import heading, units_of
+from epq_desktop.schedule.course import Course
 from epq_desktop.schedule.dated_runs import DatedRun, Schedule
+from epq_desktop.schedule.stops import Stops
 
 _ALARM = "#D32F2F"
 _DAY = dt.timedelta(days=1)
 _LANE_PIXELS, _MACHINE_PIXELS, _MOST_GANTT_PIXELS = 13, 24, 260
 _MOST_TICKS = 8
+_LABEL_OVERHANG = 45  # pixels by which a date may pass the end of its axis
 _NIGHTS_SHOWN = 31  # days; over more, only gaps of a day or longer can be told apart
 _MOST_BARS = 3000
 
@@ -36,7 +39,7 @@ class ScheduleChart(PlanChart):
         self._gantt.invertY()
         self._gantt.hideAxis("bottom")
         self._gantt.getAxis("left").setStyle(tickLength=0)
-        self._stock.getAxis("bottom").setStyle(hideOverlappingLabels=False)
+        self._stock.getAxis("bottom").setStyle(hideOverlappingLabels=_LABEL_OVERHANG)
         self._stock.showGrid(y=True, alpha=0.2)
         self._lanes: list[list[DatedRun]] = []
         self._curves: dict[str, tuple[Floats, Floats]] = {}
@@ -55,6 +58,7 @@ class ScheduleChart(PlanChart):
         return (moment - self._midnight) / _DAY
 
     def draw_plan(self, shown: Shown) -> None:
+        self._gaps = self._closed_time()
         labels = self._draw_runs(shown)
         top = self._draw_stock(shown)
         width = max(map(self.fontMetrics().horizontalAdvance, [*labels, figure(top, 2) + "    "]))
@@ -64,7 +68,11 @@ class ScheduleChart(PlanChart):
             self._shade_closed_time(plot)
         self._stock.getAxis("bottom").setTicks([self._date_ticks()])
         self._mark_arrival(shown)
-        key: list[tuple[Any, ...]] = [("Setup", self.ink), ("Not working", self._closed)]
+        key: list[tuple[Any, ...]] = []
+        if any(run.setup_start < run.production_start for lane in self._lanes for run in lane):
+            key.append(("Setup", self.ink))
+        if len(self._gaps):
+            key.append(("Not working", self._closed))
         if any(course.line.stops for course in self._schedule.courses):
             key.append(("Downtime", faded(_ALARM, 70)))
         if self._schedule.stock_outs:
@@ -76,7 +84,7 @@ class ScheduleChart(PlanChart):
     @property
     def _closed(self) -> QColor:
         is_dark = self.paper.lightness() < 128
-        return self.paper.lighter(150) if is_dark else self.paper.darker(112)
+        return self.paper.lighter(150) if is_dark else self.paper.darker(108)
 
     def _draw_runs(self, shown: Shown) -> list[str]:
         schedule, names, by_machine = self._schedule, shown.drawn(), len(shown.timetables) > 1
@@ -85,31 +93,38 @@ class ScheduleChart(PlanChart):
         if not by_machine and len(names) < courses[0].line.count:
             labels = [*labels, "Others"]
         places = {name: lane for lane, name in enumerate(names)}
-        self._lanes, bars, stops = [[] for _ in labels], Bars(0.74), Bars(1 if by_machine else 99)
+        self._lanes = [[] for _ in labels]
+        bars, pauses, stops = Bars(0.74), Bars(0.14), Bars(1 if by_machine else 2 * len(labels))
         for index, course in enumerate(courses):
-            for run in schedule.runs_of(course):
-                if self._day(run.end) > self._from and self._day(run.setup_start) < self._to:
-                    self._lanes[index if by_machine else places.get(run.product, -1)].append(run)
-            for stop in course.line.problem.downtime:
-                length = (stop.end - stop.start) / _DAY
-                stops.add(index, self._day(stop.start), length, faded(_ALARM, 70))
-        for lane, runs in enumerate(self._lanes):
-            for run in runs[:_MOST_BARS]:
-                colour = QColor(
-                    shown.colour(run.product) if by_machine or run.product in places else GREY
-                )
+            down = [(self._day(a), self._day(b)) for a, b, *_ in course.line.problem.downtime]
+            for start, end in down:
+                stops.add(index, start, end - start, faded(_ALARM, 70))
+            idle = Stops([*map(tuple, self._gaps.tolist()), *down])
+            for run in self._runs_in_view(course):
+                lane = index if by_machine else places.get(run.product, len(labels) - 1)
+                self._lanes[lane].append(run)
+                is_named = by_machine or run.product in places
+                colour = QColor(shown.colour(run.product) if is_named else GREY)
                 colour.setAlpha(255 if shown.product in (None, run.product) else 80)
                 setup, start, end = map(self._day, (run.setup_start, run.production_start, run.end))
-                bars.add(lane, setup, start - setup, faded(self.ink, colour.alpha()))
-                bars.add(lane, start, end - start, colour)
-        bars.draw_on(self._gantt)
-        stops.draw_on(self._gantt)
+                pauses.add(lane, setup, end - setup, colour)  # a thin line joins its parts
+                for a, b in idle.worked(setup, start):
+                    bars.add(lane, a, b - a, faded(self.ink, colour.alpha()))
+                for a, b in idle.worked(start, end):
+                    bars.add(lane, a, b - a, colour)
+        for layer in (stops, pauses, bars):
+            layer.draw_on(self._gantt)
         labels = [short(label, 16) for label in labels]
         self._gantt.getAxis("left").setTicks([list(enumerate(labels))])
         self._gantt.setYRange(-0.6, len(labels) - 0.4, padding=0)
         pixels = (_MACHINE_PIXELS if by_machine else _LANE_PIXELS) * len(labels)
         self._gantt.setFixedHeight(min(pixels, _MOST_GANTT_PIXELS) + 12)
         return labels
+
+    def _runs_in_view(self, course: Course) -> list[DatedRun]:
+        first, last = (self._midnight + day * _DAY for day in (self._from, self._to))
+        runs = self._schedule.runs_of(course)
+        return [run for run in runs if run.end > first and run.setup_start < last][:_MOST_BARS]
 
     def _draw_stock(self, shown: Shown) -> float:
         schedule, edges = self._schedule, self._edges
@@ -149,20 +164,21 @@ class ScheduleChart(PlanChart):
     def _dashes(self) -> Any:
         return pg.mkPen(self.ink, style=Qt.PenStyle.DashLine)
 
-    def _shade_closed_time(self, plot: Any) -> None:
+    def _closed_time(self) -> Floats:
+        """A row for each gap in view: when work closes, and when it opens again."""
         closes, opens = np.append(0, self._edges[1::2]), np.append(self._edges[::2], self._to)
         shortest = 1e-6 if self._to - self._from <= _NIGHTS_SHOWN else 1
         kept = (opens - closes >= shortest) & (opens > self._from) & (closes < self._to)
-        if not kept.any():
-            return
-        low, high = plot.viewRange()[1]
-        is_gantt = plot is self._gantt  # there it veils the bars of runs that pause
-        brush = faded(self._closed, 190 if is_gantt else 255)
-        bands = pg.BarGraphItem(
-            x0=closes[kept], x1=opens[kept], y0=low, y1=high, brush=brush, pen=pg.mkPen(None)
-        )
-        bands.setZValue(1 if is_gantt else -10)
-        plot.addItem(bands, ignoreBounds=True)
+        return np.column_stack([closes, opens])[kept]
+
+    def _shade_closed_time(self, plot: Any) -> None:
+        if len(self._gaps):
+            (closes, opens), (low, high) = self._gaps.T, plot.viewRange()[1]
+            bands = pg.BarGraphItem(
+                x0=closes, x1=opens, y0=low, y1=high, brush=self._closed, pen=pg.mkPen(None)
+            )
+            bands.setZValue(-10)
+            plot.addItem(bands, ignoreBounds=True)
 
     def _date_ticks(self) -> list[tuple[float, str]]:
         """Days, or else Mondays."""

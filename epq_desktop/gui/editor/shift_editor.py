@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QMenu, QWidget
 
@@ -26,6 +26,7 @@ from epq_desktop.inputs.shifts import (
     Shifts,
     Span,
     Unusable,
+    clock_text,
     read_shifts,
     spans_text,
 )
@@ -40,6 +41,23 @@ _PATTERNS = {
     "Three shifts": "Mon-Fri 06:00-06:00",
     "Around the clock": "Mon-Sun 00:00-24:00",
 }
+_MARKS = (6 * 60, 12 * 60, 18 * 60)
+
+
+class _Clock(QWidget):
+    """The times of day under the bars."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFixedHeight(self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            for minutes in _MARKS:
+                room = QRectF(self.rect()).translated(
+                    (minutes / DAY_MINUTES - 0.5) * self.width(), 0
+                )
+                painter.drawText(room, Qt.AlignmentFlag.AlignCenter, clock_text(minutes))
 
 
 class _DayBar(QWidget):
@@ -57,7 +75,7 @@ class _DayBar(QWidget):
             for start, end in self.spans:
                 bar = QRectF(start * scale, top, (end - start) * scale, height)
                 painter.fillRect(bar, QColor(PRODUCT_COLOURS[0]))
-            for minutes in range(360, DAY_MINUTES, 360):
+            for minutes in _MARKS:
                 painter.fillRect(QRectF(minutes * scale, top, 1, height), self.palette().window())
 
 
@@ -77,6 +95,7 @@ class ShiftEditor(QWidget):
                 grid.addWidget(widget, at, place)
                 grid.setColumnStretch(place, bool(place))
             edit.editingFinished.connect(self.commit)
+        grid.addWidget(_Clock(), len(WEEKDAYS), 2)
         tools = row(
             menu_button("Pattern", self._offer_patterns),
             button("Monday to all", self._copy_monday, "Give every working day Monday's hours."),

@@ -1,5 +1,6 @@
 """The dated schedule: from pasting this morning's stock to printing the week's runs."""
 
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -31,11 +32,13 @@ from epq_desktop.gui.widgets import (
     column,
     in_words,
     menu_button,
+    offer_tab,
     row,
 )
 from epq_desktop.inputs.setting_table import SCHEDULE_SETTINGS
+from epq_desktop.inputs.working_week import SET_BY_SHIFTS
 from epq_desktop.model.plan import Plan
-from epq_desktop.presentation.schedule_notes import outlook, schedule_warnings
+from epq_desktop.presentation.schedule_notes import other_warnings, outlook, schedule_warnings
 from epq_desktop.presentation.schedule_tables import parameter_tables, tables_of
 from epq_desktop.presentation.tables import Table, message
 from epq_desktop.schedule.dated_runs import Schedule, build_schedule
@@ -49,7 +52,8 @@ class _Figures(NamedTuple):
     tables: list[Table]  # the runs first
     parameters: Table
     outlook: str
-    warnings: list[str]
+    warnings: list[str]  # the stock-outs first
+    other_warnings: list[str]
 
 
 def _figures(plan: Plan, progress: Progress) -> _Figures:
@@ -58,9 +62,10 @@ def _figures(plan: Plan, progress: Progress) -> _Figures:
         schedule = build_schedule(plan, progress)
     except InputError as error:
         refused = message("schedule", "Dated schedule", str(error))
-        return _Figures(None, [refused], parameters, "", [refused.note])
+        return _Figures(None, [refused], parameters, "", [refused.note], [])
     words = joined(outlook(schedule)) or _ASSUMED
-    return _Figures(schedule, tables_of(schedule), parameters, words, schedule_warnings(schedule))
+    warnings = schedule_warnings(schedule), other_warnings(schedule)
+    return _Figures(schedule, tables_of(schedule), parameters, words, *warnings)
 
 
 def _page(layout: QLayout) -> QWidget:
@@ -76,7 +81,8 @@ class ScheduleTab(ResultTab):
     figures: _Figures | None = None
 
     def build(self) -> QLayout:
-        self.editors = {name: SettingEdit(self.state, name) for name in SCHEDULE_SETTINGS}
+        names = sorted(SCHEDULE_SETTINGS, key=lambda name: name in (*SET_BY_SHIFTS, "running"))
+        self.editors = {name: SettingEdit(self.state, name) for name in names}
         self.outlook, self.warnings = Text(), Banner(MARK_TINT)
         self.runs, self.stock, self.parameters = TableStack(200), TableStack(14), TableStack(200)
         self._listed: tuple[int, str | None] | None = None
@@ -90,6 +96,9 @@ class ScheduleTab(ResultTab):
         ):
             self.pages.addTab(scrolling(_page(column(stack))), name)
         self.pages.addTab(scrolling(_page(self._calendar_page())), "Calendar")
+        self.stock_outs, self.remarks = TableStack(200), Text()
+        self._troubles = scrolling(_page(column(self.remarks, (self.stock_outs, 1))))
+        self.pages.addTab(self._troubles, "Warnings")
         self.span = QComboBox()
         self.span.addItems(list(_SPANS))
         self.span.setCurrentText("4 weeks")
@@ -146,52 +155,65 @@ class ScheduleTab(ResultTab):
         self._running = button(
             "On the machines now…", partial(self.state.reveal, "machines", "running")
         )
-        return column(
-            settings_grid(self.editors, across=3),
-            self.shifts,
-            row(downtime, self._running, None),
-            None,
-        )
+        self._settings = settings_grid(self.editors, across=3)
+        return column(self._settings, self.shifts, row(downtime, self._running, None), None)
+
+    def _offer_settings(self, is_plant: bool) -> None:
+        """A blank setting is hidden where the shifts or the machines table answer for it."""
+        self._running.setVisible(is_plant)
+        typed = self.state.inputs.settings
+        answered = {*SET_BY_SHIFTS * ("shifts" in typed), *["running"] * is_plant} - set(typed)
+        for name, editor in self.editors.items():
+            editor.setVisible(name not in answered)
+            label = self._settings.itemAt(self._settings.indexOf(editor) - 1)
+            if label and (widget := label.widget()):
+                widget.setVisible(name not in answered)
 
     def present(self, result: Result) -> None:
         if self.figures and self.figures.schedule and self.figures.schedule.plan is not result.plan:
             self.figures = None  # last week's runs must not be printed meanwhile
-        self._running.setVisible(result.plan.problem.is_plant)
+        self._offer_settings(result.plan.problem.is_plant)
         self.compute(partial(_figures, result.plan), self._show, key="schedule")
 
     def _show(self, figures: _Figures) -> None:
         is_new, self.figures, shown = figures is not self.figures, figures, self.shown
         self.outlook.setText(figures.outlook)
-        self.warnings.hide()
-        if more := figures.warnings[1:]:
-            self.warnings.say(
-                in_words(figures.warnings[0]), f"{len(more)} more", self._open_details
-            )
-        elif figures.warnings:
-            self.warnings.say(in_words(figures.warnings[0]))
+        self._warn(figures)
         self.choice.offer(shown.part.problem.products)
         self.readout.setText(shown.drawn_note)
         if is_new or self._listed != (id(figures), shown.machine):
             self._listed, names = (id(figures), shown.machine), shown.plan.problem.products
             runs, *others = map(shown.narrowed, figures.tables)
-            self.runs.show_tables([runs], names)
-            self.stock.show_tables(sorted(others, key=lambda t: t.key != "stock_outs"), names)
+            self.runs.show_tables([replace(runs, note="") if runs.series else runs], names)
+            self.stock.show_tables([one for one in others if one.key != "stock_outs"], names)
+            self.stock_outs.show_tables([one for one in others if one.key == "stock_outs"], names)
             self.parameters.show_tables([shown.narrowed(figures.parameters)], names)
         self._show_chart()
 
-    def _open_details(self) -> None:
-        self.pages.setCurrentIndex(1)
+    def _warn(self, figures: _Figures) -> None:
+        """The first warning stands above every page, and all of them on a page of their own."""
+        count = len(figures.schedule.stock_outs if figures.schedule else ())
+        count += len(figures.other_warnings)
+        self.remarks.setText("\n\n".join(map(in_words, figures.other_warnings)))
+        self.remarks.setVisible(bool(figures.other_warnings))
+        offer_tab(self.pages, self._troubles, count > 1)
+        self.warnings.hide()
+        if count > 1:
+            show_all = partial(self.pages.setCurrentWidget, self._troubles)
+            self.warnings.say(in_words(figures.warnings[0]), f"{count - 1:,} more", show_all)
+        elif figures.warnings:
+            self.warnings.say(in_words(figures.warnings[0]))
 
     def _show_chart(self) -> None:
         schedule, days = self.figures and self.figures.schedule, _SPANS[self.span.currentText()]
         self.chart.setVisible(bool(schedule))
-        if schedule:
+        if schedule and self.result:
             self.first_day.setRange(0, max(schedule.calendar.days - days, 0))
             self.first_day.setPageStep(days)
             self.chart.show_schedule(schedule, self.shown, self.first_day.value(), days)
 
     def run_list(self) -> QTextDocument | None:
-        if not (schedule := self.figures and self.figures.schedule):
+        if not (schedule := self.result and self.figures and self.figures.schedule):
             return None
         courses = [c for c in schedule.courses if c.line.timetable in self.shown.timetables]
         return run_list_document(
@@ -208,7 +230,7 @@ class ScheduleTab(ResultTab):
 
     def _offer_exports(self, menu: QMenu) -> None:
         menu.clear()
-        if self.figures:
+        if self.result and self.figures:
             add_action(menu, "Run list as &PDF…", self._save_pdf)
             tables = {"&Runs": self.figures.tables[0], "&ERP parameters": self.figures.parameters}
             for name, table in tables.items():
