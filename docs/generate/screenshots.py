@@ -3,10 +3,12 @@
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import QRect
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 from epq_desktop.base.progress import Progress
+from epq_desktop.bundled import EXAMPLES
 from epq_desktop.files.reading.choices import Choices
 from epq_desktop.files.reading.reader import read_file
 from epq_desktop.gui.app import configure, destroy_windows
@@ -18,27 +20,34 @@ ROOT = Path(__file__).parents[2]
 
 
 def take_pictures(window: MainWindow) -> None:
-    def shoot(name: str, tab: str | None = None, widget: QWidget = window) -> None:
+    def shoot(
+        name: str, tab: str | None = None, widget: QWidget = window, height: int = -1
+    ) -> None:
         for _ in range(2):
             settle(window)
+            wait_until(lambda: not window.results.advising.is_working)
             if tab:
                 window.results.open_tab(tab)
-        QTest.qWait(300)  # nested layouts take several turns of the event loop
-        widget.grab().save(str(ROOT / "docs" / "images" / f"{name}.png"))
+        QTest.qWait(500)  # nested layouts take several turns of the event loop
+        picture = widget.grab(QRect(0, 0, -1, height))
+        picture.save(str(ROOT / "docs" / "images" / f"{name}.png"))
 
+    window.resize(1366, 730)
     window.start(None)
-    wait_until(window.results.hint.isVisible)
-    shoot("stock", "Stock")
     shoot("plan", "Plan")
+    shoot("today", "Against today")
+    shoot("next-steps", "Next steps", height=470)
     shoot("trade-off", "Trade-off")
-    window.state.set("Dates", {"start_date": "2027-01-04", "fixed_cycle": "3 weeks"})
-    window.results.hint.hide()
+    window.open_example(next(name for name in EXAMPLES if "plant" in name))
+    shoot("plant", "Plant")
+    window.state.set("Dates", {"start_date": "2027-01-04"})
     shoot("schedule", "Schedule")
-    window.state.set("Wheel", {"policy": "wheel", "fixed_cycle": None})
+    window.state.undo_stack.setClean()
+    window.open_example(next(name for name in EXAMPLES if "wheel" in name))
     shoot("wheel", "Wheel")
-    read = partial(read_file, ROOT / "tests" / "data" / "inputs" / "report-layout.xlsx")
-    preview = ImportPreview(window, "", read, read(Choices(), Progress()), Choices())
-    preview.resize(1080, 440)
+    path = ROOT / "tests" / "data" / "field" / "cycle-time.csv"
+    read = partial(read_file, path)
+    preview = ImportPreview(window, path.name, read, read(Choices(), Progress()), Choices())
     preview.show()
     shoot("import", widget=preview)
 

@@ -1,4 +1,4 @@
-"""What happens when an input is off: with the plan redone, and with today's plan kept."""
+"""What happens when an input is off: with the plan redone, and with the plan kept."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -124,7 +124,7 @@ def _overlaps(timetable: Timetable) -> bool:
 def _kept(
     plan: Plan, variants: Variants, varied: Input, change: float
 ) -> tuple[Plan | None, Outcome]:
-    """Today's plan under the change, and the outcome so far."""
+    """The same plan under the change, and the outcome so far."""
     try:
         kept = plan.kept_for(varied.changed(variants, change))
     except InputError as error:

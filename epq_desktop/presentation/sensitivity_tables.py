@@ -92,8 +92,8 @@ def holds_text(result: Sweep) -> str:
         if edge is not None
     ]
     if not edges:
-        return "Today's plan stays feasible over the whole sweep."
-    return f"Today's plan stops being feasible if this input {' or '.join(edges)}."
+        return "This plan stays feasible over the whole sweep."
+    return f"This plan stops being feasible if this input {' or '.join(edges)}."
 
 
 def sweep_table(plan: Plan, result: Sweep) -> Table:

@@ -20,6 +20,7 @@ from epq_desktop.schedule.simulation.outcome import Simulation, simulate
 # The plan is drawn first, and searches wait for a pause in the typing.
 QUICK_DELAY_MS, STEPS_DELAY_MS = 60, 600
 _MOST_PRODUCTS_UNASKED = 2000
+_NOW_CAPPED = " The method is now Bounded objective, with a cap that holds the space cost."
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Advising(QObject):
         super().__init__(parent)
         self._solving, self._state = solving, solving.state
         self.advice: Advice | None = None  # on the current plan
-        self.applied = ""  # the step that the last edit took
+        self.applied = ""  # says which step the last edit took
         # Only work that the planner waits for shows a progress bar.
         self.runner, self._unasked = TaskRunner(self), TaskRunner(self)
         self._plan: Plan | None = None
@@ -140,8 +141,11 @@ class Advising(QObject):
         known = self.advice
         offered = [known.verdict.least_sum, known.rhythm, *(known.steps or ())] if known else []
         if any(step is one for one in offered):
+            before = self._state.settings.method
             self._state.edit(step.action, step.inputs)
-            self.applied = step.action
+            self.applied = f"Applied: {step.action[0].lower()}{step.action[1:]}."
+            if before != self._state.settings.method == "bom":
+                self.applied += _NOW_CAPPED
             self.changed.emit()
 
     def undo(self) -> None:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 from PySide6.QtWidgets import QFormLayout, QGridLayout, QLabel, QTabWidget, QWidget
 
+from epq_desktop.analysis.trade import LEAST_SUM_SETTINGS
+from epq_desktop.base.figures import exact
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.setting_editors import SettingChoice, SettingEdit, SettingSlider
@@ -26,6 +28,7 @@ _UNITS = {"area_limit": "area_unit"} | dict.fromkeys(
     ("budget", "cost_goal", "space_goal", "space_cap", "cost_cap"), "currency"
 )
 _WORKING_TIME = "Every “day” in the results is a working day. Shifts are on the Schedule tab."
+_LEAST_SUM = "With equal weights and goals of 0, this gives the least sum of both costs."
 _NOTHING_TO_TRADE = "Without a space cost, every method gives the cheapest plan."
 
 
@@ -60,8 +63,11 @@ class SettingsTabs(QTabWidget):
         self.setAccessibleName("Settings")
         self.editors: dict[str, QWidget] = {}
         self._add_method_page()
-        self._add_page("&Limits", {name: SettingEdit(state, name) for name in _LIMITS}, "")
-        self._add_page("&Calendar", {n: SettingEdit(state, n) for n in _CALENDAR}, _WORKING_TIME)
+        self._limits_tab = self._add_page(
+            "&Limits", {name: SettingEdit(state, name) for name in _LIMITS}, ""
+        )
+        calendar = {name: SettingEdit(state, name) for name in _CALENDAR}
+        self._calendar_tab = self._add_page("&Calendar", calendar, _WORKING_TIME)
         unit = _TimeUnitChoice(state, "time_unit", {key: key.capitalize() for key in TIME_UNITS})
         labels = {name: SettingEdit(state, name) for name in _OTHERS}
         self._add_page("&Units and more", {"time_unit": unit, **labels}, "")
@@ -86,17 +92,20 @@ class SettingsTabs(QTabWidget):
         page.setLayout(column(top, self._summary, self._parameters, None, margin=8))
         self.addTab(page, "&Method")
 
-    def _add_page(self, title: str, editors: Mapping[str, QWidget], note: str) -> None:
+    def _add_page(self, title: str, editors: Mapping[str, QWidget], note: str) -> int:
         self.editors |= editors
         page = QWidget()
         notes = [Text(note, faint=True)] if note else []
         page.setLayout(column(settings_grid(editors), *notes, None, margin=8))
-        self.addTab(page, title)
+        return self.addTab(page, title)
 
     def _follow(self) -> None:
         settings, inputs = self.state.settings, self.state.inputs
         method, trades = METHODS[settings.method], inputs.column_behind("space_cost") is not None
         summary = method.summary if trades else _NOTHING_TO_TRADE
+        if trades and all(getattr(settings, name) == v for name, v in LEAST_SUM_SETTINGS.items()):
+            summary = _LEAST_SUM
+        self._name_tabs()
         self._summary.setText(f"{POLICIES[settings.policy].summary} {summary}")
         for label in self.findChildren(QLabel):
             if (name := getattr(label.buddy(), "name", None)) in _UNITS:
@@ -105,6 +114,14 @@ class SettingsTabs(QTabWidget):
         for name in self._optional:
             is_shown = name in method.parameters and (trades or name in inputs.settings)
             self._parameters.setRowVisible(self.editors[name], is_shown)
+
+    def _name_tabs(self) -> None:
+        """What shapes the plan from a page that is not open shows on its tab."""
+        settings = self.state.settings
+        given = sum(name in self.state.inputs.settings for name in _LIMITS)
+        week = f"{exact(settings.hours_per_day, 3)} h × {exact(settings.days_per_week, 3)}"
+        self.setTabText(self._limits_tab, heading("&Limits", str(given or "")))
+        self.setTabText(self._calendar_tab, heading("&Calendar", week))
 
     def go_to(self, name: str) -> bool:
         """False if the setting has no control here at present."""

@@ -38,8 +38,8 @@ class StepBanner(Banner):
 
 def offer_undo(banner: Banner, advising: Advising) -> None:
     """Of the step that was just taken, if one was."""
-    if applied := advising.applied:
-        banner.say(f"Applied: {applied[0].lower()}{applied[1:]}.", "Undo", advising.undo)
+    if advising.applied:
+        banner.say(advising.applied, "Undo", advising.undo)
     else:
         banner.hide()
 
@@ -75,6 +75,11 @@ class AdviceLines(QWidget):
         label = "Details" if known.against_today else "Compare with today"
         self.today.say(in_words(known.against_today) or _NO_TODAY, label, self._show_today)
         self.show()
+
+    def take_focus(self) -> None:
+        shown = (line.button for line in (self.warning, self.rhythm, self.today))
+        if first := next((one for one in shown if one.isVisible()), None):
+            first.setFocus()
 
 
 class Hint(StepBanner):

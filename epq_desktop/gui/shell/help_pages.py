@@ -3,18 +3,18 @@
 from html import escape
 
 from PySide6.QtCore import QUrl
-from PySide6.QtGui import QTextCursor
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QTextBrowser, QWidget
 
 from epq_desktop.bundled import GUIDE, LICENCE_NOTICES
 from epq_desktop.gui.dialogs import show_page
-from epq_desktop.gui.widgets import Text
+from epq_desktop.gui.widgets import Banner, Text
 from epq_desktop.inputs.fields import FIELDS
 from epq_desktop.inputs.methods import METHODS
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.licences import licence_notices
 from epq_desktop.version import __version__
 
+_PICTURE, _PICTURE_WIDTH = "\ufffc", 900  # the character that stands for one in a document
 _TERMS = {
     "Cycle": "The working time from one run of a product to its next.",
     "Common cycle": "A policy in which every product runs once in each cycle.",
@@ -70,18 +70,26 @@ def show_glossary(parent: QWidget) -> QDialog:
     return show_page(parent, "Glossary", browser)
 
 
-def show_guide(parent: QWidget) -> QDialog:
-    browser = QTextBrowser()
-    browser.setSource(QUrl.fromLocalFile(str(GUIDE)))
+def _fit_pictures(browser: QTextBrowser) -> None:
+    """Screenshots are wider than the page."""
     document = browser.document()
-    cursor = document.find("\ufffc")
-    while not cursor.isNull():  # screenshots are wider than the page
+    cursor = document.find(_PICTURE)
+    while not cursor.isNull():
         picture = cursor.charFormat().toImageFormat()
-        picture.setWidth(900)
+        picture.setWidth(_PICTURE_WIDTH)
         cursor.setCharFormat(picture)
-        cursor = document.find("\ufffc", cursor)
-    browser.moveCursor(QTextCursor.MoveOperation.Start)
-    return show_page(parent, "Planner's guide", browser, size=(980, 680))
+        cursor = document.find(_PICTURE, cursor)
+
+
+def show_guide(parent: QWidget) -> QDialog:
+    browser = QTextBrowser(openExternalLinks=True)
+    back = Banner()
+    back.say("This is another page of the manual.", "Back", browser.backward)
+    back.hide()
+    browser.backwardAvailable.connect(back.setVisible)
+    browser.sourceChanged.connect(lambda: _fit_pictures(browser))
+    browser.setSource(QUrl.fromLocalFile(str(GUIDE)))
+    return show_page(parent, "Planner's guide", back, browser, size=(980, 680))
 
 
 def show_about(parent: QWidget) -> QDialog:

@@ -16,8 +16,8 @@ from epq_desktop.presentation.plan_tables import product_table
 
 Keys = QKeySequence.StandardKey
 _NUMBERED_TABS = (
-    "Plan", "Stock", "Schedule", "Next steps", "Trade-off", "Methods", "Savings", "Sensitivity",
-    "Scenarios",
+    "Plan", "Stock", "Schedule", "Next steps", "Trade-off", "Against today", "Savings",
+    "Sensitivity", "Scenarios",
 )  # fmt: skip
 
 
@@ -143,6 +143,7 @@ def _view(menu: QMenu, commands: Commands) -> None:
 
     add_action(menu, "Products", partial(editor.reveal, "products"), "Ctrl+0")
     add_action(menu, "Next table", editor.next_table, "Ctrl+T")
+    add_action(menu, "Advice", commands.results.summary.advice.take_focus, "F7")
     add_action(menu, "Problems and notes", editor.problems.setFocus, "F8")
     menu.addSeparator()
     keys = {title: f"Ctrl+{number}" for number, title in enumerate(_NUMBERED_TABS, 1)}
