@@ -3,7 +3,7 @@ import threading
 import pytest
 import shiboken6
 from PySide6.QtCore import QLocale, QSettings, Qt
-from PySide6.QtWidgets import QApplication, QDialog, QMenu
+from PySide6.QtWidgets import QApplication, QDialog, QMenu, QPushButton
 
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.app import configure, destroy_windows
@@ -120,6 +120,11 @@ class Planner:
 
     def click(self, button):
         self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
+
+    def click_named(self, text):
+        buttons = self.window.findChildren(QPushButton)
+        [button] = [one for one in buttons if one.isVisible() and one.text() == text]
+        self.click(button)
 
     def menu(self, *titles):
         menu = self.window.menuBar()

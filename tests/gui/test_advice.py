@@ -1,10 +1,12 @@
 import datetime as dt
 
+from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QApplication
 from pytest import approx
 
 from epq_desktop.gui import printing
+from tests.gui.tables import SIMPLEST
 from tests.plants import plant_from
 from tests.problems import DATA
 
@@ -34,7 +36,8 @@ def test_from_their_own_sheet_to_printed_runs_and_a_saving(
     assert planner.plan.total_cost == approx(8566.2893)
     best_days = planner.plan.cycle_length * 260
 
-    planner.type_into(planner.tab("Against today").current_cycle, "12 weeks")
+    planner.click(planner.advised().today.button)
+    planner.type_into(window.results.tabs.current_page.current_cycle, "12 weeks")
     # Setup and holding cost are equal at the best cycle, and scale with it in opposite ways.
     today = 8566.2893 / 2 * (60 / best_days + best_days / 60)
     assert f"saves {today - 8566.2893:,.0f} per year" in planner.advised().today.text.text()
@@ -48,12 +51,16 @@ def test_from_their_own_sheet_to_printed_runs_and_a_saving(
     monkeypatch.setattr(
         QPrintDialog, "exec", lambda d: d.printer().setOutputFileName(str(paper)) or 1
     )
-    planner.state.set("Start", {"start_date": dt.date(2027, 1, 4).isoformat()})
-    planner.tab("Schedule")
+    monday = dt.date.today() + dt.timedelta(7 - dt.date.today().weekday())
+    planner.type_into(planner.tab("Schedule").editors["start_date"], monday.isoformat())
+    QApplication.clipboard().setText("Cap\t3000\r\nLid\t6000\r\nTray\t100\r\n")
+    planner.click_named("Paste stock")
+    planner.wait()
     planner.click(window.toolbar.widgetForAction(window.toolbar.actions()[-1]))
     text = printed[0].toPlainText()
     assert paper.read_bytes().startswith(b"%PDF")
-    assert all(words in text for words in ("Cap", "Lid", "Tray", "4 Jan"))
+    assert f"{monday.day} {monday:%b}" in text
+    assert text.index("Tray") < text.index("Cap")  # it has two days of stock left
     assert "Where the money goes" not in text
 
 
@@ -96,6 +103,49 @@ def test_a_next_step_is_applied_and_a_stale_one_is_not(planner, qtbot):
         True,
         True,
     )
+
+
+def test_the_advice_and_every_pane_can_be_reached_by_keyboard(planner, qtbot):
+    window = planner.start_small().window
+    advice, reached = planner.advised(), set()
+    for _ in range(60):
+        qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Tab)
+        reached.add(QApplication.focusWidget())
+    tabs, policy = window.results.tabs, window.editor.settings.editors["policy"]
+    wanted = {
+        planner.table,
+        policy,
+        advice.today.button,
+        tabs.tabBar(),
+        tabs.current_page.products.view,
+    }
+    assert wanted <= reached
+    planner.press("F7")
+    qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Space)
+    days = planner.plan.cycle_length * 365
+    assert days == approx(round(days))
+    planner.press("Ctrl+3")
+    assert tabs.current_page.title == "Schedule"
+
+
+def test_where_demand_varies_the_headline_has_the_simulated_fill_rate(planner):
+    headlines = planner.show(
+        plant_from(SIMPLEST | {"demand_sd": 3000})
+    ).window.results.summary.headlines
+    assert headlines.figures["Fill rate"] == "100.0%"
+    planner.advised(with_steps=True)
+    simulated = planner.tab("Simulation").verdict.text()
+    assert f"fills {headlines.figures['Fill rate']} of demand" in simulated
+    assert headlines.figures["Fill rate"] != "100.0%"
+
+
+def test_todays_lots_stand_beside_the_plans(planner):
+    # Alone, each costs 150 d / Q in setups and 1.5 Q (1 - d / 200,000) / 2 in holding.
+    planner.show(plant_from(SIMPLEST | {"current_lot": [1000, 3000, 6000]}))
+    page, today = planner.tab("Against today"), (3600 + 660) + (1800 + 1845) + (300 + 4230)
+    assert page.lots.table["cycle_days_today"].values == approx([365 / 24, 365 / 12, 365 / 2])
+    assert sum(page.lots.table["saving"].values) == approx(today - planner.plan.total_cost)
+    assert page.savings.figures == {"Total cost saved": f"{today - planner.plan.total_cost:,.0f}"}
 
 
 def test_a_setting_that_the_method_ignores_gets_a_note(planner):

@@ -10,8 +10,10 @@ from pytest import approx
 from epq_desktop import load, save
 from epq_desktop.gui.documents.file_actions import recent_files
 from epq_desktop.gui.documents.preview_columns import UNIT
+from tests.gui.tables import SIMPLEST
+from tests.plants import plant_from
 from tests.problems import DATA
-from tests.support import CLEAN, EXAMPLE, HEADINGS, ROWS, edit_book, write_book
+from tests.support import CLEAN, HEADINGS, ROWS, edit_book, write_book
 
 
 def choose(box, label):
@@ -104,7 +106,7 @@ def test_saving_over_their_own_file_steps_aside(planner, tmp_path, previews):
 
 
 def test_a_change_on_disk_offers_a_reload(planner, qtbot, tmp_path, previews):
-    path = save(tmp_path / "shop.xlsx", load(EXAMPLE))
+    path = save(tmp_path / "shop.xlsx", plant_from(SIMPLEST))
     window = planner.start(path).window
     edit_book(path, lambda book: book["Products"].cell(2, 2, 55_000))
     qtbot.waitUntil(window.disk_notice.isVisible)

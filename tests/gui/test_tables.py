@@ -5,6 +5,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 from pytest import approx
 
+from epq_desktop.files.snapshot import read_snapshot
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.inputs.tables import TABLES
 from tests.plants import plant_from
@@ -27,7 +28,7 @@ def table_tabs(planner):
 
 
 def test_a_table_has_a_tab_only_while_the_planner_has_it(planner):
-    cost = planner.start().plan.total_cost
+    cost = planner.start_small().plan.total_cost
     assert table_tabs(planner) == ["Products"]
     for name in list(TABLES)[1:]:
         planner.menu("Edit", "Tables", f"Add {name}")
@@ -55,6 +56,31 @@ def test_rows_are_typed_pasted_and_undone_in_any_table(planner):
     planner.state.reveal("products")
     planner.press("Ctrl+Z")
     assert (planner.table.name, planner.table.model().rowCount()) == ("downtime", 2)
+
+
+def test_a_scenario_and_the_recovery_file_keep_every_table(planner, qtbot):
+    tables = {
+        "changeovers": {"from": ["Red"], "to": "White", "cost": 30},
+        "machines": {"machine": ["A"], "efficiency": 0.9},
+        "routings": {"product": ["Red"], "machine": "A", "setup_cost": 70},
+        "sales": {"product": ["Red"], "date": dt.date(2026, 3, 2), "quantity": 40},
+        "downtime": {"from": [dt.date(2027, 1, 4)], "to": dt.date(2027, 1, 5)},
+    }
+    state = planner.show(plant_from(PAINTS, **tables)).state
+    whole, planner.answers = state.inputs, ["All", "Replace them"]
+    assert {"products", *whole.tables} == TABLES.keys()
+    planner.menu("Plan", "Keep as scenario")
+    for name in tables:
+        state.reveal(name)
+        planner.menu("Edit", "Tables", f"Remove {name}")
+    assert table_tabs(planner) == ["Products"]
+    planner.menu("Plan", "Load scenario", "All")
+    assert state.inputs == whole
+    kept = planner.window.recovery.path
+    qtbot.waitUntil(
+        lambda: kept.exists() and read_snapshot(kept.read_bytes())[0] == state.document,
+        timeout=60_000,
+    )
 
 
 def test_a_fault_is_on_its_cell_and_its_tab_and_a_click_goes_there(planner):

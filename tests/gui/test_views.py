@@ -3,7 +3,7 @@ import threading
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QScrollArea
+from PySide6.QtWidgets import QLabel, QScrollArea
 
 from epq_desktop import solve
 from epq_desktop.gui.background import solving
@@ -155,6 +155,19 @@ def test_every_tab_of_a_plant_fits_a_laptop_screen(planner):
     bar = window.results.tabs.tabBar()
     assert (window.width(), window.height()) == (1366, 738)
     assert bar.sizeHint().width() <= bar.width()
+
+
+def test_a_small_screen_cuts_no_headline_figure_short(planner, qtbot):
+    window = planner.start().window
+    window.resize(960, 500)  # a full HD screen at 200%
+    headlines = window.results.summary.headlines
+    qtbot.waitUntil(lambda: "Total cost" not in headlines.figures)
+    assert {"Cycle", "Controllable cost", "Space cost"} <= headlines.figures.keys()
+    assert (window.width(), window.height()) == (960, 500)
+    values = [
+        one for one in headlines.findChildren(QLabel) if one.isVisible() and one.font().bold()
+    ]
+    assert all(v.fontMetrics().horizontalAdvance(v.text()) <= v.width() for v in values)
 
 
 def test_the_currency_and_the_area_unit_are_on_the_figures(planner):
