@@ -39,6 +39,7 @@ QHeaderView::section, QTableCornerButton::section {
 QHeaderView::section:vertical {padding: 0 4px; border-bottom-color: $soft}
 #notes {background: $paper; border: 1px solid $line; border-radius: 6px; padding: 2px}
 
+QAbstractScrollArea::corner {background: transparent; border: none}
 QScrollBar {background: $head; border: none; border-radius: 6px}
 QScrollBar:vertical {width: 12px}
 QScrollBar:horizontal {height: 12px}

@@ -1,4 +1,5 @@
 import datetime as dt
+import re
 
 from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrintDialog
@@ -60,7 +61,7 @@ def test_from_their_own_sheet_to_printed_runs_and_a_saving(
     text = printed[0].toPlainText()
     assert paper.read_bytes().startswith(b"%PDF")
     assert f"{monday.day} {monday:%b}" in text
-    assert text.index("Tray") < text.index("Cap")  # it has two days of stock left
+    assert re.findall("Cap|Lid|Tray", text)[0] == "Tray"  # it has two days of stock left
     assert "Where the money goes" not in text
 
 

@@ -16,11 +16,6 @@ from tests.problems import DATA
 from tests.support import CLEAN, HEADINGS, ROWS, edit_book, write_book
 
 
-def choose(box, label):
-    box.setCurrentText(label)
-    box.activated.emit(box.currentIndex())
-
-
 def test_save_takes_what_is_being_typed_and_reopens_unchanged(planner, tmp_path, previews):
     path = tmp_path / "shop.xlsx"
     planner.start_small().type_in_cell(0, 1, "77000", enter=False)
@@ -82,7 +77,9 @@ def test_the_preview_can_be_corrected_and_is_remembered(planner, tmp_path, previ
 
     def correct(dialog):
         assert not dialog.import_button.isEnabled()
-        choose(dialog.grid.cellWidget(2, UNIT), "units per month")
+        box = dialog.grid.cellWidget(2, UNIT)
+        box.setCurrentIndex(box.findText("units per month"))
+        box.activated.emit(box.currentIndex())
 
     previews.append(correct)
     planner.start(write_book(tmp_path / "a.xlsx", [headings, *ROWS]))

@@ -2,7 +2,7 @@ import datetime as dt
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMenu
 from pytest import approx
 
 from epq_desktop.files.snapshot import read_snapshot
@@ -159,10 +159,14 @@ def test_a_first_format_workbook_offers_its_own_columns(planner):
     editor = planner.start(DATA / "formats" / "version-1-own-columns.xlsx").window.editor
     assert not planner.plan.problem.is_plant
     assert "“Machine”" in editor.offer.text.text()
-    planner.click(editor.offer.button)
-    assert (planner.plan.problem.is_plant, editor.offer.isVisible()) == (True, False)
+    menu = editor.offer.choice.findChild(QMenu)
+    menu.aboutToShow.emit()
+    next(action for action in menu.actions() if action.text() == "Machine").trigger()
+    assert planner.state.inputs.column("machine").cells[:2] == ("M1", "M2")
+    assert planner.state.inputs.column("max_lot") is None
+    assert "“Machine”" not in editor.offer.text.text()
     planner.press("Ctrl+Z")
-    assert not planner.plan.problem.is_plant
+    assert planner.state.inputs.column("machine") is None
 
 
 def test_every_setting_has_a_control(planner):

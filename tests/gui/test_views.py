@@ -161,7 +161,7 @@ def test_a_small_screen_cuts_no_headline_figure_short(planner, qtbot):
     window = planner.start().window
     window.resize(960, 500)  # a full HD screen at 200%
     headlines = window.results.summary.headlines
-    qtbot.waitUntil(lambda: "Total cost" not in headlines.figures)
+    qtbot.waitUntil(lambda: "Machine load" not in headlines.figures)
     assert {"Cycle", "Controllable cost", "Space cost"} <= headlines.figures.keys()
     assert (window.width(), window.height()) == (960, 500)
     values = [

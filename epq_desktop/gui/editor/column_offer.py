@@ -1,10 +1,14 @@
 """Offers to use a workbook's own columns that have a meaning by now."""
 
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
+
 from epq_desktop.base.errors import list_names
 from epq_desktop.files.reading.adoption import adoptable, adopted
 from epq_desktop.gui.background.tasks import run_and_wait
 from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.widgets import Banner, button
+from epq_desktop.gui.widgets import Banner, add_action, literal, menu_button, offer_button
 from epq_desktop.inputs.editing import ready_to_edit
 
 
@@ -17,7 +21,9 @@ class ColumnOffer(Banner):
         self._is_open = False
         self._headings: list[tuple[str, bool]] = []
         self._offered: list[int] = []
-        self.parts.addWidget(button("Not now", self.withdraw))
+        self.choice = menu_button("Use…", self._list_columns)
+        self.parts.addWidget(self.choice)
+        self.parts.addWidget(offer_button("Not now", self.withdraw))
         state.replaced.connect(self.withdraw)
         state.changed.connect(self._follow)
 
@@ -35,15 +41,24 @@ class ColumnOffer(Banner):
         if not self._is_open or headings == self._headings:
             return
         self._headings, self._offered = headings, [at for at, _ in adoptable(inputs)]
-        names = list_names([f"“{inputs.columns[at].name}”" for at in self._offered])
+        names = list_names([f"“{inputs.columns[at].name}”" for at in self._offered], 5)
+        self.choice.setVisible(len(self._offered) > 1)
         if len(self._offered) > 1:
-            self.say(f"The plan does not use your columns {names}, but can.", "Use them", self._use)
+            self.say(f"The plan does not use your columns {names}, but can.")
         elif self._offered:
-            self.say(f"The plan does not use your column {names}, but can.", "Use it", self._use)
+            use = partial(self._use, self._offered)
+            self.say(f"The plan does not use your column {names}, but can.", "Use it", use)
         else:
             self.hide()
 
-    def _use(self) -> None:
-        inputs, offered = self.state.inputs, self._offered
-        used = run_and_wait(self, "Reading", lambda _: ready_to_edit(adopted(inputs, offered)))
+    def _list_columns(self, menu: QMenu) -> None:
+        menu.clear()
+        add_action(menu, "All of them", partial(self._use, self._offered))
+        menu.addSeparator()
+        for at in self._offered:
+            add_action(menu, literal(self.state.inputs.columns[at].name), partial(self._use, [at]))
+
+    def _use(self, columns: list[int]) -> None:
+        inputs = self.state.inputs
+        used = run_and_wait(self, "Reading", lambda _: ready_to_edit(adopted(inputs, columns)))
         self.state.edit("Use your columns", used)

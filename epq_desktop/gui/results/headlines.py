@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from epq_desktop.gui.widgets import Line, column, row, rule, tip
 from epq_desktop.presentation.summary import Headline
 
-_PADDING, _LEAST_WIDTH = 16, 200
+_PADDING, _LEAST_WIDTH, _LONGEST_WHOLE_UNIT = 16, 200, 100  # pixels
 _REPEATED = ("Machine load", "Total cost", "Fill rate")
 
 
@@ -24,7 +24,8 @@ class _Tile(QWidget):
 
     @property
     def least_width(self) -> int:
-        return max(line.sizeHint().width() for line in (self.label, self.value)) + _PADDING
+        label, value, unit = (one.sizeHint().width() for one in (self.label, self.value, self.unit))
+        return max(label, value, min(unit, _LONGEST_WHOLE_UNIT)) + _PADDING
 
 
 class Headlines(QWidget):
@@ -46,9 +47,7 @@ class Headlines(QWidget):
             tile.label.setText(headline.label)
             tile.value.setText(headline.text)
             tile.unit.setText(headline.unit)
-            tile.value.setMinimumWidth(
-                tile.value.fontMetrics().horizontalAdvance(headline.text) + 2
-            )
+            tile.setMinimumWidth(tile.least_width - self._row.spacing())
             tile.setToolTip(tip(f"{headline.label}: {headline.text} {headline.unit}"))
             lines = (tile.label, tile.value, tile.unit)
             self._row.setStretchFactor(
