@@ -1,3 +1,5 @@
+import datetime as dt
+
 from PySide6.QtWidgets import QApplication
 
 from epq_desktop.gui.documents import stock_actions
@@ -41,7 +43,7 @@ def test_each_machine_has_a_lane_and_a_run_list(planner):
 
 
 def test_every_warning_is_on_a_page_of_its_own(planner):
-    downtime = {"from": ["2999-01-15"], "to": ["2999-01-15"], "reason": ["Service"]}
+    downtime = {"from": [dt.date(2999, 1, 11)], "to": [dt.date(2999, 1, 11)], "reason": ["Service"]}
     columns = PAIR | {"on_hand": [-20, None]}
     problem = plant_from(columns, **DAYS, shifts="Mon-Fri 06:00-22:00", downtime=downtime)
     tab = planner.show(problem).tab("Schedule")
