@@ -125,7 +125,7 @@ def test_two_hundred_products_are_all_listed_and_few_are_drawn():
 
 def test_thousands_of_products_say_what_is_left_out():
     text = words(report_on(large_problem(2001, method="cost")))
-    assert "40 of 2,001 rows: the costliest" in text
+    assert "30 of 2,001 rows: the costliest" in text
     assert "the report leaves out advice" in text
 
 

@@ -99,7 +99,7 @@ class Pages:
         )
         for row in range(table.row_count):
             cells = (
-                f'<td {look} bgcolor="{_shade(table, row, at)}">{escape(series.text(row))}</td>'
+                f'<td {look} bgcolor="{_shade(table, row, at)}">{_cell(series, row)}</td>'
                 for at, (series, look) in enumerate(zip(table.series, looks, strict=True))
             )
             self._parts.append(f"<tr>{''.join(cells)}</tr>")
@@ -139,6 +139,11 @@ def _look(series: Series, column: int, is_wide: bool) -> str:
     wrap = "nowrap" if longest <= _LONGEST_UNBROKEN_NAME else "normal"
     indent = 3 if not column else 6 if is_wide else 14
     return f'align="left" style="padding-left: {indent}px; white-space: {wrap}"'
+
+
+def _cell(series: Series, row: int) -> str:
+    """After an empty last cell, Qt drops the margin of the next heading."""
+    return escape(series.text(row)) or "&nbsp;"
 
 
 def _shade(table: Table, row: int, column: int) -> str:

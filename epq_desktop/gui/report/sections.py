@@ -31,10 +31,10 @@ from epq_desktop.presentation.schedule_notes import outlook, schedule_warnings, 
 from epq_desktop.presentation.tables import Table
 from epq_desktop.schedule.dated_runs import Schedule
 
-_MOST_PRODUCTS = 250  # in the plan's own table
-_MOST_ROWS = 40  # of any other
-_MOST_ALERTS, _MOST_NOTES, _MOST_LANES, _MOST_RINGS = 3, 20, 24, 6
-_FEWEST_DAYS_DRAWN, _DAYS_LISTED = 14, 14
+_MOST_PRODUCTS, _MOST_RUNS = 250, 100  # in the plan's own tables
+_MOST_ROWS = 30  # of any other
+_MOST_ALERTS, _MOST_NOTES, _MOST_LANES, _MOST_RINGS_IN_A_ROW = 3, 20, 24, 4
+_FEWEST_DAYS_DRAWN, _MOST_PERIODS_DRAWN, _DAYS_LISTED = 14, 4, 14
 _CALENDAR_SETTINGS = {"start_date", "shifts", "work_days", "day_start", "hours_per_day"}
 
 
@@ -57,17 +57,17 @@ def _without(table: Table, *keys: str) -> Table:
 def _cut(table: Table, rows: Sequence[int], which: str) -> Table:
     if len(rows) == table.row_count:
         return table
-    note = f"{len(rows):,} of {table.row_count:,} rows: {which}. The workbook has them all."
+    note = f"{len(rows):,} of {table.row_count:,} rows: {which}. The window shows them all."
     return replace(only_rows(table, rows), note=table.note + " " * bool(table.note) + note)
 
 
-def _first(table: Table) -> Table:
-    return _cut(table, range(min(table.row_count, _MOST_ROWS)), "the first")
+def _first(table: Table, most: int = _MOST_ROWS) -> Table:
+    return _cut(table, range(min(table.row_count, most)), "the first")
 
 
 def _lowest(table: Table, figures: Floats, which: str, most: int = _MOST_ROWS) -> Table:
-    """The rows with the lowest figures, in the table's order."""
-    return _cut(table, sorted(np.argsort(figures, kind="stable")[:most].tolist()), which)
+    """If the table is too long, the rows with the lowest figures, in that order."""
+    return _cut(table, np.argsort(figures, kind="stable")[:most].tolist(), which)
 
 
 def _decision(pages: Pages, found: Findings) -> None:
@@ -77,7 +77,8 @@ def _decision(pages: Pages, found: Findings) -> None:
     pages.add_headlines(summary.headlines(plan))
     alerts = [found.verdict.trade] if found.verdict and found.verdict.is_bad else []
     if schedule:
-        alerts += [stock_out_sentence(schedule, one) for one in schedule.stock_outs[:_MOST_ALERTS]]
+        largest = sorted(schedule.stock_outs, key=lambda one: -one.units)[:_MOST_ALERTS]
+        alerts += [stock_out_sentence(schedule, one) for one in largest]
         if (more := len(schedule.stock_outs) - _MOST_ALERTS) > 0:
             alerts[-1] += f" The table of stock-outs has {more:,} more."
     pages.add_alerts(alerts)
@@ -147,14 +148,15 @@ def _order(pages: Pages, found: Findings) -> None:
     has_order = run_tables.has_changeovers(plan) or run_tables.has_uneven_runs(plan)
     if not (has_order or plan.is_wheel):
         return
-    table = run_tables.run_table(plan) if has_order else run_tables.period_table(plan)
     pages.add_heading("The wheel" if plan.is_wheel else "The order of runs")
-    if len(plan.timetables) <= _MOST_RINGS:
-        chart = WheelChart(on_paper=True)
-        chart.show_plan(plan)
-        pages.add_text(Shown(plan).drawn_note, faint=True)
-        pages.add_chart(chart, 270)
-    pages.add_table(_first(table), titled=False)
+    chart = WheelChart(on_paper=True)
+    chart.show_plan(plan)
+    pages.add_text(Shown(plan).drawn_note, faint=True)
+    pages.add_chart(chart, 270 if len(plan.timetables) <= _MOST_RINGS_IN_A_ROW else 420)
+    if has_order:
+        pages.add_table(_first(run_tables.run_table(plan), _MOST_RUNS), titled=False)
+    elif len(plan.problem.products) <= _MOST_ROWS:  # or a period's list would be cut short
+        pages.add_table(_first(run_tables.period_table(plan)), titled=False)
 
 
 def _costs(pages: Pages, found: Findings) -> None:
@@ -191,10 +193,11 @@ def _variation(pages: Pages, found: Findings) -> None:
 
 
 def _days_to_draw(schedule: Schedule) -> int:
-    """Whole weeks that show one repetition and the start of the next."""
+    """A repetition and the start of the next; of a long wheel, only its first periods."""
     plan = schedule.plan
-    weeks = 1.5 * plan.cycle_length * plan.problem.settings.per("week")
-    return max(7 * math.ceil(weeks), _FEWEST_DAYS_DRAWN)
+    length = min(plan.cycle_length, _MOST_PERIODS_DRAWN * plan.base_period)
+    weeks = math.ceil(1.5 * length * plan.problem.settings.per("week"))
+    return max(7 * weeks, _FEWEST_DAYS_DRAWN)
 
 
 def _stock(pages: Pages, found: Findings) -> None:
@@ -224,7 +227,7 @@ def _small_print(pages: Pages, found: Findings) -> None:
         listed = {stock_out_sentence(schedule, one) for one in schedule.stock_outs[:_MOST_ROWS]}
         notes += [note for note in schedule_warnings(schedule) if note not in listed]
     if len(notes) > _MOST_NOTES:
-        notes[_MOST_NOTES:] = [f"The workbook has {len(notes) - _MOST_NOTES:,} more."]
+        notes[_MOST_NOTES:] = [f"The window shows {len(notes) - _MOST_NOTES:,} more."]
     pages.add_list("Assumptions", assumptions(found.plan))
     pages.add_list("Notes", notes)
 
