@@ -27,6 +27,7 @@ _OWN_SHEETS = {
     "periods": "Wheel",
     "runs": "Runs",
     "stock_band": "Stock band",
+    **dict.fromkeys(("today", "today_lots"), "Today"),
     **dict.fromkeys(("opening_stock", "stock_outs", "lead_in", "projected_stock"), "Stock"),
 }
 
@@ -49,7 +50,6 @@ def result_sheets(plan: Plan, solution: Solution, progress: Progress) -> dict[st
         "Methods": [method_table(solution, plan.method)],
     }
     left_out: list[str] = []
-    shortened: list[str] = []
     for part in PARTS.values():
         if not part.applies(plan):
             continue
@@ -59,13 +59,15 @@ def result_sheets(plan: Plan, solution: Solution, progress: Progress) -> dict[st
         else:
             progress.report(0, f"Working out the sheet {part.sheet}")
             quick = part.without_search if searched else None
-            shortened += [part.sheet] * bool(quick)
             tables = _tried(part.sheet, partial(quick or part.tables, plan, progress.quiet()))
             # A sentence that says why there is no table needs no sheet of its own.
             home = part.sheet if any(table.series for table in tables) else "Summary"
             for table in tables:
-                sheets.setdefault(_OWN_SHEETS.get(table.key, home), []).append(table)
-    if notes := [*all_notes(plan), *_omissions(plan, left_out, shortened)]:
+                sheet = _OWN_SHEETS.get(table.key, home) if table.series else home
+                sheets.setdefault(sheet, []).append(table)
+    runs_out = any(table.key == "stock_outs" for table in sheets.get("Stock", ()))
+    alerts = ["The dated schedule runs out of stock. The sheet Stock says when."] * runs_out
+    if notes := [*alerts, *all_notes(plan), *_omissions(plan, left_out)]:
         sheets["Summary"].append(message("notes", "Notes", "\n".join(notes)))
     return {name: tables for name, tables in sheets.items() if tables}
 
@@ -82,16 +84,16 @@ def _tried(title: str, tables: Callable[[], list[Table]]) -> list[Table]:
         return [message("failed", title, text)]
 
 
-def _omissions(plan: Plan, left_out: list[str], shortened: list[str]) -> Iterator[str]:
+def _omissions(plan: Plan, left_out: list[str]) -> Iterator[str]:
     if left_out:
         yield (
             f"To save quickly, this workbook leaves out {list_names(left_out)}. The window and "
             "“epq analyse” show them."
         )
-    if shortened:
+    if is_searched(plan.problem):
         yield (
-            f"To save quickly, {list_names(shortened)} leave out what takes a new search, such as "
-            "other cycles and policies. The window and “epq analyse” show that too."
+            "Saving starts no new search, so other methods, cycles and policies were not tried. "
+            "The window and “epq analyse” try them."
         )
     if not Lines.fit(plan):
         yield f"There is no What-if sheet, since it would need more than {MOST_LINES:,} rows."

@@ -26,7 +26,7 @@ _DATE_FORMAT = "ddd yyyy-mm-dd hh:mm"
 _MOST_ROWS_ABOVE_CHART = 15
 # Widths are in characters.
 _LEAST_WIDTH = 95  # so that notes do not wrap into a narrow tower
-_GAP, _CHART_WIDTH, _WIDEST_UPRIGHT, _LONGEST_UNBROKEN_HEADING = 3, 95, 125, 18
+_GAP, _CHART_WIDTH, _WIDEST_UPRIGHT = 3, 95, 125
 
 
 def write_tables(book: Book, name: str, tables: Sequence[Table], progress: Progress) -> None:
@@ -52,7 +52,7 @@ def write_tables(book: Book, name: str, tables: Sequence[Table], progress: Progr
         if table.series and len(tables) == 1:
             _keep_headings_in_view(sheet, table, top)
         if table.chart and table.row_count > 1:
-            anchor = (top, beside) if _has_chart_beside(table) else (row, 0)
+            anchor = (top + 1, beside) if _has_chart_beside(table) else (row, 0)
             _draw_chart(sheet, table, top, anchor)
             row = max(row, anchor[0] + _CHART_ROWS + 1)
     sheet.xlsx.set_h_pagebreaks(page_breaks[1:])
@@ -80,9 +80,9 @@ def _keep_headings_in_view(sheet: Sheet, table: Table, top: int) -> None:
         sheet.xlsx.autofilter(top, 0, top + table.row_count, len(table.series) - 1)
 
 
-def _heading_width(label: str) -> int:
-    """On one line, or else broken before its unit."""
-    if len(label) <= _LONGEST_UNBROKEN_HEADING:
+def _heading_width(label: str, columns: int) -> int:
+    """On one line where the table has room for that."""
+    if len(label) * columns <= _WIDEST_UPRIGHT:
         return len(label)
     name, bracket, unit = label.partition(" (")
     return max(len(name), len(bracket + unit))
@@ -97,7 +97,7 @@ def _column_widths(tables: Sequence[Table]) -> list[float]:
             ]
             if any(isinstance(value, dt.datetime) for value in series.values[:50]):
                 texts.append(_DATE_FORMAT)
-            longest = max([_heading_width(series.label), *map(len, texts)])
+            longest = max([_heading_width(series.label, len(table.series)), *map(len, texts)])
             widths[column] = max(widths[column], min(longest + 3, 60))
     return widths
 
@@ -174,7 +174,7 @@ def _draw_chart(sheet: Sheet, table: Table, top: int, anchor: tuple[int, int]) -
     across |= _axis_format(table[spec.across]) if is_curve else {"interval_unit": 1}
     if spec.kind == "bar":
         across |= {"reverse": True, "name": None}
-        chart.set_x_axis(values | {"label_position": "high"})
+        chart.set_x_axis(values | {"label_position": "high", "line": {"none": True}})
         chart.set_y_axis(across)
     else:
         chart.set_x_axis(across)
