@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -100,7 +100,7 @@ documents = st.builds(
 )
 
 
-@settings(max_examples=60)
+@settings(max_examples=60, phases=[Phase.generate])  # shrinking would save thousands of files
 @given(documents)
 def test_any_table_survives_save_and_reopen(tmp_path_factory, document):
     path = tmp_path_factory.mktemp("book") / "b.xlsx"

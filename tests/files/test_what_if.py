@@ -89,7 +89,7 @@ PROBLEMS = {
     "sales": lambda: plant_from(
         BASIC | {"demand": [None, 900, 300, 2500]},
         sales=SALES,
-        fill_rate_target=0.95,
+        fill_rate_target=0.999,
         method="cost",
     ),
 }
