@@ -15,6 +15,7 @@ from epq_desktop.inputs.checks import unit_factor
 from epq_desktop.inputs.document import Column, Inputs
 from epq_desktop.inputs.sales_history import History, history_of
 from epq_desktop.inputs.sales_patterns import FEWEST_PERIODS
+from epq_desktop.inputs.sales_periods import WHOLE
 from epq_desktop.inputs.settings import Settings
 
 _FAR_FROM_SALES = 0.25  # a given demand that differs by this much is worth a word
@@ -35,7 +36,7 @@ def with_demand_from_sales(
         return filled(inputs, "demand", [REPORTED] * inputs.row_count, settings)
     per_time_unit = history.periods_per_time_unit(settings)
     demand, spread = history.mean * per_time_unit, history.sd * math.sqrt(per_time_unit)
-    usable = (history.totals > 0) & (history.periods.covered.sum() >= 1 - 1e-9)
+    usable = (history.totals > 0) & (history.periods.covered.sum() > WHOLE)
     used = usable & (left_blank(inputs, "demand") | left_blank(inputs, "demand_sd"))
     notes += _on_products(inputs, history, demand, settings)
     notes += _on_periods(history)

@@ -8,6 +8,7 @@ import numpy as np
 from epq_desktop.base.arrays import Flags, Floats, Ints
 
 DAYS_IN = {"week": 7.0, "month": 365.25 / 12}
+WHOLE = 1 - 1e-9  # a period, but for rounding
 _MONTH_SLACK = 5  # days: a month of a 4-4-5 calendar has 35
 _FEWEST_REGULAR = 3  # dates at a steady step, before an odd one at the end is a part period
 
@@ -21,7 +22,7 @@ class Periods(NamedTuple):
 
     @property
     def whole(self) -> Flags:
-        return self.covered > 1 - 1e-9
+        return self.covered > WHOLE
 
     @property
     def name(self) -> str:

@@ -66,7 +66,7 @@ def verdict(simulation: Simulation) -> str:
     if missed := [plan.problem.products[row] for row in _missing_targets(simulation)]:
         return f"{text}. The target is missed by {list_names(missed)}."
     if not np.isnan(plan.problem.data.fill_rate_target).all():
-        return f"{text}, and every target holds to within half a point."
+        return f"{text}. Every target holds to within half a point."
     if np.isnan(plan.problem.data.safety_stock).any():
         return f"{text}. Set a fill rate target to plan safety stock."
     return f"{text}."

@@ -39,7 +39,7 @@ def test_sales_lead_to_a_target_by_one_click(planner):
     )
     assert planner.state.inputs.settings["fill_rate_target"] == 0.99
     assert planner.plan.fill_rates == pytest.approx(0.99, abs=0.005)
-    assert "every target holds" in planner.tab("Simulation").verdict.text()
+    assert "Every target holds" in planner.tab("Simulation").verdict.text()
 
     planner.qtbot.keyClick(planner.tab("Fill rate").chart, Qt.Key.Key_Left)
     assert planner.state.inputs.settings["fill_rate_target"] == 0.98

@@ -204,6 +204,7 @@ def test_the_steady_plan_is_offered_meanwhile():
     assert offers[0].total_cost == pytest.approx(
         solve(small_plant(fill_rate_target=None)).total_cost
     )
+    assert offers[-1].simulated is not None
     assert len(fractions) > 2
     assert fractions == sorted(fractions)
 

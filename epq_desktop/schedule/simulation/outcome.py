@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats, Ints
+from epq_desktop.base.arrays import TINY, Floats, Ints
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.timetable import Timetable
@@ -20,7 +20,6 @@ _STANDARD_ERROR = 0.0007
 _MOST_RUNS, _MOST_CYCLES = 8_000_000, 400_000  # in all, and of each product
 _SAMPLED_RUNS, _MOST_SAMPLES = 1_000_000, 20_000  # kept for quantiles: in all, and of each run
 _ON_TIME = 1e-9  # of a repetition: rounding
-_TINY = np.finfo(float).tiny
 
 
 class StockBand(NamedTuple):
@@ -127,7 +126,7 @@ class Simulation:
 def _held_and_owed(first: Floats, last: Floats, time: Floats) -> tuple[Floats, Floats]:
     """The areas above and below zero of a straight line."""
     high, low = np.maximum(first, last), np.minimum(first, last)
-    crossing = np.maximum(high, 0) ** 2 / np.maximum(high - np.minimum(low, 0), _TINY)
+    crossing = np.maximum(high, 0) ** 2 / np.maximum(high - np.minimum(low, 0), TINY)
     held = np.where(low >= 0, high + low, crossing) * time / 2
     return held, np.maximum(held - (high + low) * time / 2, 0)
 
@@ -149,7 +148,7 @@ class _Watcher:
         ended = timetable.end[previous] - timetable.length * (previous >= rows)
         off_time = timetable.production_start - ended
         # How far into the time between two runs the plan's stock runs out.
-        self.runs_out = 1 - timetable.cycle.stockout_time / np.maximum(off_time, _TINY)
+        self.runs_out = 1 - timetable.cycle.stockout_time / np.maximum(off_time, TINY)
 
     def __call__(self, repetition: Repetition) -> None:
         seen, data = Repetition._make(one[:, 0] for one in repetition), self.by_run

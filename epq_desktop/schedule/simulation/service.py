@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats
+from epq_desktop.base.arrays import TINY, Floats
 from epq_desktop.base.errors import SolveError
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.timetable import Timetable
@@ -15,10 +15,10 @@ from epq_desktop.schedule.simulation.settling import Workload, settled, warm_up_
 
 MOST_RUNS = 10_000  # in one repetition of a machine; each is a step of a Python loop
 CONFIDENCE = 1.96  # standard errors in half of a 95% interval
-_LEVELS = 192
+_LEVELS = 192  # of safety stock, at which shortages are added up
+_LEAST_TYPICAL = 1e-3  # of a lot: gives levels to a product that nothing disturbs
 _FEWEST_COPIES, _MOST_COPIES = 32, 1024
 _MOST_AT_ONCE = 500_000  # runs times copies, for memory
-_TINY = np.finfo(float).tiny
 
 
 class Effort(NamedTuple):
@@ -48,7 +48,7 @@ class Service:
         allowed, rows = np.nan_to_num(1 - targets, nan=1.0), np.arange(len(targets))
         above = np.clip((self.short > allowed[:, None]).sum(axis=1), 1, _LEVELS - 1)
         more, less = self.short[rows, above - 1], self.short[rows, above]
-        part = np.clip((more - allowed) / np.maximum(more - less, _TINY), 0, 1)
+        part = np.clip((more - allowed) / np.maximum(more - less, TINY), 0, 1)
         return (1 - part) * self.stocks[rows, above - 1] + part * self.stocks[rows, above]
 
 
@@ -89,7 +89,7 @@ class _Tally:
     def fill_rates(self) -> tuple[Floats, Floats, Floats]:
         """With their standard errors and the demand, by product and variant."""
         short, asked = self._by_product(self.short), self._by_product(self.asked)
-        demand, copies = np.maximum(asked.sum(axis=2), _TINY), asked.shape[2]
+        demand, copies = np.maximum(asked.sum(axis=2), TINY), asked.shape[2]
         share = short.sum(axis=2) / demand
         squares = ((short - share[:, :, None] * asked) ** 2).sum(axis=2)
         error = np.sqrt(squares * copies / (copies - 1)) / demand if copies > 1 else 0 * share
@@ -116,7 +116,7 @@ def _typical_stock(timetable: Timetable) -> Floats:
     data, workload = timetable.problem.data, Workload.of(timetable)
     cover = timetable.order.mean(timetable.cover)
     own = data.demand_sd * np.sqrt(cover) + data.demand_sd**2 / data.demand
-    return own + data.demand * (workload.spread + 1e-3 * cover)
+    return own + data.demand * (workload.spread + _LEAST_TYPICAL * cover)
 
 
 def simulate_service(

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats
+from epq_desktop.base.arrays import TINY, Floats
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.timetable import Timetable
 from epq_desktop.schedule.simulation.following import Copies, unfilled
@@ -69,7 +69,7 @@ def warm_up_repetitions(variants: Sequence[Timetable]) -> int:
     for timetable in variants:
         workload, order = Workload.of(timetable), timetable.order
         if workload.spread:
-            cover = float(np.average(timetable.cover, weights=timetable.busy_time + 1e-300))
+            cover = float(np.average(timetable.cover, weights=timetable.busy_time + TINY))
             echo = (4 + 2.5 / (1 - workload.load)) * cover / timetable.length
             walk = min(workload.steps_behind**2, _MOST_CATCHING_UP / math.sqrt(order.periods))
             longest = max(longest, 2 + echo + walk)
@@ -102,4 +102,4 @@ def _unfilled_shares(copies: Copies, repetitions: int, progress: Progress) -> Fl
         if repetition >= repetitions // 2:
             short = short + unfilled(seen.opening, seen.off_demand).sum(axis=2)
             asked = asked + (seen.off_demand + seen.run_demand).sum(axis=2)
-    return short / np.maximum(asked, np.finfo(float).tiny)
+    return short / np.maximum(asked, TINY)

@@ -23,7 +23,8 @@ _NEARBY = 1.03  # how far a cycle may move before its calibration has to be repe
 _MOST_TRIALS = 4
 # Calibration and confirmation each err by a standard error; this is 3.5 of their difference.
 _AGREEING_ERRORS = 5.0
-_AGREEING_SHARE = 0.05  # of the share unfilled; it decides where little is random
+# Where little is random: a share of what may be unfilled, up to a tenth of a point.
+_AGREEING_SHARE, _AGREEING_MISS = 0.05, 0.001
 
 
 def targets_of(problem: Problem) -> Floats:
@@ -159,4 +160,5 @@ def _agrees(simulated: Simulated, plan: Plan, targets: Floats) -> bool:
     over = simulated.fill_rate - targets
     miss = np.where(plan.by_product.safety_stock > 0, np.abs(over), -over)
     by_chance = _AGREEING_ERRORS * simulated.half_width / CONFIDENCE
-    return not (miss > np.maximum(by_chance, _AGREEING_SHARE * np.minimum(1 - targets, 0.02))).any()
+    too_small_to_matter = np.minimum(_AGREEING_SHARE * (1 - targets), _AGREEING_MISS)
+    return not (miss > np.maximum(by_chance, too_small_to_matter)).any()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats
+from epq_desktop.base.arrays import TINY, Floats
 from epq_desktop.model.objective import Rule
 
 _TIE_BREAK = 1e-9  # so that no plan is chosen which another beats on both costs
@@ -45,7 +45,7 @@ def choose(
     typical = [
         sum(float(getattr(one, name).min()) for one in machines) for name in ("cost", "space")
     ]
-    tie_break = _TIE_BREAK * rule.size(*typical) / np.maximum(typical, 1e-300) * np.sign(typical)
+    tie_break = _TIE_BREAK * rule.size(*typical) / np.maximum(typical, TINY) * np.sign(typical)
 
     def scores(totals: Floats) -> Floats:
         cost, space, floor_use = totals

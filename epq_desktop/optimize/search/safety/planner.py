@@ -31,13 +31,8 @@ from epq_desktop.optimize.search.safety.proposals import (
 )
 from epq_desktop.optimize.search.safety.refusal import HIGHEST_TARGET, target_error
 
+_LEFT_BY_A_STEP = 0.87  # of the progress bar
 _SEARCHES = 12  # steady searches share time_limit, and leave some of it for the simulations
-
-
-def safety_planner(
-    problem: Problem, steady: PlannerFactory, engine: str, progress: Progress
-) -> Planner:
-    return SafetyPlanner(problem, steady, progress)
 
 
 def with_a_share_of_the_time(problem: Problem) -> Problem:
@@ -56,6 +51,7 @@ class SafetyPlanner(Planner):
         self.targets = targets_of(problem)
         self._found: dict[Rule, Plan | None] = {}
         self._tried: list[Candidate] = []
+        self._is_outermost = steps is None
         self._steps = steps or itertools.count(1)
         self._simpler: SafetyPlanner | None = None
         if policy := SIMPLER.get(problem.settings.policy):
@@ -64,7 +60,7 @@ class SafetyPlanner(Planner):
 
     def _say(self, text: str) -> None:
         """How many steps it will take is not known, so each does a share of what is left."""
-        self.progress.report(1 - 0.85 ** next(self._steps), text)
+        self.progress.report(1 - _LEFT_BY_A_STEP ** next(self._steps), text)
 
     def _steady_planner(self, problem: Problem) -> Planner:
         return self.steady(with_a_share_of_the_time(problem), self.progress.quiet())
@@ -162,13 +158,17 @@ class SafetyPlanner(Planner):
     def _ends(self) -> tuple[Plan, Plan]:
         """This policy's least-cost and least-space plans."""
         cheap = self._search(LEAST_COST)
+        if cheap and self._is_outermost and self.problem.settings.method == "cost":
+            self.progress.offer(
+                lambda: replace(cheap, method="cost", payoff=_payoff_of(cheap, cheap))
+            )
         has_space = (self.problem.data.space_cost * self.problem.data.unit_space).any()
         plans = [cheap, self._search(LEAST_SPACE) if has_space and cheap else None]
-        cheap, small = _best_of(plans, LEAST_COST), _best_of(plans, LEAST_SPACE)
-        if cheap is None or small is None:
+        cheapest, smallest = _best_of(plans, LEAST_COST), _best_of(plans, LEAST_SPACE)
+        if cheapest is None or smallest is None:
             raise target_error(self._tried, self.targets)
-        self._found |= {LEAST_COST: cheap, LEAST_SPACE: small}
-        return cheap, small
+        self._found |= {LEAST_COST: cheapest, LEAST_SPACE: smallest}
+        return cheapest, smallest
 
     @cached_property
     def _common_payoff(self) -> Payoff | None:

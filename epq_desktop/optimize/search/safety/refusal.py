@@ -17,7 +17,7 @@ from epq_desktop.optimize.search.safety.candidate import Candidate
 
 HIGHEST_TARGET = 0.9999  # above it, a simulation sees too few shortages to measure them
 _TARGET_STEP = 0.001
-_HALVINGS = 12
+_HALVINGS, _MOST_CEILINGS = 12, 8
 
 
 def _percent(share: float) -> str:
@@ -75,8 +75,8 @@ def _highest_confirmed(
     candidate: Candidate, targets: Floats, ceiling: float
 ) -> tuple[float | None, Plan | None]:
     """Rough trials can promise a little too much, so the ceiling comes down in growing steps."""
-    lower = math.ceil(ceiling / _TARGET_STEP - 1e-6) - 1
-    tries = [round((lower - 2**power + 1) * _TARGET_STEP, 3) for power in range(8)]
+    lower = math.ceil(round(ceiling / _TARGET_STEP, 6)) - 1
+    tries = [round((lower - 2**power + 1) * _TARGET_STEP, 3) for power in range(_MOST_CEILINGS)]
     if ceiling == HIGHEST_TARGET < np.nanmax(targets):
         tries.insert(0, HIGHEST_TARGET)
     for best in (one for one in tries if one > 0):

@@ -8,12 +8,10 @@ import math
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats
+from epq_desktop.base.arrays import TINY, Floats
 from epq_desktop.model.limits import LIMITS, Scope
 from epq_desktop.model.problem import Problem, vary_data
 from epq_desktop.model.timetable import Timetable
-
-_NEVER_IDLE = 1e-300  # in place of a free time of zero, which only runs without a setup can have
 
 
 def stretched(timetable: Timetable, factor: float, problem: Problem | None = None) -> Timetable:
@@ -71,4 +69,4 @@ def _shortest_that_fits(timetable: Timetable) -> float:
         starts = timetable.production_start
         free = starts - np.roll(starts + making, 1)
         free[0] += timetable.length
-    return float((setups / np.maximum(free, _NEVER_IDLE)).max())
+    return float((setups / np.maximum(free, TINY)).max())  # free time is 0 only without a setup
