@@ -19,6 +19,7 @@ from epq_desktop.inputs.document import Column, Document, Inputs, Scenario, Type
 from epq_desktop.inputs.fields import MODEL_FIELDS, NUMERIC_FIELDS, Kind
 from epq_desktop.inputs.tables import PRODUCTS, TABLES
 from epq_desktop.inputs.units import ALL_TIME_UNITS
+from tests.plants import plant_from
 from tests.support import AWKWARD_NAMES, CLEAN, EXAMPLE, ROWS, edit_book
 
 TRAPS = [
@@ -128,7 +129,7 @@ def test_protected_text_comes_back_the_same(text):
 
 def test_a_saved_problem_has_identical_figures(tmp_path):
     problem = load(CLEAN).with_settings(budget=1e5 / 3, time_unit="month", cost_weight=0.3)
-    again = load(save(tmp_path / "b.xlsx", solve(problem)))
+    again = load(save(tmp_path / "b.xlsx", problem))
     assert again.data.same_as(problem.data)
     assert (again.products, again.settings) == (problem.products, problem.settings)
 
@@ -142,7 +143,7 @@ def test_edits_made_in_a_spreadsheet_are_there(tmp_path):
         sheet["A11"], sheet["B11"] = "Total", "=SUM(B2:B10)"
         book["Settings"]["B2"] = 123_456
 
-    path = save(tmp_path / "b.xlsx", solve(load(EXAMPLE)))
+    path = save(tmp_path / "b.xlsx", load(EXAMPLE))
     edit_book(path, change)
     problem = load(path)
     assert (problem.data.demand[0], problem.products[8:], problem.settings.budget) == (
@@ -157,8 +158,8 @@ def test_edits_made_in_a_spreadsheet_are_there(tmp_path):
 
 def test_a_total_typed_in_place_of_a_saved_product_is_no_product(tmp_path):
     def change(book):
-        for column, value in enumerate(["Total", 699.2 + 477.9 + 308.7], 1):
-            book["Products"].cell(5, column, value)
+        book["Products"].delete_rows(5)
+        book["Products"].append(["Total", 699.2 + 477.9 + 308.7])
 
     path = save(tmp_path / "b.xlsx", load(CLEAN))
     edit_book(path, change)
@@ -174,6 +175,15 @@ def test_the_filled_in_template_solves_without_notes(tmp_path):
     )
     sheets = openpyxl.load_workbook(path).sheetnames
     assert sheets == [*(kind.label for kind in TABLES.values()), "Settings", "About"]
+
+
+def test_a_stock_out_is_told_on_the_first_sheet_and_the_runs_can_be_filtered(tmp_path):
+    products = {"product": ["Lid", "Tub"], "demand": 100, "production_rate": 500, "on_hand": 0}
+    problem = plant_from(products | {"setup_cost": 50, "holding_cost": 0.05}, time_unit="day")
+    book = openpyxl.load_workbook(save(tmp_path / "b.xlsx", solve(problem)))
+    assert any("runs out of stock" in str(row[0]) for row in book.worksheets[0].values)
+    assert "Stock-outs" in {row[0] for row in book["Stock"].values}
+    assert book["Schedule"].auto_filter.ref == f"A3:E{book['Schedule'].max_row}"
 
 
 def test_the_workbook_is_ready_to_forward(tmp_path):
