@@ -9,6 +9,7 @@ import numpy as np
 from PySide6.QtGui import QTextDocument
 
 from epq_desktop.base.arrays import Floats
+from epq_desktop.base.errors import list_names
 from epq_desktop.gui.charts.plant_chart import PlantChart
 from epq_desktop.gui.charts.schedule_chart import ScheduleChart
 from epq_desktop.gui.charts.stock_chart import StockChart
@@ -27,13 +28,13 @@ from epq_desktop.presentation.method_tables import next_unit_of_space
 from epq_desktop.presentation.notes import all_notes
 from epq_desktop.presentation.plan_tables import controllable_cost_table, limit_table, product_table
 from epq_desktop.presentation.plant_tables import assignment_table
-from epq_desktop.presentation.schedule_notes import outlook, schedule_warnings, stock_out_sentence
+from epq_desktop.presentation.schedule_notes import day_text, other_warnings, outlook
 from epq_desktop.presentation.tables import Table
 from epq_desktop.schedule.dated_runs import Schedule
 
 _MOST_PRODUCTS, _MOST_RUNS = 250, 100  # in the plan's own tables
 _MOST_ROWS = 30  # of any other
-_MOST_ALERTS, _MOST_NOTES, _MOST_LANES, _MOST_RINGS_IN_A_ROW = 3, 20, 24, 4
+_MOST_NOTES, _MOST_LANES, _MOST_RINGS_IN_A_ROW = 20, 24, 4
 _FEWEST_DAYS_DRAWN, _MOST_PERIODS_DRAWN, _DAYS_LISTED = 14, 4, 14
 _CALENDAR_SETTINGS = {"start_date", "shifts", "work_days", "day_start", "hours_per_day"}
 
@@ -76,14 +77,21 @@ def _decision(pages: Pages, found: Findings) -> None:
     pages.add_lead(summary.decision(plan))
     pages.add_headlines(summary.headlines(plan))
     alerts = [found.verdict.trade] if found.verdict and found.verdict.is_bad else []
-    if schedule:
-        largest = sorted(schedule.stock_outs, key=lambda one: -one.units)[:_MOST_ALERTS]
-        alerts += [stock_out_sentence(schedule, one) for one in largest]
-        if (more := len(schedule.stock_outs) - _MOST_ALERTS) > 0:
-            alerts[-1] += f" The table of stock-outs has {more:,} more."
+    if schedule and schedule.stock_outs:
+        alerts.append(_running_out(schedule))
     pages.add_alerts(alerts)
     method = f" {METHODS[plan.method].summary}" if plan.space_cost else ""
     pages.add_text(summary.proof(plan) + method, faint=True)
+
+
+def _running_out(schedule: Schedule) -> str:
+    largest_first = sorted(schedule.stock_outs, key=lambda one: -one.units)
+    names = list(dict.fromkeys(one.product for one in largest_first))
+    first = min(one.start for one in schedule.stock_outs)
+    return (
+        f"{list_names(names)} will run out of stock, from {day_text(first)}. The table of "
+        "stock-outs gives the units, and the extra hours that would prevent it."
+    )
 
 
 def _advice(pages: Pages, found: Findings) -> None:
@@ -222,10 +230,8 @@ def _stock(pages: Pages, found: Findings) -> None:
 
 
 def _small_print(pages: Pages, found: Findings) -> None:
-    notes = [*found.omissions, *all_notes(found.plan)]
-    if schedule := found.schedule:
-        listed = {stock_out_sentence(schedule, one) for one in schedule.stock_outs[:_MOST_ROWS]}
-        notes += [note for note in schedule_warnings(schedule) if note not in listed]
+    of_schedule = other_warnings(found.schedule) if found.schedule else []
+    notes = [*found.omissions, *all_notes(found.plan), *of_schedule]
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"The window shows {len(notes) - _MOST_NOTES:,} more."]
     pages.add_list("Assumptions", assumptions(found.plan))
