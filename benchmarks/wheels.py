@@ -7,7 +7,6 @@ from concurrent.futures import ProcessPoolExecutor
 from epq_desktop import InfeasibleError, solve
 from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.optimize.solver import Solver
-from epq_desktop.optimize.variations import rule_of
 from tests.enumeration import best_score
 from tests.problems import bomberger, case, large_problem, wide_problem
 
@@ -44,7 +43,7 @@ def behind_enumeration(seed: int) -> float | None:
         plan = solve(problem, method)
     except InfeasibleError:
         return None
-    rule = rule_of(plan)
+    rule = plan.rule
     found = max(rule.terms(plan.total_cost, plan.space_cost))
     behind = found - best_score(problem, rule, to_beat=found)
     miss = behind / rule.size(plan.total_cost, max(plan.space_cost, 1e-3))

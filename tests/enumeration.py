@@ -1,4 +1,4 @@
-"""The best wheel by trying every frequency up to 8 and every offset: the search's yardstick."""
+"""The searches' yardsticks: every frequency up to 8 with every offset, and every short sequence."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -10,11 +10,13 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.model.layout import Layout
 from epq_desktop.model.objective import LEAST_COST, Rule, end_forced_by_caps
 from epq_desktop.model.problem import Problem
+from epq_desktop.model.run_order import RunOrder
 from epq_desktop.optimize.convex.certificate import Unproven
 from epq_desktop.optimize.convex.front import Front
 from epq_desktop.optimize.convex.program import Program
 from epq_desktop.optimize.convex.shapes import shapes_of
 from epq_desktop.optimize.convex.subproblems import cheapest_uncapped, least_space
+from epq_desktop.optimize.convex.timing import cheapest_timing
 
 
 def layouts(every: tuple[int, ...]) -> Iterator[Layout]:
@@ -57,3 +59,17 @@ def best_score(problem: Problem, rule: Rule, to_beat: float = np.inf) -> float:
             except (InfeasibleError, Unproven):
                 continue
     return best
+
+
+def least_costs_by_runs(problem: Problem, most_runs: int) -> dict[int, float]:
+    """Over every sequence in which no product follows itself."""
+    products, least = len(problem.products), dict[int, float]()
+    for runs in range(products, most_runs + 1):
+        for sequence in product(range(products), repeat=runs):
+            turns = [sequence[at:] + sequence[:at] for at in range(runs)]
+            repeats = any(turn[0] == turn[1] for turn in turns)
+            if sequence == min(turns) and len(set(sequence)) == products and not repeats:
+                order = RunOrder(np.array(sequence), np.arange(runs), runs, even=False)
+                cost = cheapest_timing(problem, order).total_cost
+                least[runs] = min(cost, least.get(runs, cost))
+    return least

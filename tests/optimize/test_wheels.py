@@ -5,9 +5,8 @@ import pytest
 from pytest import approx
 
 from epq_desktop import InfeasibleError, load, solve
-from epq_desktop.model.problem import vary_data
+from epq_desktop.model.problem import vary_data, vary_settings
 from epq_desktop.optimize.solver import Solver
-from epq_desktop.optimize.variations import rule_of
 from epq_desktop.presentation.summary import proof
 from tests.enumeration import best_score
 from tests.problems import PUBLISHED, bomberger, case, large_problem, wide_problem
@@ -40,7 +39,7 @@ def test_bomberger_at_lower_loads_is_within_three_percent_of_the_bound(machine_l
 def test_within_half_a_percent_of_full_enumeration(seed, method):
     problem = wide_problem(seed, most_products=4, policy="wheel")
     plan = solve(problem, method)
-    rule = rule_of(plan)
+    rule = plan.rule
     best, found = best_score(problem, rule), max(rule.terms(plan.total_cost, plan.space_cost))
     assert found <= best + 0.005 * abs(best)
     assert found - plan.gap * rule.size(plan.total_cost, plan.space_cost) <= best + 1e-6 * abs(best)
@@ -52,7 +51,7 @@ def test_within_half_a_percent_of_full_enumeration(seed, method):
 def test_full_periods_that_mislead_the_estimates(seed, method, enumerated):
     """`enumerated` is the best score of thousands of layouts, too many to solve here."""
     plan = solve(wide_problem(seed, most_products=5, policy="wheel"), method)
-    found = max(rule_of(plan).terms(plan.total_cost, plan.space_cost))
+    found = max(plan.rule.terms(plan.total_cost, plan.space_cost))
     assert found <= enumerated + 0.005 * abs(enumerated)
 
 
@@ -88,18 +87,25 @@ def test_a_wheel_may_exist_where_no_common_cycle_does():
     problem = case("budget-too-small", policy="wheel")
     plan = solve(problem)
     assert "their own least-cost" in plan.warnings[0]
-    cost_of = dict(
-        zip(
-            problem.products,
-            problem.data.making_cost * plan.longest.mean_cycle.lot_size,
-            strict=True,
-        )
-    )
+    cost_of = dict(zip(problem.products, problem.data.making_cost, strict=True))
     spend = np.bincount(
         [int(r.setup_start / plan.base_period + 1e-6) for r in plan.runs],
-        [cost_of[r.product] for r in plan.runs],
+        [cost_of[r.product] * r.quantity for r in plan.runs],
     )
     assert spend.max() <= 500 * (1 + 1e-7)
+
+
+def test_the_weights_count_where_the_common_cycle_leaves_no_choice():
+    """Without shortages, a fixed cycle is the common cycle's only plan."""
+    problem = vary_data(
+        bomberger(policy="wheel", fixed_cycle=45), unit_space=np.ones(10), space_cost=np.ones(10)
+    )
+    common = Solver().solve(vary_settings(problem, policy="common"), ["cost", "space"]).plans
+    assert common["cost"].space_cost == approx(common["space"].space_cost)
+    small, cheap = (solve(vary_settings(problem, cost_weight=w), "th") for w in (0.05, 0.95))
+    assert small.space_cost < 0.99 * cheap.space_cost
+    assert cheap.total_cost < small.total_cost
+    assert "their own least-cost" in small.warnings[0]
 
 
 def test_pins_and_shelf_life_hold():

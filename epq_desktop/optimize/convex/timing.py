@@ -9,9 +9,12 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from epq_desktop.base.errors import InfeasibleError, SolveError, UnprovenError
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.final_check import checked
+from epq_desktop.model.limits import Scope
 from epq_desktop.model.objective import LEAST_COST, LEAST_SPACE, CapError, Rule
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
@@ -27,6 +30,10 @@ WELL_SCALED = 20.0  # how far the repetition may be from its guess before accura
 CAP_ROOM = 1e-8  # gives a cap at the least possible figure an interior
 AT_CAP = 5e-7  # within what the final check allows over a cap
 LEAST_ROOT = 1e-3  # a tangent at no space at all would be vertical
+# Seconds of one solve on the reference machine, fitted: see `Timer.work`.
+PER_SOLVE, PER_RUN, PER_CUBED_LINK = 4e-3, 1.5e-4, 1e-9
+MORE_LINKS = 0.6  # that shortages add, and again that peaks add
+USUAL_SOLVES = 20  # for the best timing where space is scored
 
 
 def best_timing(problem: Problem, order: RunOrder, rule: Rule, progress: Progress) -> Timetable:
@@ -55,6 +62,17 @@ class Timer:
             if math.isinf(min(rule.cost_cap, rule.space_cap)):
                 raise
             return self._at_cap(order, rule, progress, error)
+
+    def work(self, order: RunOrder) -> float:
+        """The seconds that one solve takes, by a formula.
+
+        Uneven runs beyond a product's second link distant times, and fill the factorisation in.
+        """
+        shapes = self.figures.shapes
+        has_peaks = shapes.space.base.any() or bool(self.figures.limits[Scope.FLOOR])
+        links = 0 if order.even else int(np.maximum(order.counts - 2, 0).sum())
+        size = links * (1 + MORE_LINKS * (int(shapes.reach.any()) + int(has_peaks)))
+        return PER_SOLVE + PER_RUN * len(order.product) + PER_CUBED_LINK * size**3
 
     def near(self, order: RunOrder, rule: Rule, like: Timetable | None) -> Timetable | None:
         """In one solve, for a search: exact for cost, and close if `like` has like shortages."""

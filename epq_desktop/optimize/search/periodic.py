@@ -37,10 +37,14 @@ NO_TRADE_OFF = f"The common cycle leaves no choice between cost and space here, 
 OUT_OF_TIME = marked(
     "The wheel search stopped at `time_limit`; this is the best wheel found by then."
 )
+TOO_MANY_RUNS = marked(
+    "Unequal runs for this many products need a longer `time_limit`, so these runs are even."
+)
 NOT_BY_SCIP = (
     "SCIP times a wheel only if its runs are even and have no changeovers, so the fast engine "
     "timed this one. The engine check still compares it with SCIP."
 )
+EXTREMES = LEAST_COST, LEAST_SPACE
 # Shares of `time_limit`. Planned work takes about half, which leaves room for a slower machine.
 FOR_COMMON_ORDER, FOR_WORK, FOR_AN_EXTREME, LEAST_LEFT = 0.4, 0.5, 1 / 3, 0.2
 
@@ -69,7 +73,7 @@ class _Found(NamedTuple):
 
     wheel: Timetable | None
     best: Timetable | None
-    out_of_time: bool
+    time_notes: tuple[str, ...]  # what more time might change
 
 
 class PeriodicPlanner(Planner):
@@ -124,9 +128,7 @@ class PeriodicPlanner(Planner):
 
     def _best(self, rule: Rule) -> _Found:
         if rule not in self._found:
-            before = {LEAST_COST: (), LEAST_SPACE: (LEAST_COST,)}.get(
-                rule, (LEAST_COST, LEAST_SPACE)
-            )
+            before = EXTREMES[: EXTREMES.index(rule)] if rule in EXTREMES else EXTREMES
             extremes = [self._best(one) for one in before] if self._has_own_extremes else []
             self._found[rule] = self._search(rule, extremes)
         return self._found[rule]
@@ -138,7 +140,7 @@ class PeriodicPlanner(Planner):
         share = FOR_AN_EXTREME if has_three_searches else 1.0
         if self._began is not None:
             seconds = max(limit - (time.monotonic() - self._began), LEAST_LEFT * limit)
-        if has_three_searches and rule in (LEAST_COST, LEAST_SPACE):
+        if has_three_searches and rule in EXTREMES:
             seconds = min(seconds, limit / 2)
         else:
             self._began = None
@@ -157,8 +159,11 @@ class PeriodicPlanner(Planner):
                 best = wheel = exact
         if self.sequences and not (wheel and self._plan(wheel, rule).gap <= PROMISED_GAP):
             sequences = [one.best for one in others if one.best and one.best is not one.wheel]
-            best = self.sequences.best(rule, wheel, sequences, effort, offer)
-        return _Found(wheel, best, effort.out_of_time or bool(common and common.gap > PROMISED_GAP))
+            tour = known[0] if known else (wheel.order if wheel else None)
+            best = self.sequences.best(rule, wheel, sequences, tour, effort, offer)
+        is_late = effort.out_of_time or bool(common and common.gap > PROMISED_GAP)
+        notes = (OUT_OF_TIME,) * is_late + (TOO_MANY_RUNS,) * effort.is_too_little
+        return _Found(wheel, best, notes)
 
     def _common_plan(self, rule: Rule) -> Plan | None:
         """Needed only for its order. A wheel may meet a cap that it cannot."""
@@ -192,7 +197,7 @@ class PeriodicPlanner(Planner):
         if found.best is None:
             found = self._from_extremes(rule, method, found)
         assert found.best is not None
-        notes: list[str] = [OUT_OF_TIME] * found.out_of_time
+        notes = list(found.time_notes)
         if self._common_payoff is None:
             notes.insert(0, NO_COMMON_PLAN)
         elif (
@@ -228,7 +233,7 @@ class PeriodicPlanner(Planner):
         raise self._nothing_found(failed)
 
     def _nothing_found(self, failed: _Found) -> EpqError:
-        if failed.out_of_time:
+        if failed.time_notes:
             return UnprovenError(marked("No wheel was found within `time_limit`. Raise it."))
         if isinstance(self._refusal, ForbiddenError | UnprovenError):
             return self._refusal

@@ -11,6 +11,10 @@ LONGEST_BLOCK = 12  # of neighbouring runs that move together
 SLOTS_TRIED = 6  # near a run's ideal time
 NOWHERE = 2.0  # the place of a run that is not there; it sorts last
 APART = 1e-7  # between the places of a block's runs
+# Chances that a block is one run, a visit to a group, or two visits; otherwise it is a few runs.
+ONE_RUN, VISIT, TWO_VISITS = 0.6, 0.3, 0.08
+DROPPED = REPEATED = 0.1  # chances; otherwise a block is moved
+REACH, JITTER = 0.7, 0.4  # of a move, and of a respaced run, in its product's mean cover
 
 
 class Edits(NamedTuple):
@@ -90,20 +94,20 @@ class Moves:
     def _blocks(self, edits: Edits) -> None:
         """Move, drop or repeat one run, a few, or a whole visit to a group."""
         rows, size, random = len(edits.removed), self.size, self.random
-        kind, start = random.random((2, rows)), self._pick(size, rows)
-        length = np.where(kind[0] < 0.6, 1, 2 + self._pick(3, rows))
+        (extent, fate), start = random.random((2, rows)), self._pick(size, rows)
+        length = np.where(extent < ONE_RUN, 1, 2 + self._pick(3, rows))
         if 1 < len(visits := self._visits) < size:
-            visit, whole = self._pick(len(visits), rows), kind[0] > 0.7
-            end = visits[(visit + 1 + (kind[0] > 0.92)) % len(visits)]
+            visit, whole = self._pick(len(visits), rows), extent > 1 - VISIT
+            end = visits[(visit + 1 + (extent > 1 - TWO_VISITS)) % len(visits)]
             start = np.where(whole, visits[visit], start)
             length = np.where(whole, (end - start - 1) % size + 1, length)
         length = np.minimum(length, min(LONGEST_BLOCK, size))
         steps = np.arange(self.width)
         members, inside = (start[:, None] + steps) % size, steps < length[:, None]
-        drops, repeats = (kind[1] < 0.1) & (length < size), kind[1] > 0.9
-        reach = size / self.counts[self.product[start]] * 0.7
+        drops, repeats = (fate < DROPPED) & (length < size), fate > 1 - REPEATED
+        reach = size / self.counts[self.product[start]] * REACH
         offsets = self._offsets(reach[:, None], rows, 3)
-        offsets = np.where(repeats[:, None], offsets + (0.7 * reach[:, None]).astype(int), offsets)
+        offsets += (REACH * reach * repeats).astype(int)[:, None]  # a repeat goes midway
         slots = (start[:, None] + offsets + (offsets > 0) * length[:, None]) % size
         slot = slots[:, 0]
         if self.change_price is not None:
@@ -119,7 +123,7 @@ class Moves:
         """Two runs change places."""
         rows = np.arange(len(edits.removed))
         one = self._pick(self.size, len(rows))
-        reach = self.size / self.counts[self.product[one]] * 0.7
+        reach = self.size / self.counts[self.product[one]] * REACH
         other = (one + self._offsets(reach, len(rows))) % self.size
         for column, (run, partner) in enumerate(((one, other), (other, one))):
             edits.removed[rows, run] = True
@@ -144,7 +148,7 @@ class Moves:
         """Places near the ideal ones, weighing changeovers against uneven covers."""
         if not (rules := self.estimator.rules):
             return ideal
-        off = self.random.uniform(-0.4, 0.4, (SLOTS_TRIED, *ideal.shape)) / count
+        off = self.random.uniform(-JITTER, JITTER, (SLOTS_TRIED, *ideal.shape)) / count
         off[0] = 0
         tried, group = (ideal + off) % 1, rules.group[product, None]
         slots = np.searchsorted(self.place, tried) % self.size

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from epq_desktop.base.arrays import Floats
 from epq_desktop.model.objective import Rule
+from epq_desktop.model.run_order import RunOrder
 from epq_desktop.model.timetable import Timetable
 from epq_desktop.optimize.convex.timing import Timer, score_of
 from epq_desktop.optimize.search.flexible.estimate import SequenceEstimator
@@ -23,6 +23,8 @@ SECONDS_PER_PAIR = 0.03  # of products: a move is between two runs
 SHARE_OF_WORK = 0.7
 RUNS_PER_PRODUCT = (1.5, 2, 2.4, 2.9, 3.5, 4.2, 5, 6.5)  # of the starts
 MOST_PERIODS = 256
+# A sequence must be short enough to be timed so often, unless it takes only so many seconds.
+LEAST_TIMINGS, QUICK_TIMING = 20, 0.1
 AS_GOOD = 1.001  # of two plans this close in cost, people would rather follow the shorter
 SHORTER_TRIED = 6
 
@@ -38,10 +40,14 @@ class FlexibleSearch:
         rule: Rule,
         wheel: Timetable | None,
         known: Sequence[Timetable],
+        tour: RunOrder | None,
         effort: Effort,
         offer: Offer,
     ) -> Timetable | None:
-        """The best plan found, never worse than `wheel`. `known` plans are for other rules."""
+        """The best plan found, never worse than `wheel`. `known` plans are for other rules.
+
+        `tour` is an order with cheap changeovers.
+        """
         incumbent = Incumbent(
             self.timer, rule, wheel, lambda interim: offer(lambda: self._in_periods(interim()))
         )
@@ -52,11 +58,15 @@ class FlexibleSearch:
         pricing = Pricing.of(self.relaxation, rule, incumbent.best)
         cycles = self.relaxation.cycles[self.relaxation.rows_for(rule)[0]]
         random = np.random.default_rng(0)
-        starts = self._starts(
-            pricing, cycles, incumbent.best, ranks_in(wheel.order) if wheel else None, random
-        )
+        ranks = ranks_in(tour) if tour else None
+        rounded = RoundedStarts(SequenceEstimator(pricing), cycles, ranks, random)
         wanted = SECONDS_PER_PAIR * len(cycles) ** 2
         work = effort.planned(wanted, SHARE_OF_WORK, "Searching for a flexible wheel")
+        most = max(work / LEAST_TIMINGS, QUICK_TIMING)
+        starts = self._starts(rounded, incumbent.best, most, effort)
+        if not starts:
+            effort.is_too_little = True
+            return incumbent.best and self._in_periods(incumbent.best)
         annealing = Annealing(incumbent, pricing, effort, random)
         annealing.search(starts, self._walk_at, work)
         if incumbent.best is None:
@@ -71,17 +81,13 @@ class FlexibleSearch:
         return start_at(SequenceEstimator(pricing), known, self.counts_periods)
 
     def _starts(
-        self,
-        pricing: Pricing,
-        cycles: Floats,
-        known: Timetable | None,
-        tour: Floats | None,
-        random: np.random.Generator,
+        self, rounded: RoundedStarts, known: Timetable | None, most: float, effort: Effort
     ) -> list[SequenceWalk]:
-        rounded = RoundedStarts(SequenceEstimator(pricing), cycles, tour, random)
-        step = max(self.longest_pin, 1)
+        """Those whose timing takes at most `most` seconds of work."""
+        pricing, cycles, step = rounded.estimator.pricing, rounded.cycles, max(self.longest_pin, 1)
         period = pricing.figures.fixed_period or (known.base_period if known else cycles.min())
         starts = [self._walk_at(pricing, known)] if known else []
+        starts = [walk for walk in starts if self.timer.work(walk.order()) <= most]
         for runs in RUNS_PER_PRODUCT:
             length, periods = runs / float(np.mean(1 / cycles)), None
             if self.counts_periods:
@@ -89,7 +95,12 @@ class FlexibleSearch:
                     np.clip(round(length / period / step), 1, MOST_PERIODS // step)
                 )
                 length = periods * period
-            starts.append(rounded.best(length, periods))
+            walk = rounded.best(length, periods)
+            if self.timer.work(walk.order()) > most:
+                break
+            starts.append(walk)
+            if not effort.may_go_on():
+                break
         return starts
 
     def _shortest_as_good(self, annealing: Annealing, best: Timetable) -> Timetable:
@@ -107,7 +118,7 @@ class FlexibleSearch:
             found = incumbent.consider(walk.order()) if effort.may_go_on() else None
             if found and eased(found) <= incumbent.score(best):
                 break
-        best = incumbent.settled(incumbent.best or best, effort.progress)
+        best = incumbent.settled(incumbent.best or best, effort)
         plans = filter(None, [incumbent.start, *incumbent.tried.values()])
         as_good = [
             one
@@ -122,4 +133,4 @@ class FlexibleSearch:
         if not as_good:
             return best
         shortest = min(as_good, key=lambda one: (len(one.cover), incumbent.score(one)))
-        return incumbent.settled(shortest, effort.progress)
+        return incumbent.settled(shortest, effort)

@@ -7,15 +7,17 @@ import numpy as np
 
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.model.run_order import RunOrder
-from epq_desktop.optimize.search.flexible.estimate import SequenceEstimator, Sequences
+from epq_desktop.optimize.search.flexible.estimate import NO_IDLE, SequenceEstimator, Sequences
 from epq_desktop.optimize.search.flexible.moves import NOWHERE, Edits, Moves
 from epq_desktop.optimize.search.wheel.annealing import Walk
 from epq_desktop.optimize.search.wheel.pricing import RUN_WEIGHT, Pricing
 
 MOVES_PER_STEP = 64
 MOST_COMBINED = 8
-SHORT = 2.5  # runs per product
-STEP_SECONDS, CELL_SECONDS = 1e-3, 1.8e-7
+SHORT = 2.5  # runs per product; a longer sequence is not worth doubling
+STRETCHES, SIZE_SPREAD = 128, 0.1  # tried for a new length, and how far theirs may be from it
+STEP_SECONDS, CELL_SECONDS = 1e-3, 1.8e-7  # fitted on the reference machine
+WITH_IDLE = 1.35  # times as long, for placing the idle time
 
 
 @dataclass(eq=False)
@@ -62,9 +64,32 @@ class SequenceWalk(Walk):
         periods = self.periods and 2 * self.periods
         return self.best_of(self.estimator, twice.at(np.newaxis), periods, self.idle)
 
+    def resized(self, factor: float, random: np.random.Generator) -> Self | None:
+        """The best of many stretches of two repetitions. A product that one misses keeps a run."""
+        if self.periods or factor * self.runs < self.estimator.products:
+            return None
+        product, time = np.tile(self.sequence.product, 2), self.sequence.time
+        first = random.integers(self.runs, size=(STRETCHES, 1))
+        sizes = factor * self.runs * random.uniform(1 - SIZE_SPREAD, 1 + SIZE_SPREAD, first.shape)
+        runs = first + np.arange(len(product))
+        product, lasts = product.take(runs, mode="wrap"), np.diff(time, append=time[0] + 1)
+        kept = runs < first + sizes
+        for row, products in zip(kept, product, strict=True):
+            row[np.unique(products, return_index=True)[1]] = True
+        lasts = lasts.take(runs, mode="wrap") * kept
+        time = (lasts.cumsum(axis=1) - lasts) / lasts.sum(axis=1, keepdims=True)
+        order = np.argsort(~kept, axis=1, kind="stable")[:, : kept.sum(axis=1).max()]
+        product, place = (
+            np.take_along_axis(np.where(kept, figures, filler), order, 1)
+            for figures, filler in ((product, self.estimator.products), (time, NOWHERE))
+        )
+        stretches = Sequences(product, place, np.minimum(place, 1))
+        return self.best_of(self.estimator, stretches, None, self.idle)
+
     @property
     def work(self) -> float:
-        return STEP_SECONDS + CELL_SECONDS * MOVES_PER_STEP * self.runs
+        seconds = STEP_SECONDS + CELL_SECONDS * MOVES_PER_STEP * self.runs
+        return seconds * (WITH_IDLE if self.idle > NO_IDLE else 1)
 
     @property
     def parts(self) -> int:

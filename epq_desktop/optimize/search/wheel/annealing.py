@@ -19,13 +19,12 @@ COOLING = 2  # the power by which the temperature falls to 0
 STEPS_TO_MELT = 2
 SURVIVORS = 3  # one start in this many reaches the next round
 LEAST_STEPS = 12  # for a start to be worth its place
-RESTARTS = 3
-DOUBLE = True
+# Of the best plan's length, at each restart. No single move adds or drops a whole period.
+RESIZINGS = (4 / 3, 3 / 4, 1 / 2, 1)
 STRICTER = 3.0  # after a proposal that had no timing
 # Shares of the work: the rounds, and the restarts. Exact steps get the rest, if they are needed.
-IN_ROUNDS, IN_RESTARTS = 0.6, 0.2
+IN_ROUNDS, IN_RESTARTS = 0.5, 0.3
 IN_TIMING_STARTS = 0.5  # at most, on top
-SOLVE_SECONDS, SOLVE_SECONDS_PER_RUN = 4e-3, 2e-4
 
 
 class Walk(ABC):
@@ -42,10 +41,6 @@ class Walk(ABC):
         """The seconds that a step takes on the reference machine, by a formula."""
 
     @property
-    def timing_work(self) -> float:
-        return SOLVE_SECONDS + SOLVE_SECONDS_PER_RUN * self.runs
-
-    @property
     @abstractmethod
     def parts(self) -> int:
         """How many parts a move may change, which share the cost between them."""
@@ -56,8 +51,16 @@ class Walk(ABC):
     @abstractmethod
     def repriced(self, pricing: Pricing) -> Self: ...
 
+    def can_reshape(self, work: float) -> bool:
+        """Whether each part would get a step; with less, another length could gain nothing."""
+        return work > self.work * self.parts
+
     def repeated(self) -> Self | None:
         """The same plan twice over, if that leaves room for better ones at a bearable length."""
+        return None
+
+    def resized(self, factor: float, random: np.random.Generator) -> Self | None:
+        """A like plan with about `factor` times the runs, if plans of this kind have any."""
         return None
 
     @abstractmethod
@@ -78,19 +81,27 @@ class Annealing:
     ) -> None:
         incumbent, rough = self.incumbent, self.pricing.is_rough
         work_share = work / (1 if rough else IN_ROUNDS + IN_RESTARTS)
-        if rough and len(starts) * starts[0].timing_work < IN_TIMING_STARTS * work:
+        if rough and sum(map(self._timing_work, starts)) < IN_TIMING_STARTS * work:
             starts = self._timed_first(starts)
         walk, pricing = self._rounds(starts, IN_ROUNDS * work_share), self.pricing
-        for _ in range(RESTARTS):
+        for factor in RESIZINGS:
             if self.effort.out_of_time:
                 return
             strictness = pricing.strictness * (1 if incumbent.consider(walk.order()) else STRICTER)
             pricing = pricing.like(incumbent.best, strictness)
             walk = walk_at(pricing, incumbent.best) if incumbent.best else walk.repriced(pricing)
-            walk = self._cool(walk, IN_RESTARTS * work_share / RESTARTS, WARM, {})
+            walk = self._restarted(walk, factor, IN_RESTARTS * work_share / len(RESIZINGS))
             incumbent.consider(walk.order())
         if rough:
             self._step_exactly(pricing, walk_at, (1 - IN_ROUNDS - IN_RESTARTS) * work)
+
+    def _timing_work(self, walk: Walk) -> float:
+        return self.incumbent.timer.work(walk.order())
+
+    def _restarted(self, walk: Walk, factor: float, work: float) -> Walk:
+        if factor != 1 and walk.can_reshape(work):
+            walk = walk.resized(factor, self.random) or walk
+        return self._cool(walk, work, WARM, {})
 
     def _timed_first(self, starts: Sequence[Walk]) -> list[Walk]:
         """A start may show far better shortages to estimate with than the plan to beat has."""
@@ -104,13 +115,14 @@ class Annealing:
         """Successive halving: the rounds share the work equally among ever fewer states."""
         walks = sorted(starts, key=lambda walk: walk.merit)
         walks = walks[: max(1, int(work / 3 / (LEAST_STEPS * walks[0].work)))]
+        self.incumbent.consider(walks[0].order())  # something to show, long before a round ends
         sizes = [len(walks)]
         while sizes[-1] > 1:
             sizes.append(math.ceil(sizes[-1] / SURVIVORS))
         for size in sizes:
             share = work / len(sizes) / size
             walks = walks[:size]
-            if DOUBLE and size < sizes[0] and (twice := walks[0].repeated()):
+            if size < sizes[0] and walks[0].can_reshape(share) and (twice := walks[0].repeated()):
                 walks, share = [*walks, twice], share * size / (size + 1)
             cooled = (self._cool(walk, share, HOT, self.best_by_runs) for walk in walks)
             walks = sorted(cooled, key=lambda walk: walk.merit)
@@ -142,8 +154,8 @@ class Annealing:
         incumbent, done = self.incumbent, 0.0
         while (best := incumbent.best) and done < work:
             walk = walk_at(pricing.like(best, pricing.strictness), best)
+            step = walk.work + self._timing_work(walk)
             while incumbent.best is best and done < work:
-                step = walk.work + walk.timing_work
                 if not self.effort.may_go_on(step):
                     return
                 done += step

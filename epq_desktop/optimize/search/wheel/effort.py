@@ -16,6 +16,7 @@ class Effort:
     def __init__(self, seconds: float, most_work: float, progress: Progress) -> None:
         self.deadline, self.most_work = time.monotonic() + seconds, most_work
         self.progress, self.out_of_time = progress, False
+        self.is_too_little = False  # for a stage even to begin
         self._text, self._fraction, self._per_work = "Searching for a wheel", 0.0, 0.0
 
     def planned(self, wanted: float, share: float, text: str) -> float:

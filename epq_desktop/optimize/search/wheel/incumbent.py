@@ -9,12 +9,14 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.model.objective import Rule
 from epq_desktop.model.run_order import RunOrder
 from epq_desktop.model.timetable import Timetable
-from epq_desktop.optimize.convex.timing import Timer, score_of
+from epq_desktop.optimize.convex.timing import USUAL_SOLVES, Timer, score_of
+from epq_desktop.optimize.search.wheel.effort import Effort
 
 Costs = tuple[float, float]  # Z and G
 Offer = Callable[[Callable[[], Timetable]], None]
 NO_GAIN = 1e-7  # relative; a smaller one may be the solver's rounding
 TIE_WEIGHT = 1e-4  # of cost, where a piece of the score ignores it
+IN_SETTLING, ALWAYS_AFFORDABLE = 0.25, 0.5  # a share of the work on top of it, and seconds
 
 
 def beats(rule: Rule, new: Costs, old: Costs) -> bool:
@@ -70,11 +72,15 @@ class Incumbent:
     def score(self, timetable: Timetable) -> float:
         return score_of(timetable, self.tie_broken)
 
-    def settled(self, timetable: Timetable, progress: Progress) -> Timetable:
-        """The best timing of these runs; never worse than the start."""
-        if timetable is not self.start and self.rule.matrix[:, 1].any():
+    def settled(self, timetable: Timetable, effort: Effort) -> Timetable:
+        """The best timing of these runs if there is time for it; never worse than the start."""
+        is_open = timetable is not self.start and self.rule.matrix[:, 1].any()
+        is_affordable = USUAL_SOLVES * self.timer.work(timetable.order) <= max(
+            IN_SETTLING * effort.most_work, ALWAYS_AFFORDABLE
+        )
+        if is_open and is_affordable and effort.may_go_on():
             with suppress(InfeasibleError, UnprovenError):
-                timetable = self.timer.best(timetable.order, self.rule, progress)
+                timetable = self.timer.best(timetable.order, self.rule, effort.progress)
         if self.start and not beats(self.rule, costs_of(timetable), costs_of(self.start)):
             return self.start
         return timetable

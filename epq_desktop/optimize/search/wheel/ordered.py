@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from epq_desktop.base.arrays import Flags, Floats, Ints
+from epq_desktop.inputs.fields import FREQUENCIES
 from epq_desktop.model.layout import Layout
 from epq_desktop.model.run_order import RunOrder
 from epq_desktop.optimize.search.wheel.annealing import Walk
@@ -25,7 +26,12 @@ from epq_desktop.optimize.search.wheel.pricing import (
 
 MOVES_PER_STEP = 48
 MOST_COMBINED = 6
-STEP_SECONDS, PRODUCT_SECONDS, CELL_SECONDS = 9e-4, 2.5e-5, 5e-8
+STEP_SECONDS, PRODUCT_SECONDS, CELL_SECONDS = 9e-4, 2.5e-5, 5e-8  # fitted
+# Chances of a move. It takes one product, its whole group, or else a few neighbours.
+ONE_PRODUCT, GROUP = 0.55, 0.25
+# They run less often (seldom all of them), more often, in other periods, or else stay put.
+RARER, ALL_RARER, OFTENER, SHIFTED = 0.2, 0.05, 0.2, 0.35
+ALSO_PLACED = 0.4  # elsewhere in the order; those that stay put always are
 
 
 class Wheels(NamedTuple):
@@ -167,21 +173,23 @@ class WheelWalk(Walk):
         extent, timing, placing = random.random((3, *shape))
         kin = rules.group == rules.group[one]
         neighbours = (rank >= rank[one]) & (rank <= rank[one] + random.integers(1, 4, shape))
-        moved = np.where(extent < 0.55, rank == rank[one], np.where(extent < 0.8, kin, neighbours))
+        several = np.where(extent < ONE_PRODUCT + GROUP, kin, neighbours)
+        moved = np.where(extent < ONE_PRODUCT, rank == rank[one], several)
         moved[0] = False
         # Half the time, join a product of the same group.
         akin = (random.random(kin.shape) * (1 + kin * (rank != rank[one]))).argmax(axis=1)[:, None]
         other = np.where(random.random(shape) < 0.5, akin, other)
 
         least = np.where(moved, every, every.max()).min(axis=1, keepdims=True)
-        rarer = (timing < 0.2) & ((every == least) | (timing < 0.05))
-        new_every = np.where(rarer, every * 2, np.where(timing > 0.8, every / 2, every))
-        shift = random.integers(64, size=shape)
+        rarer = (timing < RARER) & ((every == least) | (timing < ALL_RARER))
+        oftener, shifted = timing > 1 - OFTENER, timing < RARER + SHIFTED
+        new_every = np.where(rarer, every * 2, np.where(oftener, every / 2, every))
+        shift = random.integers(FREQUENCIES[-1], size=shape)
         joining = offset[other] + every[other] * shift - offset[one]
-        shift = np.where(timing < 0.55, np.where(random.random(shape) < 0.5, joining, shift), 0)
-        shift = np.where(rarer & (extent >= 0.55), every * (shift % 2), shift)
+        shift = np.where(shifted, np.where(random.random(shape) < 0.5, joining, shift), 0)
+        shift = np.where(rarer & (extent >= ONE_PRODUCT), every * (shift % 2), shift)
         beside = rank[other] + random.choice([-0.75, 0.25], shape) + rank / (2 * len(rank))
-        new_rank = np.where((placing < 0.4) | ((timing >= 0.55) & (timing <= 0.8)), beside, rank)
+        new_rank = np.where((placing < ALSO_PLACED) | ~(shifted | oftener), beside, rank)
         changed = zip((new_every, offset + shift, new_rank), self.wheel, strict=True)
         return moved, Wheels._make(np.where(moved, new, old) for new, old in changed)
 

@@ -20,7 +20,7 @@ from epq_desktop.optimize.search.wheel.pricing import Pricing
 from epq_desktop.optimize.search.wheel.relaxation import Relaxation
 from epq_desktop.optimize.search.wheel.search import WheelSearch
 
-SECONDS_PER_PRODUCT = 0.08
+SECONDS_PER_PRODUCT = 0.05
 SHARE_OF_WORK = 0.3  # the rest is for a flexible search, so that both policies get the same wheel
 MOST_PACKED = 100  # products; the plain search takes under a second for so many
 DRAWS = 4  # of offsets, for each start
@@ -55,7 +55,7 @@ class OrderedSearch:
             SECONDS_PER_PRODUCT * products, SHARE_OF_WORK, "Searching for a wheel"
         )
         Annealing(incumbent, pricing, effort, random).search(starts, self._walk_at, work)
-        return incumbent.best and incumbent.settled(incumbent.best, effort.progress)
+        return incumbent.best and incumbent.settled(incumbent.best, effort)
 
     def _walk_at(self, pricing: Pricing, known: Timetable) -> WheelWalk:
         layout = known.order.layout
