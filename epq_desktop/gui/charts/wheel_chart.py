@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from epq_desktop.base.figures import figure
+from epq_desktop.gui.charts.bar_names import BarNames
 from epq_desktop.gui.charts.base import GREY, PlanChart, short
 from epq_desktop.gui.charts.runs import (
     IDLE,
@@ -27,6 +28,9 @@ from epq_desktop.presentation.units import units_of
 
 _HOLE, _SELECTED_RADIUS, _SPACING = 0.55, 1.07, 2.5  # in ring radii
 _MOST_NUMBERED, _MOST_CHANGES = 16, 16
+_THICKNESS = 0.76  # of a bar, in lanes
+_ROOM_FOR_FIGURES = 1.25  # beside the longest bar
+_RING_WIDTH, _ANY_WIDTH = 270, 16_000  # pixels
 
 
 class WheelChart(PlanChart):
@@ -38,6 +42,7 @@ class WheelChart(PlanChart):
         self._ring.hideAxis("bottom")
         self._ring.setAspectLocked()
         self._ring.invertY()
+        self._side.invertY()
         self._rings: list[tuple[Timetable, QPointF]] = []
 
     def draw_plan(self, shown: Shown) -> None:
@@ -53,7 +58,8 @@ class WheelChart(PlanChart):
         self._ring.setRange(xRange=(-1.25, right + 1.25), yRange=(-1.25, bottom + 1.25), padding=0)
         is_single = len(timetables) == 1
         self._side.setVisible(is_single)
-        self._side.setMaximumWidth(16000 * is_single)
+        self._side.setMaximumWidth(_ANY_WIDTH * is_single)
+        self._ring.setMaximumWidth(_RING_WIDTH if is_single else _ANY_WIDTH)
         if is_single and timetables[0].order.periods > 1:
             self._draw_periods(shown, timetables[0])
         elif is_single:
@@ -108,27 +114,25 @@ class WheelChart(PlanChart):
             self.write(self._ring, str(period + 1), x, y, (0.5, 0.5))
 
     def _draw_periods(self, shown: Shown, timetable: Timetable) -> None:
-        """Each period's runs from the bottom up, in order."""
-        t, per_day, bars = timetable, timetable.problem.settings.per("day"), Bars(0.8, upright=True)
+        """A lane for each period, with its runs in order."""
+        t, per_day = timetable, timetable.problem.settings.per("day")
+        bars, names = Bars(_THICKNESS), BarNames()
         lengths, busy = period_lengths(t) * per_day, t.order.per_period(t.busy_time) * per_day
         for period in range(t.order.periods):
-            bars.add(period + 1, 0, lengths[period], IDLE)
-            bars.add(period + 1, 0, busy[period] * (len(t.cover) > MOST_RUNS), GREY)
-        into_period = (t.setup_start - t.period_starts[t.order.period]) * per_day
+            bars.add(period, 0, lengths[period], IDLE)
+            bars.add(period, 0, busy[period] * (len(t.cover) > MOST_RUNS), GREY)
+        starts = (t.setup_start - t.period_starts[t.order.period]) * per_day
+        setups, making = t.setup_time * per_day, t.cycle.machine_time * per_day
         for run, colour in runs_to_draw(t, shown):
-            lane, start, setup = (
-                t.order.period[run] + 1,
-                into_period[run],
-                t.setup_time[run] * per_day,
-            )
-            bars.add(lane, start, setup, self.ink)
-            bars.add(lane, start + setup, t.cycle.machine_time[run] * per_day, colour)
+            lane, set_up = t.order.period[run], starts[run] + setups[run]
+            bars.add(lane, starts[run], setups[run], self.ink)
+            bars.add(lane, set_up, making[run], colour)
+            bar = QRectF(set_up, lane - _THICKNESS / 2, making[run], _THICKNESS)
+            names.add(short(run_product(t, run)), bar, colour)
         bars.draw_on(self._side)
-        self._set_side_axes(None, [[(period + 1, str(period + 1)) for period in _numbered(t)]], 52)
-        self._side.setRange(
-            xRange=(0.4, t.order.periods + 0.6), yRange=(0, 1.04 * lengths.max()), padding=0
-        )
-        self.label(self._side, "Machine time (working days)", "Period")
+        self._side.addItem(names)
+        self._set_lanes({at: str(at + 1) for at in _numbered(t)}, t.order.periods, lengths.max())
+        self.label(self._side, "Period", "Time into the period (working days)")
 
     def _draw_changes(self, shown: Shown, timetable: Timetable) -> None:
         """In order; of many, the longest. Where no change takes time, their costs."""
@@ -137,23 +141,22 @@ class WheelChart(PlanChart):
             amounts = timetable.cycle.data.setup_cost
             what = units_of(timetable.problem).money or "cost"
         runs = sorted(np.argsort(-amounts, kind="stable")[:_MOST_CHANGES].tolist())
-        bars, names = Bars(0.72), [run_product(timetable, run) for run in runs]
-        for lane, (run, name) in enumerate(zip(runs, names, strict=True)):
+        bars, lanes = Bars(_THICKNESS), {}
+        for lane, run in enumerate(runs):
+            before, name = (run_product(timetable, at) for at in (run - 1, run))
+            lanes[lane] = f"{short(before, 11)} → {short(name, 11)}"
             bars.add(lane, 0, amounts[run], shown.colour(name))
             self.write(self._side, figure(float(amounts[run])), amounts[run], lane, (0, 0.5))
         bars.draw_on(self._side)
-        self._set_side_axes([[(at, short(name, 16)) for at, name in enumerate(names)]], None, 116)
-        self._side.setRange(
-            xRange=(0, 1.2 * amounts.max() or 1), yRange=(-0.6, len(runs) - 0.4), padding=0
-        )
+        self._set_lanes(lanes, len(lanes), _ROOM_FOR_FIGURES * amounts.max() or 1)
         which = "Each changeover" if len(runs) == len(amounts) else "The largest changeovers"
         self.label(self._side, "", f"{which}, in order ({what})")
 
-    def _set_side_axes(self, left_ticks: Any, bottom_ticks: Any, left_width: int) -> None:
-        self._side.invertY(left_ticks is not None)
-        self._side.getAxis("left").setTicks(left_ticks)
-        self._side.getAxis("left").setWidth(left_width)
-        self._side.getAxis("bottom").setTicks(bottom_ticks)
+    def _set_lanes(self, titles: dict[int, str], count: int, longest: float) -> None:
+        axis = self._side.getAxis("left")
+        axis.setTicks([list(titles.items())])
+        axis.setWidth(max(map(self.fontMetrics().horizontalAdvance, titles.values())) + 28)
+        self._side.setRange(xRange=(0, longest), yRange=(-0.6, count - 0.4), padding=0)
 
     def found_at(self, position: QPointF) -> tuple[str | None, str]:
         point = self.point_in(self._ring, position)
@@ -162,7 +165,17 @@ class WheelChart(PlanChart):
             time = math.atan2(x, -y) / (2 * math.pi) * timetable.length
             if _HOLE <= math.hypot(x, y) <= 1 and (run := run_at(timetable, time)) is not None:
                 return run_product(timetable, run), describe_run(timetable, run)
+        if len(self._rings) == 1 and (run := self._run_in_lanes(position)) is not None:
+            return run_product(timetable, run), describe_run(timetable, run)
         return None, ""
+
+    def _run_in_lanes(self, position: QPointF) -> int | None:
+        t, point = self._rings[0][0], self.point_in(self._side, position)
+        period, into = round(point.y()), point.x() / t.problem.settings.per("day")
+        if t.order.periods == 1 or not 0 <= period < t.order.periods:
+            return None
+        is_within = 0 <= into < period_lengths(t)[period]
+        return run_at(t, t.period_starts[period] + into) if is_within else None
 
 
 def _numbered(timetable: Timetable) -> range:

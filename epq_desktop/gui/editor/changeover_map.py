@@ -7,14 +7,15 @@ from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QTabBar, QTableView, QWidget
 
-from epq_desktop.base.arrays import Floats
+from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.base.figures import exact
 from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.cell_texts import shown
 from epq_desktop.gui.editor.table_page import TablePage
-from epq_desktop.gui.table_view import ROOT, Index, style_grid
+from epq_desktop.gui.result_model import ROOT, Index
+from epq_desktop.gui.table_view import style_grid
 from epq_desktop.gui.widgets import ERROR_TINT, Text, button, column, row, tip
-from epq_desktop.inputs.changeovers import FORBIDDEN, Changeovers, forbids
+from epq_desktop.inputs.changeovers import FORBIDDEN, NO_RULE, Changeovers, forbids
 from epq_desktop.inputs.document import TypedTable
 from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem
@@ -23,7 +24,8 @@ from epq_desktop.presentation.units import heading, units_of
 NAME = "changeovers"
 Role = Qt.ItemDataRole
 _GRID, _RULES = 0, 1
-_HEAT, _MOST_ALPHA = (0, 114, 178), 150  # light enough for the theme's own ink
+# Amber, since the selected cell is blue, and light enough for the theme's own ink.
+_HEAT, _MOST_ALPHA = (230, 159, 0), 170
 _HINT = "From the row to the column. The plan's changes are in bold. Pick one to see its rules."
 
 
@@ -38,14 +40,21 @@ def flipped(table: TypedTable) -> TypedTable:
     )
 
 
-def _rule_words(table: TypedTable, line: int) -> str:
+def _as_listed(rules: Changeovers) -> Ints:
+    """The groups in the order of the rules about them, which is that of a planner's own grid."""
+    rows = np.ma.masked_equal(rules.rule_rows, NO_RULE)
+    middles = (rows.sum(axis=1) + rows.sum(axis=2)) / (rows.count(axis=1) + rows.count(axis=2))
+    return np.lexsort(middles.filled(np.inf)[::-1])
+
+
+def _rule_words(table: TypedTable, line: int, time_unit: str) -> str:
     def text(name: str) -> str:
         one = table.column(name)
         return shown(one, one.cells[line], 6) if one else ""
 
     figures = [f"costs {text('cost')}"] if text("cost") else []
     if (time := table.column("time")) and text("time"):
-        figures.insert(0, f"{text('time')} {time.unit_text}".strip())
+        figures.insert(0, f"takes {text('time')} {time.unit_text or time_unit + 's'}")
     if forbids(text("time")) or forbids(text("cost")):
         figures = [FORBIDDEN]
     rule = f"{text('attribute')} {text('from') or '*'} to {text('to') or '*'}".strip()
@@ -58,6 +67,7 @@ class _Matrix(QAbstractTableModel):
         super().__init__(parent)
         self.rules: Changeovers | None = None
         self.figures: Floats = np.zeros((0, 0))
+        self.groups: list[int] = []  # in the order shown
         self.largest = 1.0
         self.used: set[tuple[int, int]] = set()
         self._bold = QFont()
@@ -69,9 +79,11 @@ class _Matrix(QAbstractTableModel):
 
     columnCount = rowCount
 
+    def pair_at(self, index: Index) -> tuple[int, int] | None:
+        return (self.groups[index.row()], self.groups[index.column()]) if index.isValid() else None
+
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        pair = index.row(), index.column()
-        if self.rules is None or not index.isValid():
+        if self.rules is None or (pair := self.pair_at(index)) is None:
             return None
         if role == Role.DisplayRole:
             if self.rules.forbidden[pair]:
@@ -90,7 +102,7 @@ class _Matrix(QAbstractTableModel):
     ) -> Any:
         if self.rules is None or section >= len(self.rules.labels):
             return None
-        label = self.rules.labels[section]
+        label = self.rules.labels[self.groups[section]]
         if role == Role.DisplayRole:
             return label.replace(" / ", "\n") if orientation == Qt.Orientation.Horizontal else label
         return tip(label) if role == Role.ToolTipRole else None
@@ -143,22 +155,20 @@ class ChangeoverMap(QWidget):
             heading("Cost", units_of(problem).money): rules.cost,
         }
         offered = [label for label, matrix in figures.items() if matrix.any()] or list(figures)[:1]
-        at, pair = self.figure.currentIndex(), self._current_pair()
+        at, cell = self.figure.currentIndex(), self.view.currentIndex()
         self.figure.clear()
         self.figure.addItems(offered)
         self.figure.setCurrentIndex(at if 0 <= at < len(offered) else 0)
         self.title.setText("What each change adds" + f" on {machine.name}" * problem.is_plant)
         model.beginResetModel()
         model.rules, model.figures = rules, figures[self.figure.currentText()]
-        model.largest, model.used = (
-            float(model.figures.max()) or 1.0,
-            self._changes_made(machine.name),
-        )
+        model.groups, model.used = _as_listed(rules).tolist(), self._changes_made(machine.name)
+        model.largest = float(model.figures.max()) or 1.0
         model.endResetModel()
         words = (part for label in rules.labels[:100] for part in label.split(" / "))
-        widest = max(map(self.fontMetrics().horizontalAdvance, [*words, "0,000"]))
+        widest = max(map(self.fontMetrics().horizontalAdvance, [*words, "00,000"]))
         self.view.horizontalHeader().setDefaultSectionSize(min(widest + 12, 90))
-        self.view.setCurrentIndex(model.index(*pair))
+        self.view.setCurrentIndex(model.index(cell.row(), cell.column()))
         self._explain()
 
     def _changes_made(self, machine: str) -> set[tuple[int, int]]:
@@ -169,21 +179,20 @@ class ChangeoverMap(QWidget):
                 made.update(zip(before.tolist(), after.tolist(), strict=True))
         return made
 
-    def _current_pair(self) -> tuple[int, int]:
-        return self.view.currentIndex().row(), self.view.currentIndex().column()
-
     def _explain(self) -> None:
-        rules, pair = self.matrix.rules, self._current_pair()
-        if not (rules and self._problem) or min(pair) < 0:
+        rules, pair = self.matrix.rules, self.matrix.pair_at(self.view.currentIndex())
+        if not (rules and pair and self._problem):
             self.words.setText(_HINT)
             return
         table = self._problem.document.inputs.table(NAME)
-        lines = [_rule_words(table, line) for line in rules.rules_behind(*pair)]
+        time_unit = self._problem.settings.time_unit
+        lines = [_rule_words(table, line, time_unit) for line in rules.rules_behind(*pair)]
         change = f"{rules.labels[pair[0]]} to {rules.labels[pair[1]]}"
         self.words.setText("\n".join([change + ("" if lines else " has no rule."), *lines]))
 
     def _go_to_rule(self) -> None:
-        if self.matrix.rules and (lines := self.matrix.rules.rules_behind(*self._current_pair())):
+        rules, pair = self.matrix.rules, self.matrix.pair_at(self.view.currentIndex())
+        if rules and pair and (lines := rules.rules_behind(*pair)):
             self.rule_chosen.emit(lines[0])
 
 
