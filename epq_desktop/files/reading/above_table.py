@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from epq_desktop.base.errors import list_names
 from epq_desktop.files.grid import Row, is_blank, shown_text
 from epq_desktop.files.reading.choices import Remarks
 from epq_desktop.files.reading.headings import match_heading
@@ -44,6 +45,17 @@ def shared_figures(above: list[Row], headings: Iterable[str]) -> Iterator[Shared
             is_figure = match and match.unit and match.field.kind is not Kind.TEXT
             if match and is_figure and match.field.name not in given:
                 yield SharedFigure(label, value, line, at)
+
+
+def doubt_figures_on_sheet(
+    rows: list[Row], sheet: str, headings: Iterable[str], remarks: Remarks
+) -> None:
+    """On an unused sheet such as "Assumptions"."""
+    if labels := [f"“{figure.label}”" for figure in shared_figures(rows, headings)]:
+        remarks.doubts.append(
+            f"The sheet {sheet} is not used, but {list_names(labels)} would change the plan. Put "
+            "such a figure above the products, or in a column of its own."
+        )
 
 
 def remark_on_lines_above(above: list[Row], used: Iterable[str], remarks: Remarks) -> None:

@@ -1,6 +1,6 @@
 """Reads a document's tables in turn, and settles what only all of them together can tell."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from epq_desktop.base.errors import list_names
@@ -8,7 +8,8 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import joined, marked, named
 from epq_desktop.files.reading.choices import Choices, PreviewColumn, Remarks, map_flag
 from epq_desktop.files.reading.combining import combined
-from epq_desktop.files.reading.grids import CHANGEOVERS, GridReader, find_grid, unlabelled_grid
+from epq_desktop.files.reading.grid_reader import GridReader
+from epq_desktop.files.reading.grids import CHANGEOVERS, figure_outside, find_grids, unlabelled_grid
 from epq_desktop.files.reading.money_and_area import currency_columns, shown_units
 from epq_desktop.files.reading.quantities import (
     ProductQuantities,
@@ -22,7 +23,7 @@ from epq_desktop.files.reading.source import Context, Source
 from epq_desktop.files.reading.table import TableReader
 from epq_desktop.inputs.cells import Cell, cell_text
 from epq_desktop.inputs.conversion import unit_clashes
-from epq_desktop.inputs.document import Inputs, TypedTable
+from epq_desktop.inputs.document import Inputs, Origin, TypedTable
 from epq_desktop.inputs.fields import Kind
 from epq_desktop.inputs.settings import read_settings
 from epq_desktop.inputs.tables import PRODUCTS
@@ -55,28 +56,35 @@ class Assembly:
     def add(self, name: str, source: Source) -> None:
         products = None if name == PRODUCTS else self.inputs
         context = Context(self.choices_for(name), self.settings, self.remarks, products)
-        grid, told = None, {meaning.field for meaning in context.choices.meanings.values()}
-        if name == CHANGEOVERS and not told & {"from", "to"}:
-            grid = unlabelled_grid(source.rows, self.inputs) or find_grid(
-                source.rows, bool(source.record)
-            )
+        for reader in self._readers_of(name, source, context):
+            if name != PRODUCTS and not reader.lines:
+                continue
+            reader.read(self.progress)
+            if not source.record:
+                set_aside_second_figures(reader)
+            if products:
+                count_like_products(reader, products)
+            elif not source.record:
+                ProductQuantities(reader)
+            self.readers.append(reader)
+            self.add_table(name, reader)
+
+    def _readers_of(self, name: str, source: Source, context: Context) -> Sequence[TableReader]:
+        """One, unless a sheet holds several grids."""
         if name == SALES:
-            reader = sales_reader(source, context, self.progress)
-        else:
-            reader = (
-                GridReader(source, grid, context) if grid else TableReader(source, name, context)
-            )
-        if name != PRODUCTS and not reader.lines:
-            return
-        reader.read(self.progress)
-        if not source.record:
-            set_aside_second_figures(reader)
-        if products:
-            count_like_products(reader, products)
-        elif not source.record:
-            ProductQuantities(reader)
-        self.readers.append(reader)
-        self.add_table(name, reader)
+            return [sales_reader(source, context, self.progress)]
+        told = {meaning.field for meaning in context.choices.meanings.values()}
+        if name == CHANGEOVERS and not told & {"from", "to"}:
+            if grid := unlabelled_grid(source.rows, self.inputs):
+                return [GridReader(source, grid, context)]
+            if grids := list(find_grids(source.rows, must_be_square=bool(source.record))):
+                if stray := figure_outside([one for one, _ in grids], source.rows):
+                    self.remarks.doubts.append(
+                        f"{Origin(source.sheet).locate(*stray)}: This figure is in no from-to grid "
+                        "and is not used. A grid needs the same labels down and across."
+                    )
+                return [GridReader(replace(source, rows=part), one, context) for one, part in grids]
+        return [TableReader(source, name, context)]
 
     def add_table(self, name: str, part: TableReader | TypedTable) -> None:
         self._added.setdefault(name, []).append(part)
@@ -139,7 +147,7 @@ class Assembly:
 
     def unused_columns(self) -> list[str]:
         return [
-            f"“{column.name}”" + (f" of the {reader.kind.name}" * (reader.kind.name != PRODUCTS))
+            f"“{column.name}”" + (f" ({reader.kind.name})" * (reader.kind.name != PRODUCTS))
             for reader in self.readers
             for used in [reader.unit_columns | currency_columns(reader) | self._attributes(reader)]
             for at, column in reader.columns.items()

@@ -33,6 +33,8 @@ def _is_figure_text(text: str) -> bool:
 
 def cells_bear_out(match: Match, cells: list[Cell]) -> bool:
     """Under "Setup scrap", 40 is a number of pieces and no share."""
+    if match.field.kind in (Kind.TEXT, Kind.DATE):
+        return True
     if match.field.kind is not Kind.SHARE or not hold_figures(cells):
         return hold_figures(cells)
     numbers = plain_numbers(cells)

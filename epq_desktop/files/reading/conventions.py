@@ -214,10 +214,12 @@ class Conventions:
             self.products and max(numbers) * self.settings.per("month") > 1
         ):
             time = self._setup_unit()
-        if not time and name in ("setup_time", "cleanup_time") and self._is_absurd(max(numbers)):
+        if not time and name != "max_interval" and self._is_absurd(max(numbers)):
             flags = " or ".join(self._flag(column, one) for one in ("minute", "hour"))
             cause = f"“{column.heading}” has no time unit."
-            self.remarks.ask(self.place(at), cause, f"Say which it is in ({flags}).")
+            self.remarks.ask(
+                self.place(at), cause, f"Put it in the heading, or say which ({flags})."
+            )
         if time:
             self.remarks.guesses.append(
                 f"“{column.heading}” has no unit, and is read as {time}s. If that is wrong, put "
@@ -229,6 +231,7 @@ class Conventions:
         """A table that names no time unit at all may be in any one, such as days."""
         rates = (self.by_name.get(name) for name in _FLOWS)
         is_timed = any(rate and rate.match.unit and rate.match.unit.time for rate in rates)
+        is_timed |= any(c.name in _FLOWS and c.unit for c in (self.products or Inputs()).columns)
         return is_timed and setup * self.settings.per("month") > 1
 
     def _setup_unit(self) -> str | None:

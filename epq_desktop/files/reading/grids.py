@@ -1,26 +1,19 @@
-"""Changeovers as a from-to grid, turned into one rule per cell."""
+"""Where a sheet holds from-to grids."""
 
-import re
-from dataclasses import replace
+from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from epq_desktop.files.grid import Row, cell_at, is_blank, shown_text
-from epq_desktop.files.reading.choices import Meaning, meaning_of
-from epq_desktop.files.reading.heading_units import TIME_OF_WORD, is_unit_word, words_of
 from epq_desktop.files.reading.locate import find_headings
-from epq_desktop.files.reading.numbers import CURRENCY_SIGNS, CURRENCY_WORDS, parse_number, tidy
-from epq_desktop.files.reading.source import Context, Source
-from epq_desktop.files.reading.table import TableReader
-from epq_desktop.files.reading.told import told_unit
+from epq_desktop.files.reading.numbers import parse_number
 from epq_desktop.inputs.cells import Cell, cell_text
 from epq_desktop.inputs.changeovers import forbids
-from epq_desktop.inputs.document import Inputs, Origin, TypedTable
-from epq_desktop.inputs.tables import TABLES
+from epq_desktop.inputs.document import Inputs
 
 CHANGEOVERS = "changeovers"
+NOTHING = ("", "-", "–", "—", "n/a", "na")
 _SEARCHED_ROWS, _SEARCHED_COLUMNS = 30, 6
-_FROM, _TO = {"from", "von", "de", "previous"}, {"to", "nach", "next"}
-_NOTHING = ("", "-", "–", "—", "n/a", "na")
 
 
 class Grid(NamedTuple):
@@ -30,35 +23,70 @@ class Grid(NamedTuple):
     column_labels: dict[int, str]
 
 
+def find_grids(rows: list[Row], must_be_square: bool) -> Iterator[tuple[Grid, list[Row]]]:
+    """Each with the part of the sheet that holds it and its captions."""
+    while grid := find_grid(rows, must_be_square):
+        bottom, right = max(grid.row_labels) + 1, max(grid.column_labels) + 1
+        yield grid, [row[:right] for row in rows[:bottom]]
+        rows = [[None] * right + row[right:] for row in rows[:bottom]] + rows[bottom:]
+        must_be_square = True
+
+
+def figure_outside(grids: list[Grid], rows: list[Row]) -> tuple[int, int] | None:
+    """The line and position of the first that no grid holds."""
+    for line, row in enumerate(rows):
+        inside = [grid for grid in grids if line in grid.row_labels or line == grid.line]
+        held = {at for grid in inside for at in (grid.at, *grid.column_labels)}
+        for at, cell in enumerate(row):
+            if cell and at not in held and parse_number(shown_text(cell)):
+                return line, at
+    return None
+
+
 def find_grid(rows: list[Row], must_be_square: bool = True) -> Grid | None:
-    """The labels down one column are mostly those along one row."""
+    """The first in which the labels down one column are mostly those along one row."""
     if find_headings(rows, {}, CHANGEOVERS).is_complete:
         return None
-    best, most = None, 0.0
-    for line, row in enumerate(rows[:_SEARCHED_ROWS]):
-        for at in range(min(len(row) - 2, _SEARCHED_COLUMNS)):
-            across = {n: _label(c) for n, c in enumerate(row) if n > at and not is_blank(c)}
-            down = {
-                n: _label(cell_at(other, at))
-                for n, other in enumerate(rows[line + 1 :], line + 1)
-                if not is_blank(cell_at(other, at)) and not all(map(is_blank, other[at + 1 :]))
-            }
-            labels = set(across.values())
-            if len(labels) < max(len(across), 2) or len(set(down.values())) < len(down):
+    oblong = None
+    for line in [line for line, row in enumerate(rows) if any(row)][:_SEARCHED_ROWS]:
+        first = next(at for at, cell in enumerate(rows[line]) if cell)
+        for at in range(max(first - _SEARCHED_COLUMNS, 0), first + _SEARCHED_COLUMNS):
+            grid = _grid_from(rows, line, at)
+            across, down = set(grid.column_labels.values()), set(grid.row_labels.values())
+            if len(across) < max(len(grid.column_labels), 2) or len(down) < len(grid.row_labels):
                 continue
-            shared = len(labels & set(down.values()))
-            is_text = bool(down) and not any(map(parse_number, [*labels, *down.values()]))
-            score = (
-                shared
-                if 2 * shared > max(len(across), 2)
-                else 0.5 * (is_text and not must_be_square)
-            )
-            if score > most:
-                best, most = Grid(line, at, down, across), score
-    return best
+            if 2 * len(across & down) > len(across):
+                return grid
+            if down and not (oblong or must_be_square or any(map(parse_number, across | down))):
+                oblong = grid
+    return oblong
 
 
-def _label(cell: Cell) -> str:
+def _grid_from(rows: list[Row], line: int, at: int) -> Grid:
+    """From this corner to where the labels of another grid begin."""
+
+    def holds_figures(column: int) -> bool:
+        cells = [cell_at(row, column) for row in rows[line + 1 : line + 3]]
+        return not (cells and all(map(_is_word, cells)))
+
+    columns = list(takewhile(holds_figures, range(at + 1, len(rows[line]))))
+    across = {n: label_of(rows[line][n]) for n in columns if not is_blank(rows[line][n])}
+    down = {}
+    for number in range(line + 1, len(rows)) if across else ():
+        row = rows[number]
+        if sum(_is_word(cell_at(row, n)) for n in columns[:3]) > 1:
+            break
+        if not (is_blank(cell_at(row, at)) or all(is_blank(cell_at(row, n)) for n in across)):
+            down[number] = label_of(row[at])
+    return Grid(line, at, down, across)
+
+
+def _is_word(cell: Cell) -> bool:
+    text = cell.strip().lower() if isinstance(cell, str) else ""
+    return not (text in NOTHING or text[0].isdigit() or forbids(text) or parse_number(text))
+
+
+def label_of(cell: Cell) -> str:
     return shown_text(cell).strip()
 
 
@@ -68,8 +96,8 @@ def unlabelled_grid(rows: list[Row], products: Inputs) -> Grid | None:
     filled = [row for row in rows if row]
     if len(names) < 2 or len(filled) != len(names) or max(map(len, filled)) != len(names):
         return None
-    texts = [_label(cell) for cell in (*rows[0], *(row[0] for row in filled))]
-    are_figures = all(text in _NOTHING or forbids(text) or parse_number(text) for text in texts)
+    texts = [label_of(cell) for cell in (*rows[0], *(row[0] for row in filled))]
+    are_figures = all(text in NOTHING or forbids(text) or parse_number(text) for text in texts)
     return Grid(-1, -1, names, names) if are_figures and filled == rows[: len(names)] else None
 
 
@@ -82,118 +110,3 @@ def attribute_of(grid: Grid, products: Inputs) -> str | None:
             held.setdefault(column.label, len(labels & set(map(cell_text, set(column.cells)))))
     best = max(held, key=held.__getitem__)
     return best if 2 * held[best] >= len(labels) else None
-
-
-class GridReader(TableReader):
-    """Reads the grid as the list of rules that it stands for. Faults still name its cells."""
-
-    def __init__(self, source: Source, grid: Grid, context: Context) -> None:
-        self.grid, self.grid_rows, products = grid, source.rows, context.products or Inputs()
-        self.corner = _label(cell_at(source.rows[grid.line], grid.at)) if grid.line >= 0 else ""
-        above = (_label(cell) for row in source.rows[: max(grid.line, 0)] for cell in row)
-        self.captions = [self.corner, *reversed(list(filter(None, above))), source.sheet]
-        stated = self._rows_are_from()
-        self.rows_are_from = (stated is not False) != context.choices.flip_grid
-        attribute = self._named_attribute(products) or attribute_of(grid, products)
-        self.places = self._filled_cells(keeps_diagonal=attribute != "Product")
-        heading, meanings = self._figure_heading(context)
-        extras = {"Attribute": attribute if attribute != "Product" else None}
-        extras = {k: v for k, v in (extras | {"Machine": self._machine(products)}).items() if v}
-        rules: list[Row] = [[*extras, "From", "To", heading]]
-        for line, at in self.places:
-            pair = grid.row_labels[line], grid.column_labels[at]
-            figure = source.rows[line][at]
-            rules.append([*extras.values(), *pair[:: 1 if self.rows_are_from else -1], figure])
-        told = context._replace(choices=replace(context.choices, meanings=meanings))
-        super().__init__(Source(rules, source.sheet, None, source.usual_mark), CHANGEOVERS, told)
-        self._say_how(rules, is_stated=stated is not None or context.choices.flip_grid)
-
-    def heading_place(self, at: int) -> str:
-        return Origin(self.source.sheet).locate(max(self.grid.line, 0), max(self.grid.at, 0))
-
-    def _lines(self) -> list[int]:
-        return list(range(1, len(self.rows)))
-
-    def _rows_are_from(self) -> bool | None:
-        """By the corner, as "From \\ To", or by a word over the columns or beside the rows."""
-        grid, rows = self.grid, self.grid_rows
-        arrows = re.findall(r"([^\W\d]+)\W{0,2}?([↓→])", tidy(self.corner))
-        for word, arrow in arrows:
-            if word in _FROM | _TO:
-                return (word in _FROM) == (arrow == "↓")
-        over = rows[grid.line - 1][grid.at + 1 :] if grid.line > 0 else []
-        beside = [cell_at(rows[line], grid.at - 1) for line in grid.row_labels if grid.at > 0]
-        for cells, names_rows in ((beside, True), (over, False), ([self.corner], True)):
-            words = [w for cell in cells for w in words_of(tidy(_label(cell))) if w in _FROM | _TO]
-            if words:
-                return (words[0] in _FROM) == names_rows
-        return None
-
-    def _named_attribute(self, products: Inputs) -> str | None:
-        labels = {*self.grid.row_labels.values()}
-        for column in products.columns:
-            is_named = re.search(
-                rf"\b{re.escape(tidy(column.label))}\b", tidy(" ".join(self.captions))
-            )
-            if is_named and labels & set(map(cell_text, set(column.cells))):
-                return column.label
-        return None
-
-    def _machine(self, products: Inputs) -> str | None:
-        """As on a sheet called "Changeovers Line 2"."""
-        columns = (products.table(name).column("machine") for name in TABLES if name != CHANGEOVERS)
-        names = {cell_text(cell) for column in columns if column for cell in column.cells}
-        captions = " ".join(self.captions).replace("_", " ")
-        named = (n for n in names if len(n) > 1 and re.search(rf"(?i)\b{re.escape(n)}\b", captions))
-        return max(named, key=len, default=None)
-
-    def _filled_cells(self, keeps_diagonal: bool) -> list[tuple[int, int]]:
-        places = []
-        for line, before in self.grid.row_labels.items():
-            row = self.grid_rows[line]
-            for at, after in self.grid.column_labels.items():
-                cell = cell_at(row, at)
-                is_unused_diagonal = before == after and (
-                    not keeps_diagonal or _label(cell).lower() in (*_NOTHING, "x", "0")
-                )
-                if not (is_blank(cell) or is_unused_diagonal):
-                    places.append((line, at))
-        return places
-
-    def _figure_heading(self, context: Context) -> tuple[str, dict[str, Meaning]]:
-        """Whether it holds times or costs, and in what unit, from the nearest caption that says."""
-        meanings, fields = context.choices.meanings, TABLES[CHANGEOVERS].fields
-        name, unit = "", ""
-        for caption in self.captions:
-            words = words_of(tidy(caption))
-            money = [word for word in words if word in CURRENCY_SIGNS or word in CURRENCY_WORDS]
-            bracketed = words_of(tidy(" ".join(re.findall(r"[(\[](.*?)[)\]]", caption))))
-            times = [w for w in words if w in TIME_OF_WORD and (len(w) > 1 or w in bracketed)]
-            if not name:
-                is_cost = money or {"cost", "costs", "kosten"} & set(words)
-                name = "time" if times or "time" in words else "cost" if is_cost else ""
-            if name and not unit and any(map(is_unit_word, bracketed)):
-                unit = " ".join(bracketed) if told_unit(fields[name], " ".join(bracketed)) else ""
-            unit = unit or next(iter(money if name == "cost" else times), "")
-        heading = fields[name or "time"].label + (f" ({unit})" if unit else "")
-        told = meaning_of(heading, meanings) or meaning_of(self.corner, meanings)
-        return heading, {heading: told} if told else {}
-
-    def _say_how(self, rules: list[Row], is_stated: bool) -> None:
-        where = f" on {self.source.sheet}" if self.source.sheet else ""
-        way = "row to column" if self.rows_are_from else "column to row"
-        order = ", in the order of the products" if self.grid.line < 0 else ""
-        *_, before, after, figure = map(_label, rules[min(1, len(rules) - 1)])
-        (self.remarks.notes if is_stated else self.remarks.guesses).append(
-            f"The changeover grid{where} is read from {way}{order}: {before} to {after} has "
-            f"{figure} as its {_label(rules[0][-1]).lower()}. If it runs the other way, flip it "
-            "(--flip-changeovers)."
-        )
-
-    def table(self) -> TypedTable:
-        table, grid = super().table(), self.grid
-        down = [(line, max(grid.at, 0)) for line, _ in self.places]
-        across = [(max(grid.line, 0), at) for _, at in self.places]
-        before, after = (down, across) if self.rows_are_from else (across, down)
-        cells = dict.fromkeys(table.kind.fields, self.places) | {"from": before, "to": after}
-        return replace(table, origin=Origin(self.source.sheet, grid_cells=cells))

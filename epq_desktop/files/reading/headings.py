@@ -156,6 +156,8 @@ def _readings(
     while words:
         for length in range(len(words), 0, -1):
             named, rest = _aliases(table).get("".join(words[:length]), []), words[length:]
+            if length > 1 and words[length - 1] == "s":  # seconds, and no plural
+                continue
             for alias in named:
                 match = _with_alias(alias, [lead, rest, *brackets], text, len(named) > 1)
                 if match:

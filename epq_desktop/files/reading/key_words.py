@@ -49,6 +49,8 @@ def _limit(bound: str) -> str:
 
 # fmt: off
 _RULES = (
+    _Rule("from", r"(?:from|previous|prev|preceding|outgoing) (?!to)\w+|\w+ (?:from|before)"),
+    _Rule("to", r"(?:to|next|following|incoming) (?!from)\w+|(?!from)\w+ (?:to|after)"),
     _Rule("batch_size", rf"(?:yield|output|{_SIZE}) per (?:batch|mix|load|charge)", r"max\w*|min"),
     _Rule("cavities", r"(?:no (?:of )?)?(?:cav(?:s|it\w+)?|impressions?|nests?|lanes?)"
           r"(?: in use| used| open| running| active| no| count)?", r"blocked|closed|down"),

@@ -9,6 +9,7 @@ from epq_desktop.base.errors import InputError, list_names, refusal
 from epq_desktop.base.progress import Progress
 from epq_desktop.files import file_format
 from epq_desktop.files.file_format import Manifest, scenario_settings_sheet
+from epq_desktop.files.reading.above_table import doubt_figures_on_sheet
 from epq_desktop.files.reading.assembly import Assembly, note_unused, with_settings_read
 from epq_desktop.files.reading.choices import Choices, Reading, Remarks
 from epq_desktop.files.reading.holidays import is_holiday_sheet, with_holiday_sheet
@@ -70,7 +71,8 @@ def problem_of(reading: Reading, inputs: Inputs | None = None) -> Problem:
             if (fault.place, fault.cause) not in asked
             if not (questions and fault.cause.startswith("Good output"))
         )
-        raise InputError([*questions, *faults], said) from None
+        distinct = {str(fault): fault for fault in faults}  # a grid's label is in many rules
+        raise InputError([*questions, *distinct.values()], said) from None
     if questions:
         raise InputError(questions, said)
     return replace(problem, as_read=reading.on_disk or reading.document)
@@ -197,6 +199,9 @@ class _WorkbookReader:
             for name, record in manifest.tables.items()
             if record.table in given and record.scenario is None and name in self.book.sheet_names
         ]
+        for name in filter(readable.__contains__, unused):
+            headings = [column.heading for column in assembly.inputs.columns]
+            doubt_figures_on_sheet(self.sheets.top(name), name, headings, self.remarks)
         reading = _finished(assembly, given, unused)
         document = migrated(Document(reading.document.inputs, self._scenarios()), self.saved)
         on_disk = None
