@@ -31,7 +31,7 @@ _PHASE_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 _PHASE_ALPHA, _REWORK_ALPHA = 70, 100
 _MOST_REPETITIONS = 30  # of the quickest machine, when another's cycle is far longer
 _LANE_HEIGHT, _MOST_LANE_HEIGHT = 14, 220
-_HEIGHT_WITHOUT_LANES = 300  # the least that leaves the stock readable
+_HEIGHT_WITHOUT_LANES, _LANE_LEEWAY = 330, 60  # pixels that leave the stock readable
 # For products that share a colour, as some do where there are more than twelve.
 _STROKES = (
     (Qt.PenStyle.SolidLine, ()),
@@ -117,8 +117,9 @@ class StockChart(PlanChart):
 
     def _draw_lanes(self, shown: Shown, until: float) -> None:
         """A lane per machine. Where there is room, a lone machine has one per product too."""
+        with_products = len(shown.timetables) == 1 and self._has_room_for_lanes(shown)
         self._lanes = [(timetable, None) for timetable in shown.timetables]
-        if len(shown.timetables) == 1 and self._has_room_for_lanes(shown):
+        if with_products:
             [only] = shown.timetables
             in_order = sorted(shown.drawn(), key=lambda name: runs_of(only, name)[0])
             self._lanes[:0] = [(only, name) for name in in_order]
@@ -140,7 +141,9 @@ class StockChart(PlanChart):
         self._fill_key(shown)
 
     def _has_room_for_lanes(self, shown: Shown) -> bool:
-        return self.height() - _LANE_HEIGHT * len(shown.drawn()) >= _HEIGHT_WITHOUT_LANES
+        """Lanes that are there stay a little longer, so that they do not come and go."""
+        leeway = _LANE_LEEWAY * any(product for _, product in self._lanes)
+        return self.height() + leeway - _LANE_HEIGHT * len(shown.drawn()) >= _HEIGHT_WITHOUT_LANES
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)

@@ -14,7 +14,7 @@ from epq_desktop.gui.results.result_tabs import ResultTabs
 from epq_desktop.gui.results.shown import Shown
 from epq_desktop.gui.results.summary_card import SummaryCard
 from epq_desktop.gui.results.tab import ResultTab
-from epq_desktop.gui.widgets import MARK_TINT, Banner, Text, card, column, set_faded
+from epq_desktop.gui.widgets import MARK_TINT, Banner, Line, Text, card, column, set_faded, tip
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation import summary
 from epq_desktop.presentation.diagnosis import Diagnosis
@@ -40,8 +40,8 @@ class ResultsPane(QWidget):
         self._result: Result | None = None
         self._is_outdated = False
         self.notice = Banner(MARK_TINT)
-        self.proof = Text(faint=True)  # for the status bar
-        self.proof.setIndent(8)
+        self.proof = Line(faint=True)  # for the status bar
+        self.proof.setContentsMargins(8, 0, 0, 0)
         self.advising = Advising(solving, self)
         activity.watch(self.advising.runner)
         self.summary = SummaryCard(self.advising, lambda: self.open_tab("Against today"))
@@ -123,6 +123,7 @@ class ResultsPane(QWidget):
     def _show_headlines(self) -> None:
         result = self._result
         self.proof.setText(summary.proof(result.plan) if result and not result.is_interim else "")
+        self.proof.setToolTip(tip(self.proof.text()))
         if result:
             self.summary.show_part(Shown.of(result.plan, self.state.selection.machine, None))
 
