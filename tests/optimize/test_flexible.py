@@ -1,5 +1,6 @@
 """Flexible wheels, and wheels with changeovers."""
 
+import time
 from functools import cache, partial
 from itertools import count, pairwise
 from types import SimpleNamespace
@@ -12,8 +13,10 @@ from epq_desktop import InfeasibleError, solve
 from epq_desktop.base.progress import Cancelled, Progress
 from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.optimize import solver
+from epq_desktop.optimize.search.orders import planner as order_planner
 from epq_desktop.optimize.search.periodic import OUT_OF_TIME, TOO_MANY_RUNS, periodic_planner
 from epq_desktop.optimize.search.wheel import effort
+from epq_desktop.optimize.search.wheel.ordered_search import OrderedSearch
 from tests.enumeration import least_costs_by_runs
 from tests.families import awkward_plant, family_plant
 from tests.plants import expected_of, plant_case, plant_from, tables_of
@@ -233,3 +236,12 @@ def test_a_search_that_the_clock_stops_gives_its_best_so_far(monkeypatch):
         assert OUT_OF_TIME in plan.warnings
         costs.append(plan.total_cost)
     assert under("common", problem).total_cost >= costs[0] > costs[1] > costs[2]
+
+
+def test_one_methods_wheel_does_not_use_up_the_time_for_anothers_order(monkeypatch):
+    passed, search = [0.0], OrderedSearch.best
+    clock = SimpleNamespace(monotonic=lambda: time.monotonic() + sum(passed))
+    monkeypatch.setattr(order_planner, "time", clock)
+    monkeypatch.setattr(OrderedSearch, "best", lambda *given: passed.append(1e4) or search(*given))
+    problem = plant_case("order-2", policy="wheel", time_limit=BRIEFLY)
+    assert OUT_OF_TIME not in solver.Solver().solve(problem, ["cost", "lpinf", "fgp"]).warnings

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -186,11 +186,20 @@ class PeriodicPlanner(Planner):
         bound = min(self.relaxation.cost_bound, timetable.total_cost)
         return Plan(self.problem, (timetable,), engine="fast", gap=gap, lower_bound=bound)
 
+    def _with_caps(self, rule: Rule, method: str) -> Rule:
+        """Merits may pass 1 on a wheel, but under `fgp` may still not fall below 0."""
+        if method != "fgp" or (payoff := self.payoff).is_one_point:
+            return rule
+        return replace(rule, cost_cap=payoff.most_cost, space_cap=payoff.most_space)
+
+    def best_of_each(self, rules: Mapping[str, Rule]) -> dict[str, Plan | CapError]:
+        """The common cycle's orders come first, since they share one deadline."""
+        for method, rule in rules.items():
+            self._common_plan(self._with_caps(rule, method))
+        return super().best_of_each(rules)
+
     def best(self, rule: Rule, method: str = "") -> Plan:
-        scoring = rule
-        if method == "fgp" and not (payoff := self.payoff).is_one_point:
-            # Merits may pass 1 on a wheel, but may still not fall below 0.
-            rule = replace(rule, cost_cap=payoff.most_cost, space_cap=payoff.most_space)
+        scoring, rule = rule, self._with_caps(rule, method)
         found = self._best(rule)
         if found.best is None and rule is not scoring:
             found = self._best(rule := scoring)
