@@ -46,8 +46,8 @@ class Overload(NamedTuple):
     efficiency: tuple[float, Inputs] | None  # of the one overloaded machine
 
 
-def _estimate(problem: Problem) -> Estimate:
-    return Estimate(PlantFigures(problem), Prices(1, 0))
+def _estimate(figures: PlantFigures) -> Estimate:
+    return Estimate(figures, Prices(1, 0))
 
 
 def _needs(estimate: Estimate, placement: Placement) -> Floats:
@@ -75,10 +75,11 @@ def _evened(estimate: Estimate, placement: Placement, effort: Effort) -> Placeme
 
 def overload_in(problem: Problem, progress: Progress) -> Overload | None:
     """For a plant without a plan. None if no machine lacks time."""
-    estimate = _estimate(problem)
-    allowed = estimate.figures.allowed
+    figures = PlantFigures(problem)
+    allowed = figures.allowed
     if not allowed.any(axis=0).all():
         return None
+    estimate = _estimate(figures)
     usual = usual_assignment(problem)
     start = completed(estimate, np.where(allowed[usual, np.arange(len(usual))], usual, NOWHERE))
     effort = Effort(SECONDS, 4 * SECONDS, progress)
@@ -104,7 +105,7 @@ def _moves(
     pins, names = pins_of(problem), [machine.name for machine in problem.machines]
     moved: dict[int, int] = {}
     inputs, choices = problem.document.inputs, choices_of(problem)
-    free = _estimate(with_choices(problem, choices, placement.assignment))
+    free = _estimate(PlantFigures(with_choices(problem, choices, placement.assignment)))
     for _ in range(MOST_MOVES):
         feasibility.progress.check()
         on_full = (_needs(free, placement) > 1)[placement.assignment] & (pins != NOWHERE)

@@ -94,6 +94,11 @@ def test_a_slow_machine_is_offered_the_efficiency_that_it_needs():
     assert remedies == ["Raise the efficiency of A to 61%."]
 
 
+def test_limits_that_rule_out_every_product_are_no_overload():
+    problem = plant_case("machines-7", {"min_lot": 1e6}, max_cycle=2)
+    assert cures_of(problem) == ("", [])
+
+
 def test_the_trade_off_curve_passes_through_the_known_optima():
     expected = expected_of("machines-7")["plans"]
     space, cost, *_ = plant_curve(solve(plant_case("machines-7"), "bom"), Progress())

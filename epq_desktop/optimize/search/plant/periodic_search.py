@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +12,8 @@ from epq_desktop.base.arrays import Ints
 from epq_desktop.base.errors import InfeasibleError, SolveError, UnprovenError
 from epq_desktop.base.progress import Progress
 from epq_desktop.model.objective import LEAST_COST, Rule
-from epq_desktop.model.plan import Plan
 from epq_desktop.model.problem import Problem, vary_data, vary_settings
+from epq_desktop.model.run_order import RunOrder
 from epq_desktop.optimize.planner import PlannerFactory
 from epq_desktop.optimize.search.periodic import OUT_OF_TIME, periodic_planner
 from epq_desktop.optimize.search.plant.bounds import is_overloaded, own_cycle_bound
@@ -20,6 +22,7 @@ from epq_desktop.optimize.search.plant.effort import Effort
 from epq_desktop.optimize.search.plant.estimate import Estimate
 from epq_desktop.optimize.search.plant.figures import NOWHERE, Prices
 from epq_desktop.optimize.search.plant.local_search import LocalSearch, completed
+from epq_desktop.optimize.search.plant.side_by_side import Job, side_by_side
 from epq_desktop.optimize.search.plant.timing import Part, Timed, tie_rules
 
 KICKS = 40
@@ -30,12 +33,43 @@ NEGLIGIBLE = 1e-5  # a price that is worth less than this share of them all
 OTHER_ASSIGNMENTS = 4  # tried only while no assignment has a plan
 
 
+class _Task(NamedTuple):
+    """One machine's products, at these prices of Z, G and the area."""
+
+    machine: int
+    rows: tuple[int, ...]
+    weights: tuple[float, ...]
+
+
+class _Alone(NamedTuple):
+    order: RunOrder
+    cost_bound: float
+    was_late: bool
+
+
+def _tasks(assignment: Ints, weights: tuple[float, ...]) -> list[_Task]:
+    return [
+        _Task(machine, tuple(np.flatnonzero(assignment == machine).tolist()), weights)
+        for machine in np.unique(assignment).tolist()
+    ]
+
+
+def _searched_alone(
+    problem: Problem, rule: Rule, simpler: PlannerFactory, spare_seconds: float, progress: Progress
+) -> _Alone | None:
+    try:
+        plan = periodic_planner(problem, simpler, "fast", progress, spare_seconds).best(rule)
+    except (InfeasibleError, SolveError):
+        return None
+    return _Alone(plan.timetables[0].order, plan.lower_bound or 0.0, OUT_OF_TIME in plan.warnings)
+
+
 class PeriodicSearch:
     def __init__(self, problem: Problem, one_machine: PlannerFactory, progress: Progress) -> None:
         self.problem, self.one_machine, self.progress = problem, one_machine, progress
         self.plant = CommonSearch(problem, progress)
         self.figures, self.timer = self.plant.figures, self.plant.timer
-        self._plans: dict[tuple[object, ...], Plan | None] = {}
+        self._alone: dict[_Task, _Alone | None] = {}
 
     def best(
         self,
@@ -75,8 +109,8 @@ class PeriodicSearch:
             tried(self._parts(best.plan.assignment, best.prices, seconds, effort))
         bound = self._bound(best, best.prices, effort)
         if rule == LEAST_COST and not len(self.figures.free):
-            alone = [self._plans.get(self._key(p.machine, p.rows, (1, 0, 0))) for p in best.parts]
-            bound = max(bound, sum((plan and plan.lower_bound) or 0.0 for plan in alone))
+            known_alone = map(self._alone.get, _tasks(best.plan.assignment, (1, 0, 0)))
+            bound = max(bound, sum(alone.cost_bound for alone in known_alone if alone))
         ties = (self._timed(best.parts, tie_rule) for tie_rule in tie_rules(best, rule))
         return Found(next(filter(None, ties), best), bound)
 
@@ -110,47 +144,36 @@ class PeriodicSearch:
         weights[given] = PRICE_STEP**steps
         return tuple(weights.tolist())
 
-    @staticmethod
-    def _key(machine: int, rows: Ints, weights: tuple[float, ...]) -> tuple[object, ...]:
-        return machine, rows.tobytes(), *weights
-
     def _parts(
         self, assignment: Ints, prices: Prices, seconds: float, effort: Effort
     ) -> list[Part] | None:
         """Each machine's best order of runs at these prices, or None if one has no plan."""
-        weights, parts = self._rounded(prices), []
-        for machine in np.unique(assignment).tolist():
-            rows = np.flatnonzero(assignment == machine)
-            if (key := self._key(machine, rows, weights)) not in self._plans:
-                own = seconds * len(rows) / len(assignment)
-                self._plans[key] = self._alone(machine, rows, weights, own, effort)
-            if (plan := self._plans[key]) is None:
-                return None
-            parts.append(Part(machine, rows, plan.timetables[0].order))
-        return parts
+        tasks = _tasks(assignment, self._rounded(prices))
+        job_for = partial(self._job, seconds / len(assignment), effort)
+        new = side_by_side([one for one in tasks if one not in self._alone], job_for, self.progress)
+        self._alone |= new
+        if any(alone and alone.was_late for alone in new.values()):
+            effort.note_lateness()
+        parts = [
+            Part(task.machine, np.array(task.rows), alone.order)
+            for task in tasks
+            if (alone := self._alone[task])
+        ]
+        return parts if len(parts) == len(tasks) else None
 
-    def _alone(
-        self, machine: int, rows: Ints, weights: tuple[float, ...], seconds: float, effort: Effort
-    ) -> Plan | None:
-        on_cost, on_space, on_area = weights
+    def _job(self, seconds_each: float, effort: Effort, task: _Task) -> Job[_Alone | None]:
+        on_cost, on_space, on_area = task.weights
+        seconds = seconds_each * len(task.rows)
         if effort.time_left < seconds:
             effort.note_lateness()
         limit = max(min(seconds, effort.time_left), LEAST_SECONDS)
-        own = vary_settings(
-            self.problem.on_machine(machine, rows), area_limit=None, time_limit=limit
-        )
+        spare = max(effort.time_left - limit, 0) / 2  # the rest is for machines to come
+        own = self.problem.on_machine(task.machine, np.array(task.rows))
+        own = vary_settings(own, area_limit=None, time_limit=limit)
         if on_area:
             own = vary_data(own, space_cost=on_space * own.data.space_cost + on_area)
         rule = Rule(((on_cost, 1.0 if on_area else on_space, 0.0),))
-        try:
-            spare = max(effort.time_left - limit, 0) / 2  # the rest is for machines to come
-            planner = periodic_planner(own, self.one_machine, "fast", self.progress.quiet(), spare)
-            plan = planner.best(rule)
-        except (InfeasibleError, SolveError):
-            return None
-        if OUT_OF_TIME in plan.warnings:
-            effort.note_lateness()
-        return plan
+        return partial(_searched_alone, own, rule, self.one_machine, spare)
 
     def _bound(self, best: Timed, prices: Prices, effort: Effort) -> float:
         plan, size = best.plan, float(prices.weights @ self.figures.typical)
@@ -171,7 +194,5 @@ def _is_outclassed(estimate: Estimate, assignment: Ints, best: Timed) -> bool:
     """The estimate is kinder than any wheel, so what it finds no better is not worth a search."""
     figures, plan = estimate.figures, best.plan
     reached = np.array([plan.total_cost, plan.space_cost, plan.area]) - figures.safety
-    hoped = estimate.value(estimate.placed(assignment))
-    return not figures.has_shortages and hoped > (1 + ESTIMATE_ERROR) * (
-        estimate.prices.weights @ reached
-    )
+    optimistic = estimate.value(estimate.placed(assignment)) / (1 + ESTIMATE_ERROR)
+    return not figures.has_shortages and optimistic > estimate.prices.weights @ reached
