@@ -32,6 +32,16 @@ def test_the_bound_for_large_plants_lies_below_a_small_plants_proven_optimum(see
 
 
 @pytest.mark.parametrize("policy", ["common", "wheel"])
+def test_the_bound_stays_close_where_cycles_last_months_and_setups_take_no_time(policy):
+    products = {"product": [f"P{row}" for row in range(30)], "demand": 100}
+    products |= {"production_rate": 5000, "setup_cost": np.linspace(10, 40, 30), "holding_cost": 2}
+    machines = {"machine": ["A", "B", "C"]}
+    plan = solve(plant_from(products, machines=machines, policy=policy, time_limit=2))
+    each_at_its_own_cycle = np.sqrt(2 * products["setup_cost"] * 2 * 100 * 0.98).sum()
+    assert 0.995 * each_at_its_own_cycle < plan.lower_bound <= plan.total_cost
+
+
+@pytest.mark.parametrize("policy", ["common", "wheel"])
 def test_a_hurried_search_is_no_worse_than_the_planners_own_assignment(policy):
     tables = random_tables(30, 4, np.random.default_rng(5), 0.8)
     products, settings = tables.pop("products"), {"time_unit": "day", "method": "cost"}

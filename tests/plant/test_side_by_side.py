@@ -17,10 +17,12 @@ PATIENCE = 120
 def sent(monkeypatch):
     """One helper starts at once; the event is set when it has taken a job."""
     event, run = threading.Event(), module.run_in_solver_process
+    event.answers = []
 
     def noted(*arguments):
         event.set()
-        return run(*arguments)
+        event.answers.append(run(*arguments))
+        return event.answers[-1]
 
     for name, value in {"HELPERS": 1, "SLOW_SECONDS": 0, "run_in_solver_process": noted}.items():
         monkeypatch.setattr(module, name, value)
@@ -30,8 +32,16 @@ def sent(monkeypatch):
 def test_a_helper_changes_nothing_in_the_plan(sent, monkeypatch):
     pins = {"machine": ["Line 1", "Line 2", "Line 1", "Line 2", "Line 1", "Line 2", "Line 1"]}
     problem = plant_case("machines-7", pins, policy="wheel", method="cost", time_limit=1000)
+    next_of = module._next_of
+
+    def after_the_helper(waiting):
+        if threading.current_thread() is threading.main_thread():
+            sent.wait(PATIENCE)
+        return next_of(waiting)
+
+    monkeypatch.setattr(module, "_next_of", after_the_helper)
     helped = solve(problem)
-    assert sent.is_set()
+    assert sent.answers
     monkeypatch.setattr(module, "HELPERS", 0)
     assert helped.to_dict() == solve(problem).to_dict()
 

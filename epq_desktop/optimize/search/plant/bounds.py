@@ -56,8 +56,9 @@ class _Cells:
         edges = np.unique(np.clip([least, *inner, most], least, most))
         ends = np.array([edges[:-1], edges[1:]] if len(edges) > 1 else [edges, edges])
         self.cycles = cycles = ends[:, :, None, None]
-        middle = cycles.mean(axis=0)
-        pace = (2 - cycles / middle) / middle
+        # The first cells are wide, and a tangent in their middle would end with setups for free.
+        touched = np.where(cycles[1] <= low, cycles[1], cycles.mean(axis=0))
+        pace = (2 - cycles / touched) / touched
         fits = f.allowed & (f.shortest <= cycles[1]) & (f.longest >= cycles[0])
         costs = f.respond(prices, cycles)[1] + prices.cost * f.setup_cost * pace
         self.costs = np.where(fits, costs, OUT)
