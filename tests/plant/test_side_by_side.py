@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from epq_desktop import SolveError, solve
-from epq_desktop.base.progress import Progress
+from epq_desktop.base.progress import Cancelled, Progress
 from epq_desktop.optimize.search.plant import side_by_side as module
 from tests.plants import plant_case
 
@@ -44,6 +44,23 @@ def test_a_helper_changes_nothing_in_the_plan(sent, monkeypatch):
     assert sent.answers
     monkeypatch.setattr(module, "HELPERS", 0)
     assert helped.to_dict() == solve(problem).to_dict()
+
+
+def test_cancelling_ends_a_helpers_process(sent):
+    progress = Progress()
+
+    def cancel_once_sent(inner):
+        sent.wait(PATIENCE)
+        progress.cancel()
+        inner.check()
+
+    def job_for(_):
+        is_here = threading.current_thread() is threading.main_thread()
+        return cancel_once_sent if is_here else Progress.check
+
+    with pytest.raises(Cancelled):
+        module.side_by_side("ab", job_for, progress)
+    assert sent.answers == []
 
 
 def test_quick_jobs_start_no_process(sent, monkeypatch):

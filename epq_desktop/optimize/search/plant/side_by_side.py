@@ -16,7 +16,8 @@ from epq_desktop.base.errors import SolveError
 from epq_desktop.base.progress import Progress
 from epq_desktop.optimize.scip.worker import run_in_solver_process
 
-Key, Answer = TypeVar("Key"), TypeVar("Answer")
+Key = TypeVar("Key")
+Answer = TypeVar("Answer")
 Job = Callable[[Progress], Answer]  # it and its answer can be pickled
 
 SLOW_SECONDS = 1.0
