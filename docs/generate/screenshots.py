@@ -35,6 +35,7 @@ def take_pictures(window: MainWindow) -> None:
     window.resize(1366, 730)
     window.start(None)
     shoot("plan", "Plan")
+    shoot("stock", "Stock")
     shoot("today", "Against today")
     shoot("next-steps", "Next steps", height=470)
     shoot("trade-off", "Trade-off")
@@ -48,6 +49,7 @@ def take_pictures(window: MainWindow) -> None:
     path = ROOT / "tests" / "data" / "field" / "cycle-time.csv"
     read = partial(read_file, path)
     preview = ImportPreview(window, path.name, read, read(Choices(), Progress()), Choices())
+    preview.resize(1100, 380)
     preview.show()
     shoot("import", widget=preview)
 

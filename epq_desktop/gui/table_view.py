@@ -166,8 +166,9 @@ class TableBlock(QWidget):
         )
         each = min(spare // max(len(self._widths), 1), _MOST_SPREAD)
         each *= each >= -_MOST_SQUEEZE  # else it scrolls anyway
+        rest = spare - each * len(self._widths) if 0 < each < _MOST_SPREAD else 0
         for at, width in enumerate(self._widths):
-            self.view.setColumnWidth(at, width + each)
+            self.view.setColumnWidth(at, width + each + (at < rest))
 
     def _frame_height(self) -> int:
         view, bar = self.view, self.view.horizontalScrollBar()

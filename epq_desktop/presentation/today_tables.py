@@ -50,7 +50,7 @@ def _in_money(plan: Plan, old: Practice) -> str:
         in_all = units.amount(saved + freed)
         return f"saves {in_all} in all: {space} of space cost, for {money} more"
     if old.controllable_cost:
-        money += f" ({percent(abs(saved) / old.controllable_cost)} of today's controllable cost)"
+        money += f" ({percent(abs(saved) / old.controllable_cost)} of controllable cost)"
     text = f"saves {money}" if saved > 0 else f"adds {money}"
     if is_same := abs(saved) <= SAME * old.total_cost:
         text = "costs the same"

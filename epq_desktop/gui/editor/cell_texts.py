@@ -57,5 +57,5 @@ def unit_words(column: Column, settings: Settings) -> str:
     is_money = column.name.endswith("cost") or column.name == "budget"
     is_share = bool(column.cells) and isinstance(column.cells[0], Percent)
     if is_share and column.name == "holding_cost":
-        return "of unit cost" + " a year" * (column.unit == "year")
+        return "% a year" if column.unit == "year" else "%"
     return f"{settings.currency} {text}" if settings.currency and is_money else text

@@ -14,7 +14,6 @@ from epq_desktop.gui.widgets import (
     column,
     in_words,
     literal,
-    offer_button,
     set_faded,
 )
 from epq_desktop.presentation.advice import Step
@@ -85,10 +84,8 @@ class AdviceLines(QWidget):
 class Hint(StepBanner):
     """The next step that is worth most; after taking one, the way back."""
 
-    def __init__(self, advising: Advising, show_all: Callable[[], object]) -> None:
+    def __init__(self, advising: Advising) -> None:
         super().__init__(advising)
-        self.more = offer_button("More", show_all, "Show every next step.")
-        self.parts.addWidget(self.more)
         self._says_applied = False
         advising.changed.connect(self._follow)
 

@@ -45,7 +45,7 @@ class ResultsPane(QWidget):
         self.advising = Advising(solving, self)
         activity.watch(self.advising.runner)
         self.summary = SummaryCard(self.advising, lambda: self.open_tab("Against today"))
-        self.hint = Hint(self.advising, lambda: self.open_tab("Next steps"))
+        self.hint = Hint(self.advising)
         self.tabs = ResultTabs(state, activity, self.advising)
         self.pages = self.tabs.pages
         for page in self.pages.values():
