@@ -72,8 +72,8 @@ def _in_hours_and_floor(plan: Plan, old: Practice) -> str:
         )
         parts.append(f"takes {figure(hours)} {way} setup hours per {units.time}")
     if abs(freed := old.area - new.area) > SAME * old.area:
-        area = units.floor(abs(freed)) if plan.problem.settings.area_unit else figure(abs(freed))
-        parts.append(f"needs {area} {'less' if freed > 0 else 'more'} floor area")
+        area = units.floor(abs(freed))
+        parts.append(f"frees {area} of floor" if freed > 0 else f"needs another {area} of floor")
     return f"It {list_names(parts)}." if parts else ""
 
 

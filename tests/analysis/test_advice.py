@@ -157,7 +157,7 @@ def test_todays_lots_in_money_setup_hours_and_floor():
     assert found["Floor area"] == approx((0.5 * 0.8 * 600, 240 - 200))
     assert note.startswith(
         "Against today's lots, the plan saves 280 per year (25.9% of controllable cost). "
-        "It takes 8.00 fewer setup hours per year and needs 40.00 m² less floor area."
+        "It takes 8.00 fewer setup hours per year and frees 40.00 m² of floor."
     )
 
 

@@ -70,8 +70,8 @@ def describe_run(timetable: Timetable, run: int) -> str:
 class Bars:
     """Collects rectangles, since one item for all of them draws many times faster."""
 
-    def __init__(self, thickness: float, upright: bool = False) -> None:
-        self._thickness, self._upright = thickness, upright
+    def __init__(self, thickness: float) -> None:
+        self._thickness = thickness
         self._bars: list[tuple[float, float, float]] = []
         self._brushes: list[Any] = []
 
@@ -86,8 +86,5 @@ class Bars:
         if not self._bars:
             return
         lanes, starts, lengths = np.array(self._bars).T
-        if self._upright:
-            shape = {"x": lanes, "width": self._thickness, "y0": starts, "height": lengths}
-        else:
-            shape = {"y": lanes, "height": self._thickness, "x0": starts, "width": lengths}
+        shape = {"y": lanes, "height": self._thickness, "x0": starts, "width": lengths}
         plot.addItem(pg.BarGraphItem(**shape, brushes=self._brushes, pen=pg.mkPen(None)))
