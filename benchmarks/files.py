@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import xlsxwriter
 from python_calamine import CalamineWorkbook
 
 from epq_desktop import InputError, load, save
@@ -32,6 +33,22 @@ def bare_read(path: Path) -> None:
         book.get_sheet_by_name("Products").to_python()
 
 
+def erp_export(path: Path, products: int) -> Path:
+    """Another program's workbook, in which most columns need a conversion."""
+    figures = {
+        "Demand (cases per month)": 0.001, "Units per case": 12, "Cycle time (s)": 3,
+        "Cavities": 4, "OEE %": 85, "Yield %": 96, "Setup (s)": 2, "Cleanup (s)": 1,
+        "Setup cost (€)": 150, "Standard price": 750, "Price unit": 100, "Carrying rate": 0.2,
+    }  # fmt: skip
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet("Products")
+        sheet.write_row(0, 0, ["Material", "Description", *figures])
+        for row in range(1, products + 1):
+            varied = (round(one * (1 + row % 97 / 5000), 6) for one in figures.values())
+            sheet.write_row(row, 0, [f"M{row:06}", f"Closure {row}", *varied])
+    return path
+
+
 def refused(path: Path) -> None:
     with contextlib.suppress(InputError):
         load(path)
@@ -39,8 +56,10 @@ def refused(path: Path) -> None:
 
 
 def main(sizes: tuple[int, ...] = (TARGET_PRODUCTS, 100_000)) -> None:
-    print("| Products | Save xlsx | calamine alone | Load xlsx | Times calamine | Load CSV |")
-    print("|--:|--:|--:|--:|--:|--:|")
+    print(
+        "| Products | Save xlsx | calamine alone | Load xlsx | Times calamine | Load CSV |", end=""
+    )
+    print(" An ERP's xlsx, times calamine |\n" + "|--:" * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
         text = Path(folder) / "table.csv"
         for products in sizes:
@@ -50,9 +69,11 @@ def main(sizes: tuple[int, ...] = (TARGET_PRODUCTS, 100_000)) -> None:
             assert load(book).data.same_as(problem.data)
             steps = partial(bare_read, book), partial(load, book), partial(load, text)
             bare, xlsx, csv = (seconds(step, tries=3) for step in steps)
+            export = erp_export(Path(folder) / "export.xlsx", products)
+            theirs = seconds(partial(load, export), 3) / seconds(partial(bare_read, export), 3)
             print(
                 f"| {products:,} | {saving:.1f} s | {bare:.2f} s | {xlsx:.2f} s | "
-                f"{xlsx / bare:.1f} | {csv:.2f} s |"
+                f"{xlsx / bare:.1f} | {csv:.2f} s | {theirs:.1f} |"
             )
         text.write_bytes(b"Product,Demand,Production rate\n" + b"Lid,1300,17000\n" * 500_000)
         print(f"\n500,000 rows of CSV are refused in {seconds(partial(refused, text)):.1f} s.")

@@ -5,6 +5,7 @@ from pytest import approx
 
 from epq_desktop import InputError, load
 from tests.files.tables import CAP, first_product, suggestions, write_cap, write_text
+from tests.support import edit_book, write_book
 
 COST, SCRAP, MINUTES = {"cost": 7.5}, {"scrap": 0.04}, {"minutes": 45}
 TOP = "Product,Annual demand,Units per hour,Setup cost,Holding cost (per year)\n"
@@ -185,6 +186,45 @@ def test_an_unused_column_that_may_matter_is_pointed_out(epq, tmp_path, column, 
     assert doubt.startswith(f"F1: “{heading}” is not used in the plan, but looks like {looks_like}")
     assert f"Not used in the plan: the columns “{heading}”, “Planner” and “Lead" in notes[-1]
     assert "looks like" not in epq("solve", path, "--map", f"{heading}=").err
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "number_format", "figures"),
+    [
+        ("Setup time (min)", 45 / 1440, "mm:ss", MINUTES),
+        ("Setup time (min)", 45 / 24, "[h]:mm:ss", MINUTES),
+        ("Setup time", 45, '0 "min"', MINUTES),
+        ("Scrap", 4, '0"%"', SCRAP),
+        ("Yield %", 0.96, "0%", SCRAP),
+        ("Max lot", 100, '#,##0 "dozen"', {"max_lot": 1200}),
+    ],
+)
+def test_a_cells_format_may_give_its_unit(tmp_path, heading, value, number_format, figures):
+    rows = [[*TOP.strip().split(","), heading], ["Cap", 24000, 120, 150, 1.5, value]]
+    book = write_book(tmp_path / "a.xlsx", rows, {"F2": number_format})
+    assert first_product(book) == approx(CAP | figures)
+
+
+@pytest.mark.parametrize(
+    ("merged", "lower", "cells", "replaced", "figures"),
+    [
+        ("Minutes", ["Setup", "Cleaning"], [30, 15], [], MINUTES),
+        ("Demand", ["cases/month", "units per case"], [200, 10], [1], {}),
+        ("Batch", ["Size", "Time (h)"], [600, 5], [2], {}),
+        ("All figures per month", ["Demand", "Holding cost"], [2000, 0.125], [1, 4], {}),
+        ("€ per 100", ["Unit cost", "Holding cost (per year)"], [750, 150], [4], COST),
+        ("Demand by month", [7, 8, 9], [1900, 2000, 2100], [1], {}),
+    ],
+)
+def test_a_merged_heading_over_several_columns(tmp_path, merged, lower, cells, replaced, figures):
+    top, cap = (
+        [cell for at, cell in enumerate(row) if at not in replaced]
+        for row in (TOP.strip().split(","), ["Cap", 24000, 120, 150, 1.5])
+    )
+    book = write_book(tmp_path / "a.xlsx", [[None] * len(top) + [merged], top + lower, cap + cells])
+    span = f"{'ABCDEFGH'[len(top)]}1:{'ABCDEFGH'[len(top + lower) - 1]}1"
+    edit_book(book, lambda opened: opened.active.merge_cells(span))
+    assert first_product(book) == approx(CAP | figures)
 
 
 def test_demand_that_is_far_from_steady_is_noted(tmp_path):

@@ -2,9 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from epq_desktop.base.errors import list_names
 from epq_desktop.files.grid import is_blank, shown_text
+from epq_desktop.files.reading.choices import Remarks
+from epq_desktop.files.reading.formats.number_formats import words_in
 from epq_desktop.files.reading.heading_units import Unit, words_of
 from epq_desktop.files.reading.headings import RawColumn, match_heading
 from epq_desktop.files.reading.numbers import parse_number, tidy
@@ -54,6 +57,26 @@ def unit_columns(
         ):
             found[owner] = at
     return found
+
+
+def with_unit_of_format(column: RawColumn, codes: Iterable[str], remarks: Remarks) -> RawColumn:
+    """A cell's format may show a unit that its heading lacks, as 45 shown as "45 min"."""
+    field, stated = column.match.field, column.match.unit
+    shown = {words_in(code.split(";")[0]).strip() for code in codes}
+    units = {text: unit._replace(currency="") for text in shown if (unit := told_unit(field, text))}
+    units = {text: unit for text, unit in units.items() if unit != Unit()}
+    if stated is None or column.unit_is_told or not units:
+        return column
+    if len({_completed(stated, unit)[:3] for unit in units.values()}) > 1:
+        remarks.doubts.append(
+            f"The cells of “{column.heading}” are formatted as {list_names(sorted(units))}, but "
+            "are read as if in one unit. Put each unit in its cell, or in a column beside it."
+        )
+        return column
+    unit = _completed(stated, units[min(units)])
+    if unit[:3] != stated[:3]:
+        remarks.guesses.append(f"“{column.heading}” is read in {min(units)}, as its cells show.")
+    return column.in_unit(unit)
 
 
 def units_of_measure(heading: str, cells: Sequence[Cell]) -> list[str]:

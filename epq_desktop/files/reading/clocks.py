@@ -27,10 +27,10 @@ def clocks_under_minutes(column: RawColumn, table: str, remarks: Remarks) -> Raw
         or (isinstance(cell, str) and cell.count(":") == 2)
     }
     filled = list(filter(None, hours.values()))
-    if not filled or min(filled) < 1:
+    if not filled or (min(filled) < 1 and max(filled) < _LONGEST_USUAL_SETUP_HOURS):
         return _with_short_clocks_settled(column, table, remarks)
     holds = f"“{column.heading}” holds durations of up to {max(filled):g} hours"
-    is_too_long = max(filled) >= _LONGEST_USUAL_SETUP_HOURS
+    is_too_long = max(filled) >= (_LONGEST_USUAL_SETUP_HOURS if min(filled) >= 1 else 24)
     if column.unit_is_told or is_too_long:
         remarks.guesses.append(
             f"{holds}, which is what a spreadsheet makes of minutes and seconds. They are read as "

@@ -39,7 +39,8 @@ TIME_OF_WORD = UNIT_OF_WORD | {
     for word in words.split()
 }
 _PER = frozenset(["per", "every", "pro", "je", "par", "por"])
-_FILLER = frozenset(["in", "of", "a", "an", "the", "working", "work", "x", "avg", "average"])
+_FILLER = frozenset(["in", "of", "a", "an", "the", "working", "work", "x", "avg", "average",
+                     "all", "figures", "quantities", "amounts", "values", "by"])
 _UNITS = frozenset(["unit", "units", "item", "items", "part", "parts", "einheit", "unités",
                     "unidades", "unidad", "unité", "pièce", "pièces", "piezas", "pezzi"])
 _MULTIPLIERS = {

@@ -8,7 +8,7 @@ from epq_desktop.files.grid import Row, is_blank, shown_text, transposed
 from epq_desktop.files.reading.choices import Meaning, meaning_of
 from epq_desktop.files.reading.headings import Strength, match_heading
 from epq_desktop.files.reading.numbers import parse_number
-from epq_desktop.files.reading.periods import period_groups
+from epq_desktop.files.reading.periods import FEWEST_PERIODS, period_groups
 from epq_desktop.files.reading.stacked_headings import Stack, stacked, texts_of
 from epq_desktop.files.reading.workbook import Span
 from epq_desktop.inputs.cells import BadCell, Cell, Percent
@@ -67,7 +67,7 @@ def find_headings(
 
 def _stacks(lines: list[Row], merged: list[Span], table: str) -> Iterator[tuple[Stack, int, int]]:
     """Each line, and each run of lines without figures, with its first and last index."""
-    is_text = [any(line) and not any(map(_is_figure, line)) for line in lines]
+    is_text = [any(line) and _could_be_headings(line) for line in lines]
     for first, line in enumerate(lines):
         words = [cell if not _is_figure(cell) else None for cell in line]
         stack = Stack(texts_of(words))
@@ -113,6 +113,14 @@ def _rated(
         return (found.is_complete, len(firm), in_words, stack.joins, -first, first - last), found
     rank = in_words > 1, found.is_complete, in_words, stack.joins, first - last, share
     return rank, found
+
+
+def _could_be_headings(line: Row) -> bool:
+    """Without figures, except for the numbers of weeks or months."""
+    figures = [shown_text(cell) for cell in line if _is_figure(cell)]
+    if len(figures) < FEWEST_PERIODS or not figures[0].isdecimal():
+        return not figures
+    return figures == [str(int(figures[0]) + step) for step in range(len(figures))]
 
 
 def _is_figure(cell: Cell) -> bool:

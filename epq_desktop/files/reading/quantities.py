@@ -240,11 +240,13 @@ def _overloads(reader: TableReader, time: Column) -> bool:
 
 def count_like_products(reader: TableReader, products: Inputs) -> None:
     """A routing's rate or a sale that names no unit is in that of the product table."""
+    if reader.source.record:
+        return
     settle_cycle_time(reader, products.columns)
     quantities = Quantities(products.columns)
     base = quantities.base()
     for at, column in _counted(reader).items():
-        if column.measure.of or column.name == "cycle_time" or reader.source.record:
+        if column.measure.of or column.name == "cycle_time":
             continue
         if _says_units(reader, at):
             if base and quantities.factor(base, PIECES) is None:

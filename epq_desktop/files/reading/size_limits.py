@@ -2,7 +2,7 @@
 
 from epq_desktop.base.errors import InputError, refusal
 from epq_desktop.files.file_format import MOST_CELLS
-from epq_desktop.inputs.tables import PRODUCTS, TABLES, TableKind
+from epq_desktop.inputs.tables import PRODUCTS, TableKind
 
 _TITLES_AND_TOTALS = 1000
 
@@ -19,10 +19,6 @@ def too_many_rows(place: str, kind: TableKind) -> InputError:
     is_history = kind.name == "sales"
     remedy = "Add them up by day or week first." if is_history else "Keep those that are needed."
     return refusal(place, cause, remedy)
-
-
-def too_many_products(place: str) -> InputError:
-    return too_many_rows(place, TABLES[PRODUCTS])
 
 
 def too_many_cells(place: str) -> InputError:

@@ -56,7 +56,7 @@ def _carried_on(upper: str, first: Match | None, lower: str, table: str) -> str 
     """A text file keeps a merged heading only over its first column."""
     text, is_join = joined_heading(upper, lower, table)
     match, alone = match_heading(text, table), match_heading(lower, table)
-    if not is_join or period_in(lower):
+    if not is_join or period_in(lower) or lower.isdecimal():
         return text if is_join else None
     if not (match and match.unit):
         return None
@@ -74,7 +74,11 @@ def joined_heading(upper: str, lower: str, table: str = PRODUCTS) -> tuple[str, 
         is_year = upper.isdecimal()
         says_more = is_year or match_heading(upper, table) or _is_unit(upper)
         return (f"{lower} {upper}" if is_year else f"{upper} {lower}"), bool(says_more)
+    if lower.isdecimal() and period_in(f"{upper} {lower}"):  # "Week" over 1, 2, 3
+        return f"{upper} {lower}", True
     alone, bare_upper, bare_lower = match_heading(lower, table), *map(_bare, (upper, lower))
+    if alone and alone.unit and alone.unit.measure.per:  # "Units per case" under "Demand"
+        return lower, False
     readings = [f"{upper} {lower}", f"{lower} {upper}"]
     readings[1:1] = [f"{upper} ({bare_lower})", f"{lower} ({bare_upper})"]
     if _is_unit(lower):

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from epq_desktop.base.progress import Progress
 from epq_desktop.files.file_format import MOST_CELLS
 from epq_desktop.files.grid import Code, cell_at, is_blank, shown_text
-from epq_desktop.files.reading.cell_units import CellUnits, unit_columns
+from epq_desktop.files.reading.cell_units import CellUnits, unit_columns, with_unit_of_format
 from epq_desktop.files.reading.choices import meaning_of
 from epq_desktop.files.reading.conventions import Conventions
 from epq_desktop.files.reading.figure_columns import FigureColumns, bare_numbers
@@ -93,6 +93,8 @@ class TableReader(TableLayout):
             told = meaning_of(self.headings[at], choices.meanings)
             is_told = bool(told and told.unit)
             raw[at] = RawColumn(self.headings[at], self.plan.matches[at], self.cells[at], is_told)
+            if not self.source.record:
+                raw[at] = with_unit_of_format(raw[at], self.facts.formats.get(at, ()), remarks)
         bare = {at: bare_numbers(column.cells) for at, column in raw.items()}
         free = {
             at: (heading, self.cells[at])

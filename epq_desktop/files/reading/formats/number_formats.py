@@ -27,6 +27,11 @@ class NumberFormat(NamedTuple):
     restore: Callable[[Any], Cell] | None = None  # from the bare value to what the cell shows
 
 
+def words_in(code: str) -> str:
+    """What the format shows beside the number, such as kg."""
+    return "".join("".join(parts) for parts in _LITERAL.findall(code))
+
+
 @lru_cache(maxsize=1024)
 def meaning_of(code: str) -> NumberFormat | None:
     """None for a format that only rounds, groups or orders a date.
@@ -36,7 +41,7 @@ def meaning_of(code: str) -> NumberFormat | None:
     >>> meaning_of("#,##0.00 [$€-407]").currency, meaning_of("#,##0.00;[Red]-#,##0.00")
     ('€', None)
     """
-    words = "".join("".join(parts) for parts in _LITERAL.findall(code))
+    words = words_in(code)
     pattern = _LITERAL.sub("", code).split(";")[0]
     if "%" in pattern:
         return NumberFormat(code, restore=_as_yearly_percent if YEARLY in words else _as_percent)
