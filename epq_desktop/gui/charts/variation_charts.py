@@ -108,7 +108,7 @@ class FillRateChart(Chart):
             if point.target in _PRICED and point.target != self._current and more:
                 text = f"{'+' if more > 0 else '−'}{units.amount(abs(more))} "
                 self.write(plot, text, x, point.total_cost, (0.8, 1.15))
-        ticks = (0.8, 0.9, 0.96, 0.97, *_PRICED)
+        ticks = (0.8, 0.9, 0.97, *_PRICED)
         plot.getAxis("bottom").setTicks([[(place_of(one), target_text(one)) for one in ticks]])
         margin = max(_MARGIN * (max(places) - min(places)), _MARGIN)
         plot.setXRange(min(places) - margin, max(places) + margin, padding=0)

@@ -43,9 +43,8 @@ def slacks_to_try(problem: Problem) -> list[Slack]:
         return [Slack(), *(Slack(reserve, _PRICES[0]) for reserve in _RESERVES)]
     if problem.changeovers:
         return [Slack(price=price) for price in _PRICES]
-    if problem.settings.policy != "common":
-        return [Slack(), Slack(price=_PRICES[0])]
-    return [Slack()] if problem.data.max_shortage.any() else []
+    has_choices = problem.settings.policy != "common" or problem.data.max_shortage.any()
+    return [Slack()] if has_choices else []
 
 
 def best_near(near: Plan, rule: Rule, slack: Slack) -> Proposal | None:
