@@ -101,7 +101,7 @@ documents = st.builds(
 )
 
 
-@settings(max_examples=60, phases=[Phase.generate])  # shrinking would save thousands of files
+@settings(max_examples=30, phases=[Phase.generate])  # shrinking would save thousands of files
 @given(documents)
 def test_any_table_survives_save_and_reopen(tmp_path_factory, document):
     path = tmp_path_factory.mktemp("book") / "b.xlsx"

@@ -17,7 +17,8 @@ from epq_desktop.presentation.tables import Series, Table
 _CHART_PIXELS = 880  # across, which makes a chart's lettering as large as the text
 _CHART_SHARPNESS = 2
 _MARKED, _STRIPE, _TILE, _ALERT = "#FFF2CC", "#F3F5F7", "#EAF1F7", "#FDECEA"
-_TILE_MARGINS, _DIGIT_WIDTH = 16, 0.66  # the latter in font sizes, for a broad bold font
+_TILE_MARGINS = 16
+_DIGIT_WIDTH, _LETTER_WIDTH = 0.66, 0.54  # in font sizes, for a broad font
 _MOST_ROOMY_COLUMNS = 8
 _LONGEST_UNBROKEN_NAME = 24  # letters
 
@@ -68,11 +69,12 @@ class Pages:
     def add_headlines(self, headlines: list[Headline]) -> None:
         room = WIDTH / len(headlines) - _TILE_MARGINS
         size = min(19, int(room / _DIGIT_WIDTH / max(len(one.text) for one in headlines)))
+        small = min(11, int(room / _LETTER_WIDTH / max(len(one.label) for one in headlines)))
         tiles = "".join(
             f'<td width="{100 / len(headlines):.1f}%" bgcolor="{_TILE}">'
-            f'<span class="faint">{escape(one.label)}</span><br>'
+            f'<span class="faint" style="font-size: {small}px">{escape(one.label)}</span><br>'
             f'<b style="font-size: {size}px">{one.text}</b><br>'
-            f'<span class="faint" style="font-size: 10px">{escape(one.unit)}</span></td>'
+            f'<span class="faint" style="font-size: 9px">{escape(one.unit)}</span></td>'
             for one in headlines
         )
         self._parts.append(
@@ -119,7 +121,8 @@ class Pages:
         self._document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), picture)
         width = WIDTH - 2
         height = picture.height() * width // picture.width()
-        self._parts.append(f'<p><img src="{name}" width="{width}" height="{height}"></p>')
+        image = f'<img src="{name}" width="{width}" height="{height}">'
+        self._parts.append(f'<p style="margin-bottom: 8px">{image}</p>')
 
 
 def _thicken_lines(chart: Chart) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtGui import QTextDocument
 
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.errors import list_names
+from epq_desktop.base.wording import joined
 from epq_desktop.gui.charts.plant_chart import PlantChart
 from epq_desktop.gui.charts.schedule_chart import ScheduleChart
 from epq_desktop.gui.charts.stock_chart import StockChart
@@ -33,7 +34,7 @@ from epq_desktop.presentation.tables import Table
 from epq_desktop.schedule.dated_runs import Schedule
 
 _MOST_PRODUCTS, _MOST_RUNS = 250, 100  # in the plan's own tables
-_MOST_ROWS = 30  # of any other
+_MOST_ROWS, _ROWS_KEPT = 45, 30  # of any other
 _MOST_NOTES, _MOST_LANES, _MOST_RINGS_IN_A_ROW = 20, 24, 4
 _FEWEST_DAYS_DRAWN, _MOST_PERIODS_DRAWN, _DAYS_LISTED = 14, 4, 14
 _CALENDAR_SETTINGS = {"start_date", "shifts", "work_days", "day_start", "hours_per_day"}
@@ -55,26 +56,27 @@ def _without(table: Table, *keys: str) -> Table:
     return replace(table, series=tuple(table.series[at] for at in kept), marked=marked)
 
 
-def _cut(table: Table, rows: Sequence[int], which: str) -> Table:
-    if len(rows) == table.row_count:
+def _cut(table: Table, ranked: Sequence[int], which: str, most: int) -> Table:
+    """The whole of a table with at most so many rows; else the first few that are `ranked`."""
+    if table.row_count <= most:
         return table
-    note = f"{len(rows):,} of {table.row_count:,} rows: {which}. The window shows them all."
-    return replace(only_rows(table, rows), note=table.note + " " * bool(table.note) + note)
+    note = f"{_ROWS_KEPT} of {table.row_count:,} rows: {which}. The window shows them all."
+    return replace(only_rows(table, ranked[:_ROWS_KEPT]), note=joined([table.note, note]))
 
 
 def _first(table: Table, most: int = _MOST_ROWS) -> Table:
-    return _cut(table, range(min(table.row_count, most)), "the first")
+    return _cut(table, range(table.row_count), "the first", most)
 
 
 def _lowest(table: Table, figures: Floats, which: str, most: int = _MOST_ROWS) -> Table:
-    """If the table is too long, the rows with the lowest figures, in that order."""
-    return _cut(table, np.argsort(figures, kind="stable")[:most].tolist(), which)
+    return _cut(table, np.argsort(figures, kind="stable").tolist(), which, most)
 
 
 def _decision(pages: Pages, found: Findings) -> None:
     plan, schedule = found.plan, found.schedule
     pages.add_text(f"{dt.date.today():%Y-%m-%d}", faint=True)
     pages.add_lead(summary.decision(plan))
+    pages.add_text(found.rhythm.text if found.rhythm else "")
     pages.add_headlines(summary.headlines(plan))
     alerts = [found.verdict.trade] if found.verdict and found.verdict.is_bad else []
     if schedule and schedule.stock_outs:
@@ -102,7 +104,6 @@ def _advice(pages: Pages, found: Findings) -> None:
             found.against_today,
             *found.savings,
             verdict.trade if verdict and not verdict.is_bad else None,
-            found.rhythm and found.rhythm.text,
             simulation and simulation_tables.verdict(simulation),
             schedule and " ".join(outlook(schedule)),
         ],
@@ -128,8 +129,7 @@ def _products(pages: Pages, found: Findings) -> None:
     table = product_table(plan)
     if not plan.shortage_shares.any():
         table = _without(table, "shortage", *["fill_rate"] * (not plan.simulated))
-    most = _MOST_PRODUCTS if table.row_count <= _MOST_PRODUCTS else _MOST_ROWS
-    pages.add_table(_lowest(table, -plan.by_product.total_cost, "the costliest", most))
+    pages.add_table(_lowest(table, -plan.by_product.total_cost, "the costliest", _MOST_PRODUCTS))
 
 
 def _machines(pages: Pages, found: Findings) -> None:
@@ -163,7 +163,7 @@ def _order(pages: Pages, found: Findings) -> None:
     pages.add_chart(chart, 270 if len(plan.timetables) <= _MOST_RINGS_IN_A_ROW else 420)
     if has_order:
         pages.add_table(_first(run_tables.run_table(plan), _MOST_RUNS), titled=False)
-    elif len(plan.problem.products) <= _MOST_ROWS:  # or a period's list would be cut short
+    elif len(plan.problem.products) <= _ROWS_KEPT:  # or a period's list would be cut short
         pages.add_table(_first(run_tables.period_table(plan)), titled=False)
 
 
@@ -219,7 +219,8 @@ def _stock(pages: Pages, found: Findings) -> None:
         chart.show_plan(plan)
     pages.add_heading(chart.name)
     pages.add_text(Shown(plan).drawn_note, faint=True)
-    pages.add_chart(chart, 250 + 12 * len(Shown(plan).drawn()))
+    lanes = len(Shown(plan).drawn()) + min(len(plan.timetables), _MOST_LANES)
+    pages.add_chart(chart, 230 + 12 * lanes)
     if schedule is None:
         return
     if schedule.stock_outs:
