@@ -205,6 +205,7 @@ def folder(tmp_path_factory):
     return folder
 
 
+@cache
 def what_if(path):
     return openpyxl.load_workbook(path, data_only=True)["What-if"]
 

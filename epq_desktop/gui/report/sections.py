@@ -104,8 +104,8 @@ def _advice(pages: Pages, found: Findings) -> None:
             found.against_today,
             *found.savings,
             verdict.trade if verdict and not verdict.is_bad else None,
-            simulation and simulation_tables.verdict(simulation),
-            schedule and " ".join(outlook(schedule)),
+            simulation_tables.verdict(simulation) if simulation else None,
+            " ".join(outlook(schedule)) if schedule else None,
         ],
     )
     if found.steps:
@@ -121,7 +121,8 @@ def _today(pages: Pages, found: Findings) -> None:
     basis = figures.note.removeprefix(found.against_today or "").strip()
     pages.add_table(replace(only_rows(figures, rows), note=basis))
     for table in lots:
-        pages.add_table(_lowest(table, -np.abs(table["saving"].values), "the largest changes"))
+        savings = np.array(table["saving"].values, float)
+        pages.add_table(_lowest(table, -np.abs(savings), "the largest changes"))
 
 
 def _products(pages: Pages, found: Findings) -> None:
