@@ -77,7 +77,8 @@ def joined_heading(upper: str, lower: str, table: str = PRODUCTS) -> tuple[str, 
     if lower.isdecimal() and period_in(f"{upper} {lower}"):  # "Week" over 1, 2, 3
         return f"{upper} {lower}", True
     alone, bare_upper, bare_lower = match_heading(lower, table), *map(_bare, (upper, lower))
-    if alone and alone.unit and alone.unit.measure.per:  # "Units per case" under "Demand"
+    says_contents = alone and alone.unit and alone.unit.measure.per
+    if says_contents and words_of(tidy(lower))[0] != "per":  # "Units per case" under "Demand"
         return lower, False
     readings = [f"{upper} {lower}", f"{lower} {upper}"]
     readings[1:1] = [f"{upper} ({bare_lower})", f"{lower} ({bare_upper})"]
