@@ -109,8 +109,8 @@ def other_warnings(schedule: Schedule) -> list[str]:
     warnings = []
     for course in schedule.courses:
         where = f"{course.line.timetable.machine}: " * schedule.plan.problem.is_plant
-        own = _fit_warnings(course) + _limit_warnings(course) + _rounding_warnings(course)
-        warnings += [where + warning for warning in own]
+        checks = (_changeover_warnings, _fit_warnings, _limit_warnings, _rounding_warnings)
+        warnings += [where + warning for check in checks for warning in check(course)]
     return warnings + _floor_warnings(schedule) + _input_warnings(schedule)
 
 
@@ -131,6 +131,18 @@ def _stock_out_warnings(schedule: Schedule) -> list[str]:
     if (more := len(schedule.stock_outs) - _MOST_NAMED) > 0:
         sentences.append(f"{more:,} more stock-out{'s follow' if more > 1 else ' follows'}.")
     return sentences
+
+
+def _changeover_warnings(course: Course) -> list[str]:
+    """The product on a machine may be one that the plan makes elsewhere."""
+    line, first = course.line, course.runs.product[:1]
+    if not (line.problem.machines[0].running and line.setups_along(first).forbidden.any()):
+        return []
+    return [
+        f"The first run changes from {line.problem.machines[0].running} to "
+        f"{line.problem.products[first[0]]}, which the rules forbid. No product of this machine "
+        "may follow it."
+    ]
 
 
 def _fit_warnings(course: Course) -> list[str]:

@@ -1,10 +1,12 @@
 """Downtime on two clocks: working time, on which demand runs, and machine time, which it stops."""
 
-import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 
+import numpy as np
+
+from epq_desktop.base.arrays import Floats
 from epq_desktop.inputs.downtime import Downtime
 from epq_desktop.schedule.working_time import WorkingTime
 
@@ -37,9 +39,9 @@ class Stops:
     def __len__(self) -> int:
         return len(self.at)
 
-    def machine_time(self, working: float) -> float:
-        stop = bisect_right(self.ends, working)
-        return min(working - self.lost[stop], self.at[stop] if stop < len(self) else math.inf)
+    def machine_time(self, working: Floats) -> Floats:
+        stop = np.searchsorted(self.ends, working, "right")
+        return np.minimum(working - np.array(self.lost)[stop], np.append(self.at, np.inf)[stop])
 
     def working_time(self, machine: float, is_end: bool = False) -> float:
         """At a stop, an end lies before it and a start after it."""

@@ -1,7 +1,6 @@
 """From runs in order to their times, around downtime."""
 
 import math
-from bisect import bisect_right
 from typing import NamedTuple
 
 import numpy as np
@@ -42,28 +41,34 @@ def latest_starts(line: Line, slots: Slots, lots: Lots, setup: Floats, pausing: 
     """
     product, stops = slots.product[lots.slot], line.stops
     busy = setup + lots.quantity * line.hours_per_unit[product]
-    if not stops:
-        wanted, before = (
-            np.minimum(slots.start[lots.slot], lots.due) - setup,
-            np.cumsum(busy) - busy,
-        )
+    wanted = _latest_production(line, slots, lots) - setup
+    if pausing or not stops:
+        before = np.cumsum(busy) - busy
         return before + np.minimum.accumulate((wanted - before)[::-1])[::-1]
-    covered = lots.due + lots.quantity * line.cover_per_unit[product]
-    columns = (slots.start[lots.slot], lots.due, covered, line.speed[product], setup, busy)
     starts, following = [], math.inf
-    for planned, due, until, speed, setting_up, length in np.array(columns).T[::-1].tolist():
-        production = stops.machine_time(min(planned, due))
-        first = bisect_right(stops.ends, due + TOUCHING)
-        # What it has made when the machine stops must last until the machine goes on.
-        for stop in range(first, max(bisect_right(stops.ends, until), first + 1)):
-            if stop < len(stops):
-                needed = (min(stops.ends[stop], until) - due) / speed
-                production = min(production, stops.at[stop] - needed)
-        following = min(production - setting_up, following - length)
-        while not pausing and (met := stops.inside(following, following + length)):
+    for latest, length in zip(wanted[::-1].tolist(), busy[::-1].tolist(), strict=True):
+        following = min(latest, following - length)
+        while met := stops.inside(following, following + length):
             following = stops.at[met[-1]] - length
         starts.append(following)
     return np.array(starts[::-1])
+
+
+def _latest_production(line: Line, slots: Slots, lots: Lots) -> Floats:
+    """Of each run on its own. What it has made at a stop must last until the machine goes on."""
+    product, stops = slots.product[lots.slot], line.stops
+    latest = stops.machine_time(np.minimum(slots.start[lots.slot], lots.due))
+    covered = lots.due + lots.quantity * line.cover_per_unit[product]
+    at, ends = np.array(stops.at), np.array(stops.ends)
+    stop = np.searchsorted(ends, lots.due + TOUCHING, "right")
+    beyond = np.minimum(np.maximum(np.searchsorted(ends, covered, "right"), stop + 1), len(stops))
+    while len(runs := np.flatnonzero(stop < beyond)):
+        bridged = np.minimum(ends[stop[runs]], covered[runs]) - lots.due[runs]
+        latest[runs] = np.minimum(
+            latest[runs], at[stop[runs]] - bridged / line.speed[product[runs]]
+        )
+        stop += 1
+    return latest
 
 
 def timed(line: Line, slots: Slots, lots: Lots, pausing: bool) -> Runs:

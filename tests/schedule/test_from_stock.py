@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from epq_desktop import solve
-from epq_desktop.presentation.schedule_tables import schedule_tables
+from epq_desktop.presentation.schedule_tables import parameter_tables, schedule_tables
 from tests.plants import expected_of, plant_case, plant_from, tables_of
 from tests.replay import (
     HOUR,
@@ -275,3 +275,42 @@ def test_a_blank_stock_is_taken_as_none_and_named():
         "No stock on hand is given for B"
         in printed(solve(Case(PAIR | {"on_hand": [500, None]}).problem()))["schedule"]["note"]
     )
+
+
+def test_a_forbidden_change_from_the_product_on_the_machine_is_named():
+    problem = plant_from(
+        PAIR | {"machine": ["Press", "Oven"], "on_hand": 500},
+        machines={"machine": ["Press", "Oven"], "running": ["B", None]},
+        changeovers={"from": ["B"], "to": ["A"], "time": ["forbidden"]},
+        time_unit="hour",
+    )
+    note = printed(solve(problem))["schedule"]["note"]
+    assert "Press: The first run changes from B to A, which the rules forbid." in note
+
+
+@pytest.mark.parametrize(("on_hand", "is_named"), [([200, 900], True), ([600, 900], False)])
+def test_stock_below_the_safety_stock_is_named(on_hand, is_named):
+    tables = follow(Case(PAIR | {"on_hand": on_hand, "safety_stock": [250, 400]}))[1]
+    assert ("The stock of A is below the safety stock" in tables["schedule"]["note"]) == is_named
+    assert [row["safety_stock"] for row in tables["opening_stock"]["rows"]] == [250, 400]
+
+
+def test_the_safety_stock_for_a_fill_rate_is_kept_and_given_to_the_erp():
+    case = Case(PAIR | {"on_hand": [900, 1500], "demand_sd": 25}, {"fill_rate_target": 0.99})
+    plan, *_ = outcome = follow(case)
+    assert_joins_without_shortage(*outcome)
+    [erp] = parameter_tables(plan)
+    for product, row, demand in zip(plan.products, erp.to_dict()["rows"], [10, 20], strict=True):
+        assert product.safety_stock > 50
+        assert row["reorder_point"] == approx(product.safety_stock + 2 * demand, abs=0.5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_extra_hours_prevent_every_stock_out(seed):
+    random = np.random.default_rng(seed)
+    products = random_line(random, 5, 0.7)
+    products["on_hand"] = (products["demand"] * random.uniform(0, 6, 5)).round()
+    hours = max(row["extra_hours"] for row in follow(Case(products))[1]["stock_outs"]["rows"])
+    # To start that much sooner, with no demand yet, is to have that many more hours of stock.
+    products["on_hand"] += np.ceil(products["demand"] * hours)
+    assert all(units < 0.1 for *_, units in follow(Case(products))[2].shortages)

@@ -205,7 +205,7 @@ def workable(line: Line, listed: RunList) -> RunList:
 
 def _detour(line: Line, origin: int, goal: int) -> list[int]:
     """The fewest products to run in between, quick changes first."""
-    ways, queue = {origin: [origin][:0]}, deque([origin])
+    ways, queue = {origin: list[int]()}, deque([origin])
     while queue:
         setups = line.setups_after(at := queue.popleft())
         if not setups.forbidden[goal]:

@@ -30,6 +30,7 @@ _WORK, _WORK_PER_LIST = 6000, 25
 _ROUNDS = (0, 0.25, 0.5, 1, 2, 3, 5, 8, 13, 21, 34, 55)  # first runs, per product
 _STRETCHES = (1, 1.3, 1.8, 2.6, 4)  # of the plan's cycles, to build stock ahead of a stop
 _LONGEST_LIST = 500
+_MOST_LOST = 20  # with more products short whatever is done, moving single runs gains little
 _KEPT = 3  # of the best lists, since rounding can change their ranking
 _NO_FAULT = 1e-3
 _PROGRESS = 0.97  # a longer list must cut the faults at least to this share
@@ -62,8 +63,9 @@ class Search:
             )
         if self.line.stops and (self.fault > _NO_FAULT or self.best.lead > 0):
             self._try(self._through_stops(), self.work + _WORK)
-        limit = max(self.work, _WORK // 2) + _WORK // 2
-        self._improve(remedies, limit, lambda: self.fault > _NO_FAULT)
+        if np.count_nonzero(self.start.late) <= _MOST_LOST:
+            limit = max(self.work, _WORK // 2) + _WORK // 2
+            self._improve(remedies, limit, lambda: self.fault > _NO_FAULT)
         self._improve(
             economies, self.work + max(_WORK // 6, 3 * len(self.best.trouble)), lambda: True
         )
