@@ -45,6 +45,8 @@ NOT_BY_SCIP = (
     "still compares it with SCIP."
 )
 FOR_LEAST_COST, FOR_LEAST_SPACE, FOR_A_METHOD = 0.5, 0.2, 0.3  # shares of time_limit
+FOR_FINISHING = 0.06  # of it, since a timing that has begun runs to its end
+LEAST_FOR_METHODS = 0.2  # of it, for those asked for after it has passed
 SAME_SPACE, SAME_COST = 1e-7, 1e-10  # what the cone solver cannot tell apart
 
 
@@ -63,7 +65,7 @@ class PlantPlanner(Planner):
         self.problem, self.one_machine = problem, one_machine
         self.engine, self.progress = engine, progress
         self.limit = problem.settings.time_limit
-        self._deadline = time.monotonic() + self.limit
+        self._deadline = time.monotonic() + self.limit * (1 - FOR_FINISHING)
         self._found: dict[Rule, Found] = {}
         self._late: set[Rule] = set()
         self._request = Request("", 1, self.limit)
@@ -154,7 +156,7 @@ class PlantPlanner(Planner):
 
     def best_of_each(self, rules: Mapping[str, Rule]) -> dict[str, Plan | CapError]:
         _ = self.payoff
-        deadline = time.monotonic() + max(self._time_left(), FOR_A_METHOD * self.limit)
+        deadline = time.monotonic() + max(self._time_left(), LEAST_FOR_METHODS * self.limit)
         answers: dict[str, Found | CapError] = {}
         for done, (method, rule) in enumerate(rules.items()):
             seconds = max(deadline - time.monotonic(), 1e-3) / (len(rules) - done)
