@@ -3,7 +3,9 @@
 Savings come from solving again, which stays right at the corners where prices are not unique.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +21,7 @@ from epq_desktop.model.problem import Problem, vary_data, vary_settings
 from epq_desktop.model.timetable import Timetable
 
 STEP = 1e-5  # relative: small enough for a rate, large against the solvers' rounding
+_STEP_FACTORS = (1, 10, 100)
 NO_SAVING = 1e-9  # of total cost: the solvers' rounding
 _LEAST_SETUP_SHARE = 1e-2
 MOST_IMPROVEMENTS, MOST_WHEN_SEARCHED = 45, 20
@@ -52,16 +55,22 @@ class Marginals:
             return None
         return (self.base - cost) * (abs(self.base - cost) > NO_SAVING * self.base)
 
-    def _rate(self, cost: float | None, step: float) -> float | None:
-        return None if cost is None or self.base is None else max(self.base - cost, 0) / step
+    def _rate(self, cost_after: Callable[[float], float | None], step: float) -> float | None:
+        """The cone solver can stall at one point and settle its neighbours, so several are tried."""
+        for tried in (step * factor for factor in _STEP_FACTORS):
+            if self.base is not None and (cost := cost_after(tried)) is not None:
+                return max(self.base - cost, 0) / tried
+        return None
 
     def time_price(self, timetable: Timetable) -> float | None:
         if timetable.machine not in self._time_prices:
             # Small against the setups' share, which is all that extra time can change.
             setup_share = float(timetable.setup_time.sum()) / timetable.length
             step = STEP * max(setup_share, _LEAST_SETUP_SHARE)
-            cost = least_cost(self.plan, self.plan.problem, self.cap, {timetable.machine: 1 + step})
-            self._time_prices[timetable.machine] = self._rate(cost, step)
+            within = partial(least_cost, self.plan, self.plan.problem, self.cap)
+            self._time_prices[timetable.machine] = self._rate(
+                lambda more: within({timetable.machine: 1 + more}), step
+            )
         return self._time_prices[timetable.machine]
 
     def binding_limits(self) -> list[LimitUse]:
@@ -85,17 +94,20 @@ class Marginals:
             return self.time_price(
                 next(t for t in plan.timetables if use.machine in ("", t.machine))
             )
-        step = STEP * (use.limit or 1)
-        eased = _with_limit(plan.problem, use, use.limit + (-step if use.at_least else step))
-        return self._rate(least_cost(plan, eased, self.cap), step)
+
+        def cost_after(step: float) -> float | None:
+            eased = _with_limit(plan.problem, use, use.limit + (-step if use.at_least else step))
+            return least_cost(plan, eased, self.cap)
+
+        return self._rate(cost_after, STEP * (use.limit or 1))
 
     def space_value(self) -> float | None:
-        """The saving per unit of space cost; None where more space saves nothing."""
-        if self.base is None or not (self.cap and self.plan.space_cost):
-            return None
-        step = self.cap * STEP
-        rate = self._rate(least_cost(self.plan, self.plan.problem, self.cap + step), step)
-        return rate if rate and rate * step > NO_SAVING * STEP**0.5 * self.base else None
+        """The saving per unit of space cost; None where that could not be told."""
+        if not ((cap := self.cap) and self.plan.space_cost):
+            return 0.0
+        within, step = partial(least_cost, self.plan, self.plan.problem), cap * STEP
+        rate = self._rate(lambda more: within(cap + more), step)
+        return rate and rate * (rate * step > NO_SAVING * STEP**0.5 * self.plan.total_cost)
 
     def improvements(self) -> tuple[list[Improvement], int]:
         """The most promising, the largest saving first, and how many there are in all."""

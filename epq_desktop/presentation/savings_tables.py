@@ -63,11 +63,11 @@ def limit_value_table(marginals: Marginals) -> Table:
     for use, saving in marginals.limit_values():
         scale, change = _one_more(plan, use)
         rows.append((limit_label(use), change, None if saving is None else saving / scale))
-    if saving := marginals.space_value():
+    if (saving := marginals.space_value()) != 0:
         units = units_of(plan.problem)
         area = singular(plan.problem.settings.area_unit or "unit of area")
         rows.append(("Warehouse", f"{units.amount(1, 0)} more of space cost", saving))
-        per_area = saving * plan.space_cost / plan.area
+        per_area = saving and saving * plan.space_cost / plan.area
         rows.append(("Warehouse", f"1 more {area}, at its mean cost", per_area))
     if not rows:
         return message("limit_values", title, "No limit holds this plan back.")

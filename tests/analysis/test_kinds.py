@@ -238,3 +238,11 @@ def test_could_not_tell_is_never_shown_as_no_plan(monkeypatch):
     for table in tables:
         assert "could not" in table.note
         assert "no such plan" not in table.note
+
+
+def test_a_value_of_space_that_cannot_be_told_is_not_called_nil(monkeypatch):
+    found = Marginals(plan_of("common"), Progress())
+    monkeypatch.setattr(resolving, "least_cost_within", lambda *_: None)
+    table = limit_value_table(found)
+    assert ("Warehouse", None) in zip(table["limit"].values, table["saving"].values, strict=True)
+    assert "could not tell" in table.note

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QBrush, QColor
 
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.base.figures import figure
@@ -76,11 +76,15 @@ class Bars:
         self._brushes: list[Any] = []
 
     def add(self, lane: float, starts: Any, lengths: Any, colour: QColor | str) -> None:
-        starts, lengths = np.broadcast_arrays(np.atleast_1d(starts), lengths)
-        pairs = zip(starts.tolist(), lengths.tolist(), strict=True)
-        added = [(lane, start, length) for start, length in pairs if length > 0]
+        if np.ndim(starts):
+            pairs = zip(
+                *(one.tolist() for one in np.broadcast_arrays(starts, lengths)), strict=True
+            )
+            added = [(lane, start, length) for start, length in pairs if length > 0]
+        else:
+            added = [(lane, starts, lengths)] if lengths > 0 else []
         self._bars += added
-        self._brushes += [pg.mkBrush(colour)] * len(added)
+        self._brushes += [QBrush(QColor(colour))] * len(added)
 
     def draw_on(self, plot: Any) -> None:
         if not self._bars:
