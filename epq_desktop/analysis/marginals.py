@@ -56,7 +56,7 @@ class Marginals:
         return (self.base - cost) * (abs(self.base - cost) > NO_SAVING * self.base)
 
     def _rate(self, cost_after: Callable[[float], float | None], step: float) -> float | None:
-        """The cone solver can stall at one point and settle its neighbours, so several are tried."""
+        """The cone solver can stall at one step and settle the next, so several are tried."""
         for tried in (step * factor for factor in _STEP_FACTORS):
             if self.base is not None and (cost := cost_after(tried)) is not None:
                 return max(self.base - cost, 0) / tried

@@ -145,8 +145,10 @@ def offer_button(text: str, pressed: Callable[[], object], help_text: str = "") 
     return made
 
 
-def card() -> QFrame:
-    return QFrame(objectName="card")
+class Card(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("card")
 
 
 def rule(upright: bool = False) -> QFrame:

@@ -2,16 +2,14 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QFrame
-
 from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.widgets import Banner, Text, column, in_words
+from epq_desktop.gui.widgets import Banner, Card, Text, column, in_words
 from epq_desktop.presentation.diagnosis import Diagnosis
 
 
-class NoPlanPage(QFrame):
+class NoPlanPage(Card):
     def __init__(self, state: DocumentState) -> None:
-        super().__init__(objectName="card")
+        super().__init__()
         self.state, self.reasons = state, Text(size=1.1)
         self._lead = Text("Each of these gives a plan. Undo takes it back.", bold=True)
         self.remedies: list[Banner] = []

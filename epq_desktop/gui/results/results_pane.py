@@ -14,7 +14,7 @@ from epq_desktop.gui.results.result_tabs import ResultTabs
 from epq_desktop.gui.results.shown import Shown
 from epq_desktop.gui.results.summary_card import SummaryCard
 from epq_desktop.gui.results.tab import ResultTab
-from epq_desktop.gui.widgets import MARK_TINT, Banner, Line, Text, card, column, set_faded, tip
+from epq_desktop.gui.widgets import MARK_TINT, Banner, Card, Line, Text, column, set_faded, tip
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation import summary
 from epq_desktop.presentation.diagnosis import Diagnosis
@@ -51,7 +51,7 @@ class ResultsPane(QWidget):
         for page in self.pages.values():
             page.wants_all_methods.connect(solving.solve_other_methods)
 
-        self.figures, self.no_plan, self._welcome = QWidget(), NoPlanPage(state), card()
+        self.figures, self.no_plan, self._welcome = QWidget(), NoPlanPage(state), Card()
         self._footer = QWidget()
         self._footer.setLayout(column(self.hint))
         self.tabs.currentChanged.connect(self._place_hint)

@@ -2,20 +2,18 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QFrame
-
 from epq_desktop.gui.background.advising import Advising
 from epq_desktop.gui.results.advice_lines import AdviceLines
 from epq_desktop.gui.results.headlines import Headlines
 from epq_desktop.gui.results.shown import Shown
-from epq_desktop.gui.widgets import Text, column, rule
+from epq_desktop.gui.widgets import Card, Text, column, rule
 from epq_desktop.inputs.cells import Percent
 from epq_desktop.presentation import summary
 
 
-class SummaryCard(QFrame):
+class SummaryCard(Card):
     def __init__(self, advising: Advising, show_today: Callable[[], object]) -> None:
-        super().__init__(objectName="card")
+        super().__init__()
         self._advising = advising
         self._shown: Shown | None = None
         self.headlines, self.decision = Headlines(), Text(bold=True)
