@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -36,6 +36,12 @@ TRAPS = [
     "TRUE",
     "1e5",
 ]
+# In another program's table, this time could be for a batch or for a piece.
+CYCLE_BESIDE_BATCH = (
+    Column("product", ("Lid",)),
+    Column("cycle_time", (2.0,), "day"),
+    Column("batch_size", (50.0,)),
+)
 texts = st.sampled_from(TRAPS) | st.text(min_size=1, max_size=8)
 numbers = st.floats(-1e300, 1e300, allow_subnormal=False)
 moments = st.datetimes(dt.datetime(1950, 1, 1), dt.datetime(2200, 1, 1)).map(
@@ -103,6 +109,7 @@ documents = st.builds(
 
 @settings(max_examples=30, phases=[Phase.generate])  # shrinking would save thousands of files
 @given(documents)
+@example(Document(Inputs(CYCLE_BESIDE_BATCH)))
 def test_any_table_survives_save_and_reopen(tmp_path_factory, document):
     path = tmp_path_factory.mktemp("book") / "b.xlsx"
     save_document(path, document, None, Progress())
