@@ -13,6 +13,11 @@ def inert(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
 
 
+def has_options(line: str) -> bool:
+    """Such a line is not broken, so that it can be copied into a command."""
+    return " --set " in line
+
+
 def cells_of(series: Series) -> list[str]:
     return [inert(series.text(row)).replace("\n", " ") for row in range(len(series.values))]
 
@@ -20,7 +25,8 @@ def cells_of(series: Series) -> list[str]:
 def table_text(table: Table) -> str:
     lines = [table.title]
     for paragraph in table.note.splitlines():
-        lines += textwrap.wrap(paragraph, _PLAIN_WIDTH, break_on_hyphens=False)
+        wrapped = textwrap.wrap(paragraph, _PLAIN_WIDTH, break_on_hyphens=False)
+        lines += [paragraph] if has_options(paragraph) else wrapped
     columns = []
     for series in table.series:
         cells = [series.label, *cells_of(series)]

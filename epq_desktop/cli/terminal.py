@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from epq_desktop.cli.plain_text import cells_of, inert, table_text
+from epq_desktop.cli.plain_text import cells_of, has_options, inert, table_text
 from epq_desktop.presentation.tables import Series, Table
 
 _GAP = 2
@@ -78,8 +78,8 @@ def print_fitted(tables: Iterable[Table], console: Console | None = None) -> Non
             print(table_text(table), file=console.file)
             continue
         console.print(Text(inert(table.title), "bold"))
-        if table.note:
-            console.print(Text(inert(table.note)))
+        for line in table.note.splitlines():
+            console.print(Text(inert(line)), soft_wrap=has_options(line))
         for grid in _grids(table, console.width) if table.series else ():
             console.print()
             console.print(grid)

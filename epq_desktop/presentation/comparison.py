@@ -12,7 +12,7 @@ from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.run_tables import has_changeovers
 from epq_desktop.presentation.units import units_of
 
-_LEAST_SHARE = 0.001
+_LEAST_SHARE, _TRIFLE = 1e-3, 1e-5  # of the controllable cost: too small to print, and to mention
 
 
 def what_is_kept(plan: Plan) -> str:
@@ -41,7 +41,7 @@ def effect(plan: Plan, total_cost: float, space_cost: float, is_sure: bool = Tru
     """Follows "would": "save 120 per year (3.0%), but add 40 to space cost"."""
     saved, freed = plan.total_cost - total_cost, plan.space_cost - space_cost
     about = "" if is_sure else "about "
-    if abs(saved) <= SAME * plan.total_cost:
+    if is_same := abs(saved) <= max(SAME * plan.total_cost, _TRIFLE * controllable_cost(plan)):
         text = "cost the same"
     elif saved > 0:
         text = f"save {about}{with_share(plan, saved)}"
@@ -50,7 +50,7 @@ def effect(plan: Plan, total_cost: float, space_cost: float, is_sure: bool = Tru
     if abs(freed) <= SAME * max(plan.space_cost, space_cost):
         return text
     amount = units_of(plan.problem).amount(abs(freed))
-    if saved * freed > 0 and abs(saved) > SAME * plan.total_cost:
+    if saved * freed > 0 and not is_same:
         return f"{text} and {amount} of space cost"
     if freed > 0:
         return f"{text}, but save {amount} of space cost"

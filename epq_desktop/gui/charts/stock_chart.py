@@ -28,7 +28,7 @@ from epq_desktop.model.timetable import Timetable
 from epq_desktop.presentation.units import heading, units_of
 
 _PHASE_COLOURS = ("#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
-_PHASE_ALPHA, _REWORK_ALPHA = 70, 100
+_PHASE_ALPHA, _REWORK_ALPHA = 50, 100
 _MOST_REPETITIONS = 30  # of the quickest machine, when another's cycle is far longer
 _LANE_HEIGHT, _MOST_LANE_HEIGHT = 14, 220
 _HEIGHT_WITHOUT_LANES, _LANE_LEEWAY = 330, 60  # pixels that leave the stock readable

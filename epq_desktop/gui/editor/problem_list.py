@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QRect, QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
@@ -11,6 +11,7 @@ from epq_desktop.gui.icons import SIZE, icon
 from epq_desktop.gui.widgets import in_words
 
 _MOST_LINES = 6
+_BESIDE_TEXT = SIZE + 32  # pixels for the icon, the frame and the scroll bar
 
 
 class ProblemList(QListWidget):
@@ -51,8 +52,13 @@ class ProblemList(QListWidget):
             self._fit()
 
     def _fit(self) -> None:
-        needed = sum(self.sizeHintForRow(at) for at in range(min(self.count(), _MOST_LINES)))
-        self.setFixedHeight(min(needed, _MOST_LINES * self.fontMetrics().height()) + 12)
+        """Measured here: the list knows its wrapped rows only once it has laid them out."""
+        metrics, room = self.fontMetrics(), QRect(0, 0, self.width() - _BESIDE_TEXT, 0)
+        texts = (self.item(at).text() for at in range(min(self.count(), _MOST_LINES)))
+        needed = sum(
+            metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, t).height() + 2 for t in texts
+        )
+        self.setFixedHeight(min(needed, _MOST_LINES * metrics.height()) + 12)
 
     def _choose(self, item: QListWidgetItem) -> None:
         if (at := self.row(item)) < len(self._listed[0]):

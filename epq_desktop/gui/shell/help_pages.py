@@ -2,7 +2,8 @@
 
 from html import escape
 
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QImage, QTextDocument
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QTextBrowser, QWidget
 
 from epq_desktop.bundled import GUIDE, LICENCE_NOTICES
@@ -71,11 +72,16 @@ def show_glossary(parent: QWidget) -> QDialog:
 
 
 def _fit_pictures(browser: QTextBrowser) -> None:
-    """Screenshots are wider than the page."""
+    """Screenshots are wider than the page, and the browser would shrink them jaggedly."""
     document = browser.document()
     cursor = document.find(_PICTURE)
     while not cursor.isNull():
         picture = cursor.charFormat().toImageFormat()
+        image = QImage(str(GUIDE.parent / picture.name())).scaledToWidth(
+            round(_PICTURE_WIDTH * browser.devicePixelRatio()),
+            Qt.TransformationMode.SmoothTransformation,
+        )
+        document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(picture.name()), image)
         picture.setWidth(_PICTURE_WIDTH)
         cursor.setCharFormat(picture)
         cursor = document.find(_PICTURE, cursor)
