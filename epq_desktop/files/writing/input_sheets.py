@@ -22,6 +22,7 @@ from epq_desktop.inputs.tables import TABLES
 SETTING_ROWS = {name: row for row, name in enumerate(SETTINGS, 1)}
 _TEXT: Style = {"num_format": "@"}
 _SHARE: Style = {"num_format": "0.0##%"}
+_OPTIONAL: Style = {"bg_color": "#DDE7F0", "font_color": "#333333", "bold": False}
 INPUT_TAB = "#E0A800"
 _MOST_UPRIGHT_COLUMNS = 5
 _COLUMN_FORMATS = {Kind.TEXT: _TEXT, Kind.SHARE: _SHARE}
@@ -67,7 +68,11 @@ def _write_table(sheet: Sheet, table: TypedTable, progress: Progress) -> TableRe
         indent = {"align": "left", "indent": 1} if is_text and at else {}
         sheet.xlsx.set_column(at, at, width, sheet.book.format(base | indent))
         align = {"align": "left" if is_text else "right"}
-        sheet.put(0, at, column.heading, HEADING | align | indent, is_input=True)
+        may_stay_blank = (
+            not table.row_count and field and not field.required and field.name != "product"
+        )
+        heading = HEADING | _OPTIONAL if may_stay_blank else HEADING
+        sheet.put(0, at, column.heading, heading | align | indent, is_input=True)
         kinds = set(map(type, column.cells))
         styles = {kind: (_cell_style(kind, field) or base) | indent for kind in kinds}
         sheet.put_inputs(at, column.cells, styles, progress)
