@@ -5,6 +5,7 @@ is replaced by a blank row, and later takes its three values from the lines that
 So every rule for numbers, dates and odd rows still applies, at each cell's own address.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import compress
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from epq_desktop.files.reading.size_limits import most_lines, too_many_rows
 from epq_desktop.inputs.tables import TABLES
 
 _SALES = TABLES["sales"]
+_BARE_NUMBER = re.compile(r"-?\d+[.,]?\d*")  # much quicker to tell than any number
 _AROUND_A_CELL = '"= \r'
 
 
@@ -50,7 +52,7 @@ def _is_plain(field: str, key: Any) -> bool:
     if isinstance(cell, str):
         cell = cell.strip(_AROUND_A_CELL)
         if field == "quantity":
-            return cell.isdecimal() or parse_number(cell.partition(" ")[0]) is not None
+            return bool(_BARE_NUMBER.fullmatch(cell) or parse_number(cell.partition(" ")[0]))
     return not (is_blank(cell) or isinstance(cell, bool))
 
 
