@@ -52,8 +52,9 @@ def best_near(near: Plan, rule: Rule, slack: Slack) -> Proposal | None:
     problem, data, figures = near.problem, near.problem.data, near.by_product
     chosen = figures.safety_stock * data.seeks_safety_stock
     growth = _GROWTH * chosen / np.maximum(figures.peak_stock - figures.safety_stock, TINY)
+    time_price = slack.price * float(chosen @ data.holding_cost) / _spare_time(near)
     dearer = vary_data(
-        _with_time_priced(problem, slack.price * (chosen @ data.holding_cost) / _spare_time(near)),
+        _with_time_priced(problem, time_price),
         safety_stock=figures.safety_stock,
         holding_cost=data.holding_cost * (1 + 2 * growth),  # the mean stock is half the peak
         space_cost=data.space_cost * (1 + growth),
@@ -61,7 +62,7 @@ def best_near(near: Plan, rule: Rule, slack: Slack) -> Proposal | None:
     repriced = near.kept_for(dearer)
     rule = rule.after(near.total_cost - repriced.total_cost, near.space_cost - repriced.space_cost)
     slowed = _with_reserve(dearer, near, slack.reserve)
-    return slowed and Proposal(slowed, rule)
+    return Proposal(slowed, rule) if slowed else None
 
 
 def least_stock(near: Plan, reserve: float) -> Proposal | None:
@@ -70,7 +71,7 @@ def least_stock(near: Plan, reserve: float) -> Proposal | None:
     weights = 1 / data.demand if problem.settings.area_limit is None else data.unit_space
     compact = vary_data(problem, unit_space=weights, space_cost=np.ones(len(weights)))
     slowed = _with_reserve(compact, near, reserve)
-    return slowed and Proposal(slowed, LEAST_SPACE)
+    return Proposal(slowed, LEAST_SPACE) if slowed else None
 
 
 def _spare_time(plan: Plan) -> float:
