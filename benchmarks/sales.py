@@ -66,6 +66,7 @@ def report_loading() -> None:
         ("3 columns", False, 0),
         ("7 columns, times of day", True, 0),
         ("3 columns, 3 decimals", False, 3),
+        ("3 columns, 4 decimals", False, 4),
     ):
         context = get_context("spawn")
         with (
@@ -130,8 +131,9 @@ def report_replay(folder: Path) -> None:
             known = first.iloc[:, 1:].to_numpy(float)
             later, earlier = replayed(plan, second), replayed(plan, known)
             met = f"{(later >= target - 0.005).sum()} of {len(later)}" if target else ""
+            asked = f"{target:.0%}" if target else "none"
             print(
-                f"{load_share:4.0%}{f'{target:.0%}' if target else 'none':>8}{plan.cycle_length:8.1f}"
+                f"{load_share:4.0%}{asked:>8}{plan.cycle_length:8.1f}"
                 f"{np.average(later, weights=second.sum(axis=1)):10.1%}{np.median(later):8.1%}"
                 f"{later.min():8.1%}{met:>11}{np.average(earlier, weights=known.sum(axis=1)):10.1%}"
             )
