@@ -41,6 +41,11 @@ def test_names_on_one_side_only_are_listed():
     assert (stock.unmatched, stock.repeated, stock.missing(inputs)) == (["Crate"], ["Lid"], [1, 2])
 
 
+def test_units_in_a_column_are_reported():
+    stock = read_stock_text("Item\tQty\tUoM\nLid\t12\tpallet\nBig tub\t7\tPC", products(), ".")
+    assert (stock.quantities, stock.line_units) == ({0: 12, 1: 7}, ["pallet"])
+
+
 def test_a_list_in_another_unit_is_converted():
     assert on_hand("Item\tStock (kg)\nLid\t1500", products("t"))[0] == 1.5
 

@@ -23,6 +23,8 @@ _STOCK_HEADING = re.compile(r"on.?hand|stock|inventory|unrestricted|available|ba
 _QUANTITY_HEADING = re.compile(r"\b(?:qty|quantity|units|count|menge|pcs)\b")
 _NOT_STOCK = re.compile(r"value|cost|price|safety|min|max|order|reserved|blocked|code|\bno\b|loc")
 _TOTAL = re.compile(r"(?:grand |sub)?totals?:?|sum:?")
+_UNIT_HEADING = re.compile(r"(?:base |stock )?(?:unit|uom|unit of measure)|bun|einheit")
+_PIECES = re.compile(r"pcs?|pce|pieces?|ea|each|stk?|units?|")
 _SAMPLED_ROWS = 2000
 
 
@@ -32,6 +34,7 @@ class StockList:
     unit: Measure | None  # if its heading names one
     unmatched: list[str]  # in the list, but no product
     repeated: list[str]  # products with several lines, which are added up
+    line_units: list[str]  # those of a unit column, other than pieces; they are not converted
 
     def missing(self, inputs: Inputs) -> list[int]:
         return [row for row, name in enumerate(inputs.names) if name and row not in self.quantities]
@@ -125,9 +128,16 @@ def _read_rows(
     if faults:
         raise InputError(faults)
     unit = _unit_of(shown_text(cell_at(headings, quantity_at)))
-    return StockList(
-        quantities, unit, list(dict.fromkeys(unmatched)), list(dict.fromkeys(repeated))
-    )
+    line_units = _line_units([rows[line] for line in lines], headings)
+    remarks = (list(dict.fromkeys(texts)) for texts in (unmatched, repeated, line_units))
+    return StockList(quantities, unit, *remarks)
+
+
+def _line_units(rows: list[Row], headings: Row) -> list[str]:
+    texts = (tidy(shown_text(cell)) for cell in headings)
+    columns = [at for at, text in enumerate(texts) if _UNIT_HEADING.fullmatch(text)]
+    units = (shown_text(cell_at(row, at)).strip() for at in columns for row in rows)
+    return [unit for unit in units if not _PIECES.fullmatch(unit.lower().rstrip("."))]
 
 
 def _is_number(cell: Cell) -> bool:

@@ -63,6 +63,7 @@ def _ask_about_gaps(parent: QWidget, inputs: Inputs, stock: StockList) -> str:
     remarks = {
         "Not among the products, and left out": stock.unmatched,
         "On several lines, and added up": stock.repeated,
+        "Units that are not converted, so check that they are the products' own": stock.line_units,
         "Not in the list": [inputs.names[row] for row in missing],
     }
     lines = [

@@ -101,7 +101,7 @@ class ScheduleTab(ResultTab):
         self.pages.addTab(self._troubles, "Warnings")
         self.span = QComboBox()
         self.span.addItems(list(_SPANS))
-        self.span.setCurrentText("4 weeks")
+        self.span.setCurrentText("2 weeks")
         self.span.setToolTip("The days that are charted and printed.")
         self.span.currentIndexChanged.connect(self._show_chart)
         tools = row(
