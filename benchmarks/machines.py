@@ -21,7 +21,7 @@ from epq_desktop.optimize.solver import Solver
 from tests.plants import plant_case, plant_from, random_plant, random_tables
 
 SIZES, SEEDS = ((10, 3), (40, 4), (200, 10)), (1, 2, 3)
-SCIP_SECONDS = 30.0
+SCIP_SECONDS = 10.0
 SAME_COST = 1e-4
 CPU_CLOCK = 1
 

@@ -6,7 +6,7 @@ import pytest
 from epq_desktop import InfeasibleError, load, solve
 from epq_desktop.analysis.assignment import after_move, planners_own
 from epq_desktop.base.progress import Progress
-from epq_desktop.bundled import RESOURCES
+from epq_desktop.bundled import EXAMPLES
 from epq_desktop.inputs.document import Document
 from epq_desktop.model.problem import build_problem
 from epq_desktop.optimize.search.plant.variations import plant_curve
@@ -110,7 +110,7 @@ def test_the_trade_off_curve_passes_through_the_known_optima():
 
 
 def test_the_example_plant_is_proven_and_has_no_warnings():
-    problem = load(RESOURCES / "examples" / "sauce-plant.xlsx")
+    problem = load(EXAMPLES["Sauce plant (three lines)"])
     plan = solve(problem)
     assert (problem.warnings, plan.warnings, len(plan.machines)) == ((), (), 3)
     assert plan.gap <= 1e-6
