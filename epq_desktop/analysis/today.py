@@ -1,10 +1,11 @@
-"""Today's practice, priced like the plan: on its machines, with its safety stocks."""
+"""Today's practice, priced like a plan."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from epq_desktop.analysis.assignment import planners_own
 from epq_desktop.analysis.controllable import MAKING_TERMS
 from epq_desktop.analysis.resolving import retimed
 from epq_desktop.base.arrays import Floats
@@ -72,15 +73,27 @@ class Today(NamedTuple):
     has_cheapest_shortages: bool = False  # otherwise the plan's shortage shares
     without_lot: tuple[str, ...] = ()  # these run at `current_cycle`, or else as planned
     clashes: tuple[Clash, ...] = ()
+    on_other_machines: bool = False  # than the plan's
 
 
 def todays_practice(plan: Plan, progress: Progress) -> Today | None:
     """None unless the planner gave `current_lot` or `current_cycle`."""
-    if not np.isnan(plan.problem.data.current_lot).all():
-        return _by_lots(plan)
-    if (cycle := plan.problem.settings.current_cycle) is not None:
-        return _by_cycle(plan, cycle, progress)
-    return None
+    has_lots = not np.isnan(plan.problem.data.current_lot).all()
+    cycle = plan.problem.settings.current_cycle
+    if not has_lots and cycle is None:
+        return None
+    elsewhere = _on_todays_machines(plan, progress)
+    runs = elsewhere or plan
+    today = _by_cycle(runs, cycle, progress) if cycle and not has_lots else _by_lots(runs)
+    return today._replace(on_other_machines=elsewhere is not None)
+
+
+def _on_todays_machines(plan: Plan, progress: Progress) -> Plan | None:
+    """None where they are not given, are the plan's own, or leave no plan."""
+    if not (plan.problem.is_plant and plan.problem.document.inputs.column("current_machine")):
+        return None
+    comparison = planners_own(plan, progress)
+    return comparison.other.plan if comparison and len(comparison.moved) else None
 
 
 def _by_cycle(plan: Plan, cycle: float, progress: Progress) -> Today:

@@ -80,6 +80,7 @@ def _in_hours_and_floor(plan: Plan, old: Practice) -> str:
 def todays_verdict(plan: Plan, today: Today, is_brief: bool = False) -> str:
     """What the plan saves, and whether today's practice fits and keeps the limits."""
     old, what = today.practice, "lots" if today.by_lots else "cycle"
+    what += " and machines" * today.on_other_machines
     saving = f"Against today's {what}, the plan {_in_money(plan, old)}."
     rest = "" if is_brief else _in_hours_and_floor(plan, old)
     broken = f"Today's practice breaks: {list_names(today.broken)}." if today.broken else ""
@@ -120,8 +121,12 @@ def todays_basis(plan: Plan, today: Today) -> str:
         "safety stocks": plan.by_product.safety_stock.any(),
         "shortage shares": plan.shortage_shares.any() and not today.has_cheapest_shortages,
     }
+    whose = "the plan's"
+    if today.on_other_machines:
+        borrowed["machines"], whose = False, "the best plan's for those machines"
+        notes.append("Products are on today's machines, so the saving includes that of the moves.")
     if names := [name for name, applies in borrowed.items() if applies]:
-        notes.append(f"Today is priced with the plan's {list_names(names)}.")
+        notes.append(f"Today's {list_names(names)} are taken to be {whose}.")
     if today.has_cheapest_shortages and plan.problem.data.max_shortage.any():
         notes.append("Its shortages are the cheapest, so the true saving is at least this.")
     return joined(notes)

@@ -173,6 +173,20 @@ def test_todays_lots_that_do_not_fit_are_named(lots, words):
     assert words in against_today(plan, Progress())
 
 
+def test_today_is_priced_on_todays_machines():
+    routings = {
+        "product": ["A", "A", "B", "C", "D"],
+        "machine": ["M1", "M2", "M2", "M2", "M2"],
+        "setup_cost": [50, 950, None, None, None],
+    }
+    plan = solve(four({"current_machine": "M2"}, routings=routings, current_cycle=10), "cost")
+    table = todays_table(plan, Progress())
+    today = dict(zip(table["term"].values, table["today"].values, strict=True))
+    assert plan.products[0].machine == "M1"
+    assert today["Setups"] == approx((950 + 300 + 120 + 400) / 10)
+    assert table.note.startswith("Against today's cycle and machines")
+
+
 def test_a_product_without_a_lot_runs_at_todays_cycle_and_limits_are_checked():
     found, note = today_of(
         ONE | {"current_lot": [100, math.nan], "min_lot": 150}, current_cycle=0.5

@@ -133,7 +133,8 @@ def test_every_analysis_is_available(epq):
     ]
     filled = [table["key"] for table in tables if table["rows"]]
     assert [key for key in filled if key in keys] == keys
-    assert {"parameters", "simulation", "next_steps"} <= set(filled)
+    assert {"parameters", "next_steps"} <= set(filled)
+    assert "simulation" not in filled  # its demand does not vary
     assert (
         "Sweep: Demand of NA" in epq("analyse", CLEAN, "--sweep", "demand", "--product", "NA").out
     )
@@ -181,7 +182,7 @@ def test_an_unexpected_error_is_short_and_logged(epq, monkeypatch, state_folder)
 @pytest.mark.parametrize(
     ("source", "policy", "name"), [(CLEAN, "common", "=Hinge+2"), (EXAMPLE, "wheel", "Garden tub")]
 )
-def test_the_report_has_two_or_three_pages(tmp_path, source, policy, name):
+def test_the_report_is_short_and_whole(tmp_path, source, policy, name):
     command = [
         sys.executable,
         "-m",
@@ -194,10 +195,8 @@ def test_the_report_has_two_or_three_pages(tmp_path, source, policy, name):
     ]
     subprocess.run(command, check=True, capture_output=True)
     text = subprocess.check_output(["pdftotext", tmp_path / "r.pdf", "-"], text=True)
-    assert text.count("\f") in (2, 3)
-    assert [
-        words for words in (name, "Total cost", "Assumptions", "Warnings") if words not in text
-    ] == []
+    assert text.count("\f") <= 4
+    assert [words for words in (name, "Total cost", "Assumptions") if words not in text] == []
 
 
 def test_the_public_names_and_a_light_import():

@@ -110,6 +110,8 @@ class Planner:
         self.qtbot.keyClick(editor, Qt.Key.Key_Return)
 
     def press(self, keys):
+        self.window.activateWindow()  # on a slow machine, a progress dialog may have taken over
+        self.qtbot.waitUntil(self.window.isActiveWindow)
         self.table.setFocus()
         self.qtbot.keySequence(self.table, keys)
 

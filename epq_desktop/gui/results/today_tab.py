@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QLayout
 
 from epq_desktop.analysis.today import Today, todays_practice
+from epq_desktop.base.wording import joined
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.editor.setting_editors import SettingEdit
 from epq_desktop.gui.results.headlines import Headlines
@@ -21,6 +22,7 @@ from epq_desktop.presentation.today_tables import (
     todays_lots,
 )
 
+_ONE_MACHINE = "This is for the products that the plan puts on this machine, all made there."
 _HOW = (
     "Type how often your products run today, or give each product's lot size as it is now. "
     "You then see what the plan saves in money, setup hours and floor."
@@ -59,6 +61,7 @@ class TodayTab(ResultTab):
         pairs = enumerate(zip(figures["today"].values, figures["plan"].values, strict=True))
         incurred = only_rows(figures, [line for line, pair in pairs if any(pair)])
         self.savings.show_figures(todays_headlines(part, today))
-        self.figures.show_table(replace(incurred, title="", note=todays_basis(part, today)))
+        note = joined([_ONE_MACHINE * bool(self.shown.machine), todays_basis(part, today)])
+        self.figures.show_table(replace(incurred, title="", note=note))
         if today.by_lots:
             self.lots.show_table(todays_lots(part, today), self.shown.plan.problem.products)
