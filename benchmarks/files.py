@@ -18,14 +18,16 @@ from tests.problems import large_problem
 TARGET_PRODUCTS, MOST_TIMES_CALAMINE = 30_000, 4
 
 
-def seconds(work: Callable[[], object], tries: int = 1) -> float:
-    """The least CPU time."""
-    times = []
-    for _ in range(tries):
-        started = time.process_time()
-        work()
-        times.append(time.process_time() - started)
-    return min(times)
+def seconds(work: Callable[[], object]) -> float:
+    started = time.process_time()
+    work()
+    return time.process_time() - started
+
+
+def least_seconds(*steps: Callable[[], object]) -> list[float]:
+    """They take turns, so that a busy spell slows them alike."""
+    rounds = [[seconds(step) for step in steps] for _ in range(3)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def bare_read(path: Path) -> None:
@@ -68,12 +70,12 @@ def main(sizes: tuple[int, ...] = (TARGET_PRODUCTS, 100_000)) -> None:
             saving = seconds(partial(save, book, problem))
             assert load(book).data.same_as(problem.data)
             steps = partial(bare_read, book), partial(load, book), partial(load, text)
-            bare, xlsx, csv = (seconds(step, tries=3) for step in steps)
+            bare, xlsx, csv = least_seconds(*steps)
             export = erp_export(Path(folder) / "export.xlsx", products)
-            theirs = seconds(partial(load, export), 3) / seconds(partial(bare_read, export), 3)
+            their_bare, theirs = least_seconds(partial(bare_read, export), partial(load, export))
             print(
                 f"| {products:,} | {saving:.1f} s | {bare:.2f} s | {xlsx:.2f} s | "
-                f"{xlsx / bare:.1f} | {csv:.2f} s | {theirs:.1f} |"
+                f"{xlsx / bare:.1f} | {csv:.2f} s | {theirs / their_bare:.1f} |"
             )
         text.write_bytes(b"Product,Demand,Production rate\n" + b"Lid,1300,17000\n" * 500_000)
         print(f"\n500,000 rows of CSV are refused in {seconds(partial(refused, text)):.1f} s.")

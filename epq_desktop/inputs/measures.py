@@ -54,6 +54,7 @@ _ITEMS = (
     "bottle bottles btl btls", "can cans", "jar jars", "tube tubes", "tub tubs", "pot pots",
     "cup cups", "pouch pouches", "sachet sachets", "vial vials", "tablet tablets tabs",
     "capsule capsules", "sheet sheets", "loaf loaves", "bar bars", "label labels", "board boards",
+    "tin tins",
 )
 # What these hold differs by product, or (gallons, barrels) by country.
 _PACKS = (
@@ -61,6 +62,7 @@ _PACKS = (
     "pallet pallets plt plts pal", "bag bags", "sack sacks", "drum drums", "tray trays",
     "crate crates", "roll rolls", "reel reels", "coil coils", "keg kegs", "tote totes", "bin bins",
     "bundle bundles", "pail pails", "container containers", "pair pairs", "set sets",
+    "skid skids", "shipper shippers", "outer outers", "bucket buckets", "bale bales",
     "gallon gallons gal", "barrel barrels bbl", "batch batches",
     "cycle cycles shot shots stroke strokes mould mold tool die",
 )

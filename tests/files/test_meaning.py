@@ -22,6 +22,9 @@ TWO = TOP + "Cap,24000,120,150,1.5\nLid,12000,90,220,0.8\n"
         ("demand", "Monthly demand (cases)=100; Case size=20", {}),
         ("demand", "Monthly demand (cases)=100; Conversion factor=20", {}),
         ("demand", "Case demand per month=100; Units in case=20", {}),
+        ("demand", "Demand (trays per year)=1000; Eggs per tray=24; Layers per tray=2", {}),
+        ("demand", "Annual demand (cases)=2400; Clips per case=2; Units per case=10", {}),
+        ("demand", "Demand (packs of 12 per year)=2000", {}),
         ("demand", "Demand ('000 per year)=24", {}),
         ("demand", "Last 12 months usage=24000", {}),
         ("demand", "Annual sales (€)=99999; Annual volume=24000", {}),
@@ -39,6 +42,7 @@ TWO = TOP + "Cap,24000,120,150,1.5\nLid,12000,90,220,0.8\n"
         ("rate", "Press speed (spm)=0.5; Cavities=4", {}),
         ("rate", "Hours per batch=5; Yield per batch=600", {}),
         ("rate", "Bake time (min)=300; Pieces per batch=600", {}),
+        ("rate", "Batch time (min)=300; Buns per batch=600", {}),
         ("rate", "Batches per day=1.6; Batch size=600", {}),
         ("rate", "Throughput (kg/h)=3; Part weight (g)=25", {}),
         ("rate", "Design speed (units/h)=150; Efficiency (OEE) %=80", {}),
@@ -47,6 +51,7 @@ TWO = TOP + "Cap,24000,120,150,1.5\nLid,12000,90,220,0.8\n"
         ("", "First-pass yield=96%", SCRAP),
         ("", "Good parts %=96", SCRAP),
         ("", "Evaporation loss %=4", SCRAP),
+        ("", "Moisture loss=4", SCRAP),
         ("", "Waste factor=0.04", SCRAP),
         ("", "Scrap %=4; Yield %=96", SCRAP),
         ("", "Standard yield %=96; Actual yield %=91", SCRAP),
@@ -55,6 +60,8 @@ TWO = TOP + "Cap,24000,120,150,1.5\nLid,12000,90,220,0.8\n"
         ("holding", "Price per 100=750; Carrying cost %=20", COST),
         ("holding", "Cost ($/M)=7500; Holding %=20", COST),
         ("holding", "Moving avg price=7500; PrUn=1000; Carrying rate=20%", COST),
+        ("holding", "Standard cost=7500; Cost UoM=1000; Holding cost %=20", COST),
+        ("holding", "Standard cost=7.5; Cost factor=1.2; Holding cost %=20", COST),
         ("holding", "Average cost=7.5; Carrying factor=0.2", COST),
         ("holding", "Unit cost=7.5; Holding cost %=0.2", COST),
         ("holding", "Storage (€/pallet/month)=125; Units per pallet=1000", {}),
@@ -257,6 +264,14 @@ def test_totals_and_products_that_look_like_them(tmp_path, row, is_product):
 def test_a_group_with_its_own_total_is_no_product(tmp_path):
     text = TWO.replace("Cap,", "Closures,,,,\nCap,") + "Closures total,36000,,,"
     assert load(write_text(tmp_path, text)).products == ("Cap", "Lid")
+
+
+def test_one_small_holding_cost_for_all_may_be_a_rate(epq, tmp_path):
+    top = TOP.strip() + ",Unit cost\n"
+    path = write_text(tmp_path, top + "Cap,24000,120,150,0.2,7.5\nLid,12000,90,220,0.2,4")
+    [as_share] = suggestions(" ".join(load(path).warnings))
+    costs = [epq("solve", path, "--json", *told).json["plans"][0] for told in ([], as_share)]
+    assert costs[0]["cycle_length"] > 2 * costs[1]["cycle_length"]  # about 6 times the holding cost
 
 
 def test_a_unit_above_the_table_is_pointed_out(tmp_path):

@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from epq_desktop import load
+from epq_desktop import load, solve
 from tests.problems import DATA
 from tests.support import AWKWARD_NAMES, CLEAN
 
@@ -29,6 +29,11 @@ def test_the_same_plan_and_names_in_and_out(epq, tmp_path, name):
         assert plan["space_cost"] == approx(expected["space_cost"], rel=1e-8)
     cells = openpyxl.load_workbook(book)["Products"]["A2:A5"]
     assert [(cell.value, cell.data_type) for (cell,) in cells] == [(n, "s") for n in AWKWARD_NAMES]
+
+
+def test_runs_and_products_unpack_as_they_always_did():
+    plan = solve(load(CLEAN))
+    assert (len(tuple(plan.runs[0])), len(tuple(plan.products[0]))) == (5, 9)
 
 
 def test_the_report_layout_keeps_its_notes_and_reports_its_totals():

@@ -13,6 +13,8 @@ from epq_desktop.inputs.fields import Kind
 
 NEAR_THE_WHOLE = ("efficiency", "efficiency_factor", "yield", "fill_rate_target")
 _LOWEST_LIKELY_SHARE = 0.3  # of those that are near the whole
+_MOST_PERCENT = 15  # for a loss without a % sign; more is likely a count
+_USUAL_PRICE_UNITS = (1, 10, 12, 100, 1000, 10_000)
 _FIGURE = re.compile(r"(?:per |/|\W{0,3}|[A-Za-z]{3} ?)\d|[-–—]$|(?:[ECM]|EA|each)$")
 
 
@@ -35,12 +37,14 @@ def cells_bear_out(match: Match, cells: list[Cell]) -> bool:
     """Under "Setup scrap", 40 is a number of pieces and no share."""
     if match.field.kind in (Kind.TEXT, Kind.DATE):
         return True
+    if match.field.name == "price_unit" and hold_figures(cells):
+        return all(one in _USUAL_PRICE_UNITS for one in plain_numbers(cells))
     if match.field.kind is not Kind.SHARE or not hold_figures(cells):
         return hold_figures(cells)
     numbers = plain_numbers(cells)
     if match.field.name in NEAR_THE_WHOLE:
         return all((one if one <= 1 else one / 100) >= _LOWEST_LIKELY_SHARE for one in numbers)
-    return bool(match.unit and match.unit.is_percent) or all(one <= 1 for one in numbers)
+    return bool(match.unit and match.unit.is_percent) or max(numbers, default=0) <= _MOST_PERCENT
 
 
 def are_distinct_names(cells: list[Cell]) -> bool:

@@ -45,7 +45,7 @@ def unit_columns(
             or (subject and subject in words_of(tidy(column.heading)))
         ]
         owner = at - 1 if at - 1 in owners or not owners else owners[0]
-        if owner not in figures or owner in found or not texts:
+        if owner not in figures or owner in found or all(map(parse_number, texts)):
             continue
         field, unit = figures[owner].match.field, figures[owner].match.unit
         units = [one for text in texts if (one := told_unit(field, text))]

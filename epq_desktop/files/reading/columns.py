@@ -174,8 +174,23 @@ class ColumnPlan:
                 for other in set(others) & words.keys():
                     self.matches.pop(other, None)
 
+    def _drop_weaker_links(self) -> None:
+        """Beside "Units per case", "Clips per case" counts something else."""
+        links = {at: self.matches[at] for at in self.positions_of("contents")}
+        named = [match.unit for match in links.values() if match.strength > Strength.KEY_WORD]
+        packs = {unit.measure.per for unit in named if unit}
+        for at, match in links.items():
+            if (
+                match.strength is Strength.KEY_WORD
+                and match.unit
+                and match.unit.measure.per in packs
+            ):
+                del self.matches[at]
+
     def _name_parts(self, name: str) -> None:
-        if name != "period_demand":
+        if name == "contents":
+            self._drop_weaker_links()
+        elif name != "period_demand":
             self._drop_restatements(name)
         positions, taken = self.positions_of(name), set()
         for at in positions:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from epq_desktop.base.errors import list_names
 from epq_desktop.files.grid import is_blank, shown_text
 from epq_desktop.files.reading.cell_evidence import NEAR_THE_WHOLE
-from epq_desktop.files.reading.choices import PERCENT, Remarks, map_flag
+from epq_desktop.files.reading.choices import FRACTION, PERCENT, Remarks, map_flag
 from epq_desktop.files.reading.clocks import clocks_under_minutes, short_clocks
 from epq_desktop.files.reading.heading_units import Unit
 from epq_desktop.files.reading.headings import RawColumn, Strength
@@ -145,7 +145,10 @@ class Conventions:
                 f"If it is {max(numbers):g}%, say so ({self._flag(column, PERCENT)})."
             )
             return column.in_unit(unit._replace(parts=1))
-        if unit.is_percent or not numbers or not _SHARE_OF_VALUE.search(column.heading):
+        if unit.is_percent or not numbers:
+            return column
+        if not _SHARE_OF_VALUE.search(column.heading):
+            self._doubt_amount(column, numbers)
             return column
         as_amount = self._flag(column, f"per unit per {unit.time or self.settings.time_unit}")
         costs = [f"“{heading}”" for heading in self.unread if _A_COST.search(heading)]
@@ -176,6 +179,15 @@ class Conventions:
             f"of the unit cost a {unit.time or 'year'}. If it is an amount, say so ({as_amount})."
         )
         return column.in_unit(unit._replace(is_percent=True, parts=parts))
+
+    def _doubt_amount(self, column: RawColumn, numbers: list[float]) -> None:
+        """One small holding cost for products of different value looks like a rate."""
+        cost = self.by_name.get("unit_cost")
+        if len(numbers) == 1 and numbers[0] < 1 and cost and len(plain_numbers(cost.cells)) > 1:
+            self.remarks.guesses.append(
+                f"Under “{column.heading}”, {numbers[0]:g} is read as an amount. If it is a yearly "
+                f"share of the unit cost, say so ({self._flag(column, FRACTION)})."
+            )
 
     def _doubt_rate_or_time(self, at: int, column: RawColumn, unit: Unit) -> None:
         """ "Run rate (min)" is units a minute in one plant and minutes a batch in the next."""

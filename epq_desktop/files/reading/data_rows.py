@@ -22,6 +22,7 @@ _SUM = (
     r"somme|suma|razem|celkem|итого|всего|合计|合計|σ"
 )
 _MEAN = r"average|avg|mean"
+_IS_SUM = re.compile(_SUM)
 _IS_TOTAL = re.compile(rf"(?:{_SUM}|{_MEAN}|all|overall)(?: (?:all )?(?:products|items))?[: ]*")
 _MENTIONS_TOTAL = re.compile(rf"\b(?:{_SUM}|{_MEAN})\b|^all\b", re.IGNORECASE)
 _COMMENT = re.compile(
@@ -40,8 +41,13 @@ def _readings(cell: Cell) -> tuple[float, float]:
     return (cell, cell) if isinstance(cell, float) else (math.nan, math.nan)
 
 
+def _is_short(filled: Row) -> bool:
+    """Whether no second text follows the first, as one would in a row of data."""
+    return not any(isinstance(cell, str) and not parse_number(cell) for cell in filled[1:2])
+
+
 class _Addition(NamedTuple):
-    count: int = 0  # of the products that the row's first figure sums up
+    products: int = 0  # that the row's first figure sums up
     all_are_sums: bool = False
     all_are_sums_or_means: bool = False
 
@@ -72,10 +78,9 @@ class DataRows:
             if not (filled := [cell for cell in row if not is_blank(cell)]):
                 continue
             label = filled[0].strip().lower() if isinstance(filled[0], str) else ""
-            is_short = sum(isinstance(c, str) and not parse_number(c) for c in filled[1:2]) == 0
             if row in self.headings:
                 self.skipped[line] = REPEATED
-            elif line in self.facts.totals_rows or (is_short and re.fullmatch(_SUM, label)):
+            elif line in self.facts.totals_rows or (_IS_SUM.fullmatch(label) and _is_short(filled)):
                 self.skipped[line] = TOTALS
             elif len(filled) == 1 and " " in label and _COMMENT.match(label):
                 self.skipped[line] = TEXT
@@ -195,10 +200,10 @@ class ProductRows(DataRows):
             return False
         added = self._adds_up(line, bool(re.search(rf"\b(?:{_MEAN})\b", label)))
         names_group = bool(mentions) and self._names_group(label, before or [])
-        if added.count == 1 and not is_plain_total:  # the figures of the row above prove little
+        if added.products == 1 and not is_plain_total:  # the figures of the row above prove little
             is_total = names_group or bool(mentions and has_gaps)
         else:
-            is_total = added.count > 0 and (
+            is_total = added.products > 0 and (
                 has_gaps
                 or names_group
                 or bool(mentions and has_formula)

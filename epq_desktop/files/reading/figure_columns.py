@@ -94,7 +94,8 @@ class FigureColumns:
         if bare and bare.mark in (None, mark):
             values = bare.values
             if unit.is_percent:
-                values = self._values(column._replace(cells=list(values)), unit, mark)
+                read = {n: field_value(n, field, unit, mark, self.settings) for n in set(values)}
+                values = tuple(map(read.__getitem__, values))
         else:
             unit = self._unit(column, mark)
             values = self._values(column, unit, mark)
@@ -109,6 +110,8 @@ class FigureColumns:
 
     def _values(self, column: RawColumn, unit: Unit, mark: str | None) -> tuple[Cell, ...]:
         field, cells = column.match.field, column.cells
+        if field.kind is Kind.SHARE and set(map(type, cells)) <= {Percent, type(None)}:
+            return tuple([cell.share if isinstance(cell, Percent) else None for cell in cells])
         # True equals 1.0, so only texts share their readings.
         texts = {cell for cell in cells if type(cell) is str}
         read = {text: field_value(text, field, unit, mark, self.settings) for text in texts}
@@ -200,7 +203,7 @@ class FigureColumns:
 
 
 def _text_numbers(cells: list[Cell]) -> dict[str, Number]:
-    texts = (cell for cell in dict.fromkeys(cells) if isinstance(cell, str))
+    texts = dict.fromkeys([cell for cell in cells if type(cell) is str])
     return {text: number for text in texts if (number := parse_number(text))}
 
 

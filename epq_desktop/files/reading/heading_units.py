@@ -150,6 +150,7 @@ def _spelled_out(words: Iterable[str]) -> list[str]:
     text = " ".join(_SPELLED_OUT.get(word, word) for word in words)
     text = re.sub(r"\bmetric (?:ton|tonne)s?\b", "t", text.replace("per cents", "percent"))
     text = re.sub(r"\b(?:short|us) tons?\b", "short_tons", text)
+    text = re.sub(r"\b[a-z]+ of (\d+)(?= per |$)", r"\1 pieces", text)
     text = re.sub(r"\b[a-z]+ of (?=\d)", "", text)  # "cases of 12" are twelves
     text = _SIZED_CONTAINER.sub(r"\1", text)
     text = re.sub(r"\b(?:fy|cy) (?:20)?(\d\d)\b", r"20\1", text)

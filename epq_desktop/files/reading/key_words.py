@@ -7,6 +7,7 @@ from typing import NamedTuple
 from epq_desktop.files.reading.heading_units import TIME_OF_WORD, Unit, is_unit_word, read_unit
 from epq_desktop.files.reading.vocabulary import QUALIFIERS
 from epq_desktop.inputs.fields import Field
+from epq_desktop.inputs.measures import BATCHES, CONTAINERS, CYCLES
 
 _MOST_DESCRIBING_WORDS = 3
 _ENDING = r"(?: (?:rate|factor|allowance|level|target|index))*"
@@ -18,6 +19,11 @@ _CLEANING = (
 _SETUP = r"(?:setup|changeover|smed|c per o|make ?ready|(?:size|format|colou?r|product) change)"
 _LOT = r"(?:lot|batch|run|campaign|production|order|make)"
 _SIZE = r"(?:size|qty|quantity|length|volume|weight)"
+# Whatever is counted, as in "Eggs per tray".
+_THINGS = (
+    r"^(?!cost|price|expense|charge|sales|layer|row|tier|loss|operator)"
+    r"(?:no of )?(?:[^\W\d]{2,}s|output)(?= per | in )"
+)
 # With one of these, the column is about another time, another thing or somebody else.
 _ELSEWHERE = (
     r"previous|prior|old|ytd|cum\w*|peak|worst|best|variance|dev\w*|sd|error|accuracy|supplier|"
@@ -52,13 +58,18 @@ _RULES = (
     _Rule("from", r"(?:from|previous|prev|preceding|outgoing) (?!to)\w+|\w+ (?:from|before)"),
     _Rule("to", r"(?:to|next|following|incoming) (?!from)\w+|(?!from)\w+ (?:to|after)"),
     _Rule("batch_size", rf"(?:yield|output|{_SIZE}) per (?:batch|mix|load|charge)", r"max\w*|min"),
+    _Rule("cavities", _THINGS, needs=lambda unit: unit.measure.per == CYCLES),
+    _Rule("batch_size", _THINGS, needs=lambda unit: unit.measure.per == BATCHES),
+    _Rule("contents", _THINGS, needs=lambda unit: unit.measure.per in CONTAINERS),
+    _Rule("price_unit", r"(?:price|cost)\w* (?:unit|uom|multiple|factor|base|per)|units per price"),
     _Rule("cavities", r"(?:no (?:of )?)?(?:cav(?:s|it\w+)?|impressions?|nests?|lanes?)"
           r"(?: in use| used| open| running| active| no| count)?", r"blocked|closed|down"),
     _Rule("max_lot", _limit(r"max\w*|upper|largest|cap|ceiling")
           + rf"|(?:tank|vessel|silo) (?:capacity|{_SIZE})", r"sales|customer|purchase"),
     _Rule("min_lot", _limit(r"min|minimum|lower|smallest"), r"sales|customer|purchase"),
     _Rule("shelf_life", rf"(?:shelf life|expir\w+|sled|best before){_LASTS}", r"rem\w*|min\w*"),
-    _Rule("shelf_life", rf"(?:life|keeps for|use within|max\w* storage|freshness){_LASTS}",
+    _Rule("shelf_life", rf"(?:life|durability|keeps for|use within|max\w* storage|"
+          rf"freshness){_LASTS}",
           r"rem\w*|min\w*|tool|mou?ld|die|service|pot|half", _is_timed),
     _Rule("cleanup_cost", rf"{_CLEANING} costs?"),
     _Rule("cleanup_time", _CLEANING + _LASTS, r"max\w*", _is_timed),
@@ -68,12 +79,13 @@ _RULES = (
           r"energy|labou?r|material|fuel"),
     _Rule("efficiency_factor", rf"(?:availability|up ?time|performance|utili[sz]ation){_ENDING}",
           r"stock|material|shelf|sales|time|schedule|space|warehouse|labou?r"),
-    _Rule("yield", r"(?:yield|recovery|right first time|rft|pass rate|"
+    _Rule("yield", r"(?:yield|recovery|right first time|rft|pass rate|sale?able|"
           rf"good(?: parts| units| pieces| output| product)?){_ENDING}", r"overhead|cost"),
     _Rule("process_loss", r"(?:loss(?:es)?|wast(?:e|age)|scrap(?:ped)?|reject\w*|breakage|spoilage|"
-          rf"give ?away|shrink\w*|evaporation|overfill|fall ?out|offcuts?|trim){_ENDING}",
+          rf"give ?away|shrink\w*|evaporation|overfill|fall ?out|offcuts?|trim|spillage|"
+          rf"attrition|off ?spec){_ENDING}",
           r"speed|time|availability|performance|efficiency|oee|capacity|rework|sales|customer|"
-          r"profit|stock|inventory|max\w*"),
+          r"profit|stock|inventory|max\w*|setup|changeover|start\w*"),
     _Rule("holding_cost", r"(?:carry|carrying|holding|stockholding|storage|warehousing|interest)"
           rf"(?: (?:cost|charge))?{_ENDING}", r"tank",
           lambda unit: unit.is_percent or unit.currency),

@@ -101,7 +101,7 @@ def parse_number(text: str) -> Number | None:
     if _PLAIN.fullmatch(text):
         return Number(float(text), "." if "." in text else None)
     # Normalising would turn 2² into 22.
-    if len(text) > 80 or any(unicodedata.category(letter) == "No" for letter in text):
+    if len(text) > 80 or (not text.isascii() and "No" in map(unicodedata.category, text)):
         return None
     text = tidy(text).removeprefix("'")
     if _ACCOUNTING_ZERO.fullmatch(text):

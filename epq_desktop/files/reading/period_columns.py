@@ -46,7 +46,7 @@ def periods_like_chosen(
         for at, match in matches.items()
         if match.field is PERIOD_DEMAND and match.strength is Strength.CHOSEN
     }
-    alike = {}
+    alike: dict[int, Match] = {}
     for group in _groups(headings) if chosen else ():
         if told := next((chosen[at] for at in group.labels if at in chosen), None):
             unit = told.unit or _demand_unit(group) or Unit()

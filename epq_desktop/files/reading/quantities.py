@@ -138,7 +138,7 @@ class ProductQuantities:
         if PIECES in said:
             return PIECES
         if len(said) > 1:
-            return None
+            return next((unit for unit in said if unit in ITEMS), None)
         unit = said[0] if said else next(u for u in self.named.values() if u != CYCLES)
         reaches_pieces = unit not in ITEMS and self.quantities.factor(unit, PIECES) is not None
         is_bulk_flow = said and is_divisible(unit) and not self._has_plain_demand()

@@ -163,7 +163,7 @@ class TableLayout:
         lines = [
             line
             for line in range(self.found.line + 1, len(rows))
-            if line in record.blank_rows or rows[line].count(None) < len(rows[line])
+            if any(row := rows[line]) or line in record.blank_rows or row.count(None) < len(row)
             if line not in self.facts.totals_rows
         ]
         names = ("" if name_at is None else shown_text(cell_at(rows[n], name_at)) for n in lines)

@@ -42,7 +42,7 @@ LOOSE_NAMES = {
         "carrying, inventory carrying rate, inventory holding rate, carry cost, carry rate, "
         "cost of holding, cost to carry, stock holding rate, storage cost, cost of capital, "
         "cost of carry, wacc, inventory rate, holding cost factor, holding factor, "
-        "carrying cost factor, carrying factor, "
+        "carrying cost factor, carrying factor, inventory carrying charge, capital charge, "
         "interest rate, lagerkosten, lagerkostensatz, lagerhaltungskosten, coût de stockage, "
         "coût de possession, coste de almacenamiento, costo de almacenamiento",
     "setup_time": "co time, c per o time, make ready, make ready time, die change, "
@@ -87,7 +87,7 @@ LOOSE_NAMES = {
         "batch cycle time:per batch, zykluszeit, taktzeit, stückzeit:per piece, temps de cycle",
     "cavities": "cavity, cav, cavs, cavitation, no of cavities, number of cavities, cavity count, "
         "active cavities, mould cavities, mold cavities, tool cavities, impressions, ups, no up, "
-        "number up, up, out, kavitäten, nester, fachzahl, empreintes",
+        "number up, up, n up, out, kavitäten, nester, fachzahl, empreintes",
     "batch_size": "batch, batch qty, batch quantity, batch yield, batch weight, batch volume, "
         "lot size, base quantity, base qty, chargengröße, losgröße, basismenge",
     "contents": _WHAT_ONE_HOLDS + ", case pack:per case, case pack qty:per case, weight, "
@@ -167,7 +167,7 @@ SUSPECTS = [
             "a loss",
             "process_loss",
         ),
-        (r"cav\w*|lanes", "a part of the rate", ""),
+        (r"cav\w*|lanes|heads|stations|spindles|mou?lds|multiplicity", "a part of the rate", ""),
         (r"shelf|expir\w+|life|best before|use by|freshness", "a limit", "shelf_life"),
         (r"service level|fill rate", "a limit", "fill_rate_target"),
         (r"min(?:imum)? \w+|moq|smallest", "a limit", "min_lot"),

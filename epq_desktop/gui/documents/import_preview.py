@@ -76,7 +76,7 @@ class ImportPreview(QDialog):
         encodings = {one: one for one in (encoding, *ENCODINGS) if encoding}
         has_dates = reading.remarks.unsure_of_day_order or choices.day_first is not None
         tables = {TABLES[name].label: name for name in reading.previews}
-        offered: list[tuple[str, str, dict[str, Any], object]] = [
+        offered: list[tuple[str, str, dict[Any, Any], object]] = [
             ("sheet", "&Sheet", {sheet: sheet for sheet in reading.sheets}, reading.sheet),
             ("table", "&Table", tables, self._table),
             ("decimal", "&Decimal mark", _MARKS, choices.decimal),

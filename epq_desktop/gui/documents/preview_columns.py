@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QComboBox, QCompleter, QHeaderView, QTableWidget, QTableWidgetItem
 
 from epq_desktop.files.reading.choices import (
     FRACTION,
@@ -131,7 +131,7 @@ def _accept_typing(box: QComboBox, typed: Callable[[str], None]) -> None:
     """Any unit that a heading can name will do, such as "cases per week"."""
     box.setEditable(True)
     box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-    box.setCompleter(None)
+    box.setCompleter(QCompleter(box))  # the usual one would finish a unit that is being typed
     box.setToolTip(tip("Choose a unit, or type one such as “cases per week” or “per 100 kg”."))
     if editor := box.lineEdit():
         editor.setCursorPosition(0)
