@@ -68,9 +68,10 @@ class TableModel(QAbstractTableModel):
         if is_alike and not (self._filter and _searched(old) != _searched(new)):
             self.table = new
             self._name_columns()
-            if self.rows and old.columns is not new.columns:
-                last = self.index(len(self.rows) - 1, self.columnCount() - 1)
-                self.dataChanged.emit(self.index(0, 0), last)
+            pairs = enumerate(zip(old.columns, new.columns, strict=True))
+            if self.rows and (changed := [at for at, (a, b) in pairs if a is not b]):
+                last = self.index(len(self.rows) - 1, changed[-1])
+                self.dataChanged.emit(self.index(0, changed[0]), last)
         else:
             self._faults = {}
             self.set_filter(self._filter)

@@ -34,15 +34,17 @@ class Headlines(QWidget):
         self._tiles: list[_Tile] = []
         self._row = row()
         self.setLayout(self._row)
-        self._count = 0
+        self._headlines: Sequence[Headline] = ()
         self.setMinimumWidth(_LEAST_WIDTH)
 
     def show_figures(self, headlines: Sequence[Headline]) -> None:
+        if headlines == self._headlines:
+            return
         while len(self._tiles) < len(headlines):
             self._tiles.append(_Tile())
             self._row.addWidget(self._tiles[-1], 1)
             self._tiles[-1].divider.setVisible(len(self._tiles) > 1)
-        self._count = len(headlines)
+        self._headlines = headlines
         for tile, headline in zip(self._tiles, headlines, strict=False):
             tile.label.setText(headline.label)
             tile.value.setText(headline.text)
@@ -57,7 +59,7 @@ class Headlines(QWidget):
 
     def _fit(self) -> None:
         """A figure is never cut short: in a narrow window, those that the Plan tab repeats go."""
-        shown = self._tiles[: self._count]
+        shown = self._tiles[: len(self._headlines)]
         spare = [tile for label in _REPEATED for tile in shown if tile.label.text() == label]
         while spare and self.isVisible() and sum(t.least_width for t in shown) > self.width():
             shown.remove(spare.pop(0))
