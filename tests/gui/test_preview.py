@@ -88,7 +88,7 @@ def test_a_column_that_looks_like_a_limit_is_asked_about_once(
 
 def test_a_column_can_be_given_another_field(planner, previews):
     def correct(dialog):
-        choose(dialog.grid.cellWidget(line_of(dialog, "Yield %"), FIELD), "Not used")
+        choose(dialog.grid.cellWidget(line_of(dialog, "Yield %"), FIELD), "My own column")
         choose(dialog.grid.cellWidget(line_of(dialog, "OEE %"), FIELD), "Yield")
 
     previews.append(correct)

@@ -27,7 +27,7 @@ HEADING, CELLS, FIELD, UNIT, SAMPLE = range(5)
 _TITLES = ("Column in the file", "First cells", "Read as", "Unit", "How the first row is read")
 _WIDTHS = (220, 170, 150, 190)
 _SHOWN_CELLS = 3
-_NOT_USED = "Not used"
+_OWN = "My own column"
 
 
 class PreviewColumns(QTableWidget):
@@ -77,7 +77,7 @@ class PreviewColumns(QTableWidget):
             self._answered(Answer(column.heading, Meaning(name, unit), table))
 
         labels = {field.label: key for key, field in fields.items()}
-        field_box = choice_box({_NOT_USED: None, **dict(sorted(labels.items()))}, name, mean)
+        field_box = choice_box({_OWN: None, **dict(sorted(labels.items()))}, name, mean)
         is_label = name is not None and fields[name].kind is Kind.TEXT
         field_box.setEnabled(not (is_grid and is_label))
         unit = unit or (NO_UNIT if column.unit_is_known else None)
