@@ -7,6 +7,9 @@ import pytest
 from pytest import approx
 
 from epq_desktop import InputError, load
+from epq_desktop.base.progress import Progress
+from epq_desktop.files.writing.saving import save_document
+from epq_desktop.inputs.document import Document, Scenario
 from tests.files.tables import suggestions, write_text
 from tests.support import write_book
 
@@ -58,6 +61,20 @@ def test_a_given_table_replaces_the_workbooks_own_and_says_so(tmp_path):
     problem = load(book, changeovers=frame([["From", "To", "Cost"], ["Cap", "Lid", 9]]))
     assert rows_of(problem, "changeovers") == [["Cap", "Lid", 9]]
     assert "Not used in the plan: the column “Colour”; the sheet “Changeovers”." in problem.warnings
+
+
+def test_scenarios_of_one_name_keep_their_own_tables(tmp_path):
+    base, *variants = (
+        load(frame(PRODUCTS), machines=frame([["Machine"], [name]])).document.inputs
+        for name in ("M1", "M2", "M3")
+    )
+    document = Document(base, tuple(Scenario("Try", inputs) for inputs in variants))
+    save_document(tmp_path / "a.xlsx", document, None, Progress())
+    scenarios = load(tmp_path / "a.xlsx").document.scenarios
+    assert [one.inputs.table("machines").columns[0].cells for one in scenarios] == [
+        ("M2",),
+        ("M3",),
+    ]
 
 
 def test_unknown_names_give_their_cell_and_the_nearest_name(tmp_path):

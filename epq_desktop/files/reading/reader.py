@@ -167,10 +167,12 @@ class _WorkbookReader:
         return Assembly(with_settings_read(values, places), choices, self.remarks, self.progress)
 
     def _add_saved_tables(
-        self, assembly: Assembly, scenario: str | None, given: GivenTables
+        self, assembly: Assembly, products_sheet: str, given: GivenTables
     ) -> None:
+        """By the sheets' names, since two scenarios may share theirs."""
         for sheet, record in self.manifest.tables.items():
-            is_wanted = record.scenario == scenario and record.table not in (PRODUCTS, *given)
+            is_its_own = sheet == file_format.table_sheet(products_sheet, record.table)
+            is_wanted = is_its_own and record.table not in (PRODUCTS, *given)
             if is_wanted and sheet in self.book.sheet_names:
                 add_sheet(assembly, record.table, self.book, sheet, record)
 
@@ -183,7 +185,7 @@ class _WorkbookReader:
         holidays = list(filter(is_holiday_sheet, readable))
         assembly = self._started(self.settings_sheet, holidays, self.choices)
         add_sheet(assembly, PRODUCTS, self.book, sheet, manifest.tables.get(sheet))
-        self._add_saved_tables(assembly, None, given)
+        self._add_saved_tables(assembly, file_format.PRODUCTS, given)
         used = set(holidays)
         others = [name for name in readable if name not in used]
         for name, found in self.sheets.of_other_tables(others, assembly.inputs).items():
@@ -238,7 +240,7 @@ class _WorkbookReader:
             if sheet in self.book.sheet_names:
                 assembly = self._started(scenario_settings_sheet(sheet), [], Choices())
                 add_sheet(assembly, PRODUCTS, self.book, sheet, record)
-                self._add_saved_tables(assembly, record.scenario, {})
+                self._add_saved_tables(assembly, sheet, {})
                 scenarios.append(Scenario(record.scenario, assembly.finish()))
             else:
                 self.remarks.guesses.append(
