@@ -11,7 +11,6 @@ from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.activity import Activity
 from epq_desktop.gui.background.solving import Solving
 from epq_desktop.gui.background.tasks import TaskRunner
-from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.documents.file_actions import FileActions
 from epq_desktop.gui.documents.recovery import Recovery
 from epq_desktop.gui.editor.editor_pane import EditorPane
@@ -21,6 +20,7 @@ from epq_desktop.gui.shell.commands import Commands
 from epq_desktop.gui.shell.menus import build_menus
 from epq_desktop.gui.shell.start_bar import StartBar
 from epq_desktop.gui.shell.toolbar import build_toolbar
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.theme import follow_palette
 from epq_desktop.gui.widgets import MARK_TINT, Banner, column
 

@@ -20,7 +20,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QWidget
 
-from epq_desktop.gui.documents import exports
+from epq_desktop.gui import exports
 from epq_desktop.presentation.palette import ACCENT
 
 WIDTH = 700  # of the text, in layout units; the page is scaled to it

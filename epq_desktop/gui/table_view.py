@@ -20,11 +20,11 @@ from PySide6.QtWidgets import (
 
 from epq_desktop.base.progress import Progress
 from epq_desktop.files.writing.delimited import export_text, join_rows
+from epq_desktop.gui import exports
 from epq_desktop.gui.background.tasks import run_and_wait
-from epq_desktop.gui.documents import exports
-from epq_desktop.gui.documents.selection import Selection, selection_around
 from epq_desktop.gui.frozen_column import FrozenColumn
 from epq_desktop.gui.result_model import ResultModel, ShareBars
+from epq_desktop.gui.state.selection import Selection, selection_around
 from epq_desktop.gui.widgets import Text, add_action, column, decimal_mark, in_words
 from epq_desktop.presentation.tables import Table
 

@@ -12,7 +12,7 @@ from epq_desktop.base.errors import Fault, InfeasibleError, InputError, SolveErr
 from epq_desktop.base.progress import Progress
 from epq_desktop.gui.background.tasks import TaskRunner
 from epq_desktop.gui.dialogs import error_text
-from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.inputs.document import Document
 from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.model.plan import Plan

@@ -19,9 +19,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from epq_desktop.base.figures import figure
+from epq_desktop.gui import exports
 from epq_desktop.gui.charts.legend import Legend
-from epq_desktop.gui.documents import exports
-from epq_desktop.gui.results.shown import Shown
+from epq_desktop.gui.state.shown import Shown
 from epq_desktop.gui.widgets import add_action
 from epq_desktop.model.plan import Plan
 

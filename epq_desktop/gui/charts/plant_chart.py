@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, qGray
 from epq_desktop.base.figures import percent
 from epq_desktop.gui.charts.base import GREY, PlanChart, short
 from epq_desktop.gui.charts.runs import IDLE, MOST_RUNS, Bars, describe_run, run_at, run_product
-from epq_desktop.gui.results.shown import Shown
+from epq_desktop.gui.state.shown import Shown
 from epq_desktop.model.timetable import Timetable
 
 _LANE_PIXELS, _AXIS_PIXELS, _LOAD_PIXELS = 34, 58, 170

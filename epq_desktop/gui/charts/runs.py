@@ -9,7 +9,7 @@ from PySide6.QtGui import QBrush, QColor
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.base.figures import figure
 from epq_desktop.gui.charts.base import GREY, faded, short
-from epq_desktop.gui.results.shown import Shown
+from epq_desktop.gui.state.shown import Shown
 from epq_desktop.model.timetable import Timetable
 from epq_desktop.presentation.units import units_of
 

@@ -13,7 +13,7 @@ from epq_desktop.base.arrays import Floats
 from epq_desktop.base.figures import exact, figure
 from epq_desktop.gui.charts.base import GREY, PlanChart, faded, short
 from epq_desktop.gui.charts.runs import Bars
-from epq_desktop.gui.results.shown import Shown
+from epq_desktop.gui.state.shown import Shown
 from epq_desktop.presentation.schedule_notes import day_text, moment_text
 from epq_desktop.presentation.units import heading, units_of
 from epq_desktop.schedule.course import Course

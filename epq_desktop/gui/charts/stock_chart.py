@@ -21,7 +21,7 @@ from epq_desktop.gui.charts.runs import (
     runs_of,
     runs_to_draw,
 )
-from epq_desktop.gui.results.shown import Shown
+from epq_desktop.gui.state.shown import Shown
 from epq_desktop.model.cycle import PHASES
 from epq_desktop.model.stock import stock_profile
 from epq_desktop.model.timetable import Timetable

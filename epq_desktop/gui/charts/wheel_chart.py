@@ -22,7 +22,7 @@ from epq_desktop.gui.charts.runs import (
     run_product,
     runs_to_draw,
 )
-from epq_desktop.gui.results.shown import Shown
+from epq_desktop.gui.state.shown import Shown
 from epq_desktop.model.timetable import Timetable
 from epq_desktop.presentation.units import units_of
 

@@ -17,9 +17,9 @@ from epq_desktop.files.writing.saving import Saved, save_document, save_solution
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.solving import Result, Solving
 from epq_desktop.gui.background.tasks import run_and_wait
-from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.documents.clipboard import PLACE, pasted_text
 from epq_desktop.gui.documents.table_import import PASTED, read_or_report
-from epq_desktop.gui.editor.clipboard import PLACE, pasted_text
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.widgets import decimal_mark
 from epq_desktop.inputs.document import Document, Scenario, blank_document
 from epq_desktop.inputs.editing import ready_to_edit

@@ -14,7 +14,7 @@ from epq_desktop.files.writing.atomic import write_atomically
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.solving import error_text_only
 from epq_desktop.gui.background.tasks import TaskRunner
-from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.inputs.document import Document
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from epq_desktop.gui import dialogs
-from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.inputs.document import Scenario
 
 

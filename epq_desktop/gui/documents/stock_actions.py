@@ -15,8 +15,8 @@ from epq_desktop.files.reading.stock_list import (
 )
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.tasks import run_and_wait
-from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.editor.clipboard import pasted_text
+from epq_desktop.gui.documents.clipboard import pasted_text
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.widgets import decimal_mark
 from epq_desktop.inputs.document import Inputs
 

@@ -11,9 +11,9 @@ from epq_desktop.files.reading.choices import Choices, Reading, missing_fields
 from epq_desktop.files.reading.reader import read_text
 from epq_desktop.files.reading.table_files import read_table
 from epq_desktop.gui import dialogs
-from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.documents.clipboard import PLACE
 from epq_desktop.gui.documents.import_preview import Read, read_with_preview
-from epq_desktop.gui.editor.clipboard import PLACE
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.widgets import decimal_mark
 from epq_desktop.inputs.editing import merged, ready_to_edit
 from epq_desktop.inputs.tables import PRODUCTS

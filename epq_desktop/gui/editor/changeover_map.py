@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QAbstractItemView, QComboBox, QTabBar, QTableView,
 
 from epq_desktop.base.arrays import Floats, Ints
 from epq_desktop.base.figures import exact
-from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.editor.cell_texts import shown
+from epq_desktop.gui.documents.cell_texts import shown
 from epq_desktop.gui.editor.table_page import TablePage
 from epq_desktop.gui.result_model import ROOT, Index
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.table_view import style_grid
 from epq_desktop.gui.widgets import ERROR_TINT, Text, button, column, row, tip
 from epq_desktop.inputs.changeovers import FORBIDDEN, NO_RULE, Changeovers, forbids

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
 from epq_desktop.base.errors import Fault
 from epq_desktop.gui import dialogs
-from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.documents.table_import import TableImport
 from epq_desktop.gui.editor.changeover_map import ChangeoverPage
 from epq_desktop.gui.editor.column_offer import ColumnOffer
@@ -18,6 +17,7 @@ from epq_desktop.gui.editor.settings_tabs import SettingsTabs
 from epq_desktop.gui.editor.table_grid import TableGrid
 from epq_desktop.gui.editor.table_page import TablePage
 from epq_desktop.gui.icons import icon
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.widgets import add_action, column, in_words, menu_button, offer_tab, tip
 from epq_desktop.inputs.document import TypedTable
 from epq_desktop.inputs.editing import with_fields

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from epq_desktop.gui.editor.cell_texts import holds_figures
+from epq_desktop.gui.documents.cell_texts import holds_figures
 from epq_desktop.gui.editor.table_model import TableModel
 from epq_desktop.gui.result_model import Index
 from epq_desktop.inputs.document import Column, Inputs

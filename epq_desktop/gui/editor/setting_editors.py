@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider, QWidget
 
 from epq_desktop.base.figures import exact, percent
 from epq_desktop.files.reading.settings_sheet import setting_value
-from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.widgets import ERROR_TINT, Text, decimal_mark, fault_words, row, tip
 from epq_desktop.inputs.cells import Cell, cell_text
 from epq_desktop.inputs.setting_table import SETTINGS, Form

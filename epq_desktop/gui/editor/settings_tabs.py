@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QFormLayout, QGridLayout, QLabel, QTabWidget, QWid
 from epq_desktop.analysis.trade import LEAST_SUM_SETTINGS
 from epq_desktop.base.figures import exact
 from epq_desktop.gui import dialogs
-from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.setting_editors import SettingChoice, SettingEdit, SettingSlider
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.widgets import Text, caption, column, literal, row
 from epq_desktop.inputs.editing import with_time_unit
 from epq_desktop.inputs.methods import METHODS

@@ -14,11 +14,11 @@ from epq_desktop.files.reading.grids import find_grid
 from epq_desktop.files.reading.locate import SEARCHED_LINES, find_headings
 from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.tasks import run_and_wait
-from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.editor.clipboard import copied_text, pasted_block, pasted_text, with_block
+from epq_desktop.gui.documents.clipboard import copied_text, pasted_block, pasted_text, with_block
 from epq_desktop.gui.editor.name_completion import NameCompletion
 from epq_desktop.gui.editor.table_model import MANY_ROWS, TableModel
 from epq_desktop.gui.frozen_column import FrozenColumn
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.table_view import fit_columns, style_grid
 from epq_desktop.inputs.document import Inputs, TypedTable
 from epq_desktop.inputs.editing import with_copies

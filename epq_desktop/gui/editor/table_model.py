@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor
 from epq_desktop.base.errors import Fault
 from epq_desktop.gui.background.solving import error_text_only
 from epq_desktop.gui.background.tasks import TaskRunner
-from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.editor.cell_texts import holds_figures, shown, typed_cell, unit_words
+from epq_desktop.gui.documents.cell_texts import holds_figures, shown, typed_cell, unit_words
 from epq_desktop.gui.result_model import RIGHT, ROOT, Index
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.widgets import ERROR_TINT, decimal_mark, fault_words, tip
 from epq_desktop.inputs.cells import cell_text
 from epq_desktop.inputs.document import Column, TypedTable

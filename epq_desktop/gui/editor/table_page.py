@@ -3,9 +3,9 @@
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
-from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.editor.column_menu import ColumnMenus
 from epq_desktop.gui.editor.table_grid import TableGrid
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.widgets import Text, button, column, menu_button, row
 from epq_desktop.inputs.tables import PRODUCTS, TABLES
 

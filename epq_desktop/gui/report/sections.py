@@ -19,8 +19,8 @@ from epq_desktop.gui.charts.variation_charts import FillRateChart
 from epq_desktop.gui.charts.wheel_chart import WheelChart
 from epq_desktop.gui.report.findings import Findings
 from epq_desktop.gui.report.pages import Pages
-from epq_desktop.gui.results.shown import Shown, only_rows
 from epq_desktop.gui.run_list import run_list_html
+from epq_desktop.gui.state.shown import Shown, only_rows
 from epq_desktop.inputs.methods import METHODS
 from epq_desktop.presentation import run_tables, schedule_tables, simulation_tables, summary
 from epq_desktop.presentation.advice import next_step_table

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QComboBox, QLayout, QSpinBox
 from epq_desktop.analysis import practice, sensitivity
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.results.product_choice import ProductChoice
-from epq_desktop.gui.results.shown import only_rows, without_columns
 from epq_desktop.gui.results.tab import ResultTab
+from epq_desktop.gui.state.shown import only_rows, without_columns
 from epq_desktop.gui.table_view import TableBlock, TableStack
 from epq_desktop.gui.widgets import Text, button, caption, column, row
 from epq_desktop.inputs.setting_table import SETTINGS

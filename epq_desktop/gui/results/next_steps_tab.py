@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QLayout
 from epq_desktop.gui.background.activity import Activity
 from epq_desktop.gui.background.advising import Advising
 from epq_desktop.gui.background.solving import Result
-from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.results.advice_lines import StepBanner, offer_undo
 from epq_desktop.gui.results.tab import ResultTab
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.widgets import MARK_TINT, SHADE_TINT, Banner, Text, button, column, row
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.advice import Step, next_step_table

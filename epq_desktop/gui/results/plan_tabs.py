@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QLayout
 
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.results.product_choice import ProductChoice
-from epq_desktop.gui.results.shown import only_rows, without_columns
 from epq_desktop.gui.results.tab import ResultTab
+from epq_desktop.gui.state.shown import only_rows, without_columns
 from epq_desktop.gui.table_view import TableBlock, TableStack
 from epq_desktop.gui.widgets import Line, Text, button, caption, column, row
 from epq_desktop.model.plan import Plan

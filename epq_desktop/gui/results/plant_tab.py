@@ -12,9 +12,9 @@ from epq_desktop.gui.background.activity import Activity
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.background.tasks import TaskRunner
 from epq_desktop.gui.dialogs import error_text
-from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.results.product_choice import ProductChoice
 from epq_desktop.gui.results.tab import ResultTab
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import Banner, Line, Text, button, caption, column, row
 from epq_desktop.inputs.document import Inputs

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QStringListModel
 from PySide6.QtWidgets import QComboBox, QListView
 
-from epq_desktop.gui.documents.selection import Selection
+from epq_desktop.gui.state.selection import Selection
 
 
 class ProductChoice(QComboBox):

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QComboBox, QTabWidget
 from epq_desktop.gui.background.activity import Activity
 from epq_desktop.gui.background.advising import Advising
 from epq_desktop.gui.background.solving import Result
-from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.results.insight_tabs import CyclesTab, SavingsTab, SensitivityTab
 from epq_desktop.gui.results.method_tabs import MethodsTab, TradeOffTab
 from epq_desktop.gui.results.next_steps_tab import NextStepsTab
@@ -17,6 +16,7 @@ from epq_desktop.gui.results.schedule_tab import ScheduleTab
 from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.results.today_tab import TodayTab
 from epq_desktop.gui.results.variation_tabs import FillRateTab, SalesTab, SimulationTab
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.widgets import offer_tab
 
 # Each kind of tab, and the tab that it shares with others, if any.

@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from epq_desktop.gui.background.activity import Activity
 from epq_desktop.gui.background.advising import Advising
 from epq_desktop.gui.background.solving import Result, Solving
-from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.results.advice_lines import Hint
 from epq_desktop.gui.results.no_plan_page import NoPlanPage
 from epq_desktop.gui.results.result_tabs import ResultTabs
-from epq_desktop.gui.results.shown import Shown
 from epq_desktop.gui.results.summary_card import SummaryCard
 from epq_desktop.gui.results.tab import ResultTab
+from epq_desktop.gui.state.document_state import DocumentState
+from epq_desktop.gui.state.shown import Shown
 from epq_desktop.gui.widgets import MARK_TINT, Banner, Card, Line, Text, column, set_faded, tip
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation import summary

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QComboBox, QLayout, QMenu, QScrollBar, QTabWidget,
 from epq_desktop.base.errors import InputError
 from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import joined
-from epq_desktop.gui import printing
+from epq_desktop.gui import exports, printing
 from epq_desktop.gui.background.solving import Result
-from epq_desktop.gui.documents import exports, stock_actions
+from epq_desktop.gui.documents import stock_actions
 from epq_desktop.gui.editor.setting_editors import SettingEdit
 from epq_desktop.gui.editor.settings_tabs import settings_grid
 from epq_desktop.gui.editor.shift_editor import ShiftEditor

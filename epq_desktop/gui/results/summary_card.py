@@ -5,7 +5,7 @@ from collections.abc import Callable
 from epq_desktop.gui.background.advising import Advising
 from epq_desktop.gui.results.advice_lines import AdviceLines
 from epq_desktop.gui.results.headlines import Headlines
-from epq_desktop.gui.results.shown import Shown
+from epq_desktop.gui.state.shown import Shown
 from epq_desktop.gui.widgets import Card, Text, column, rule
 from epq_desktop.inputs.cells import Percent
 from epq_desktop.presentation import summary

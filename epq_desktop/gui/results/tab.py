@@ -12,8 +12,8 @@ from epq_desktop.gui.background.activity import Activity
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.background.tasks import TaskRunner, Work
 from epq_desktop.gui.dialogs import error_text
-from epq_desktop.gui.documents.document_state import DocumentState
-from epq_desktop.gui.results.shown import Shown
+from epq_desktop.gui.state.document_state import DocumentState
+from epq_desktop.gui.state.shown import Shown
 from epq_desktop.gui.table_view import scrolling
 from epq_desktop.gui.widgets import MARK_TINT, Banner, Text, column, set_faded
 from epq_desktop.model.plan import Plan

@@ -10,8 +10,8 @@ from epq_desktop.base.wording import joined
 from epq_desktop.gui.background.solving import Result
 from epq_desktop.gui.editor.setting_editors import SettingEdit
 from epq_desktop.gui.results.headlines import Headlines
-from epq_desktop.gui.results.shown import only_rows
 from epq_desktop.gui.results.tab import ResultTab
+from epq_desktop.gui.state.shown import only_rows
 from epq_desktop.gui.table_view import TableBlock
 from epq_desktop.gui.widgets import Text, button, caption, column, row
 from epq_desktop.inputs.tables import PRODUCTS

@@ -10,10 +10,10 @@ from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.activity import Activity
 from epq_desktop.gui.background.solving import Result, Solving
 from epq_desktop.gui.background.tasks import TaskRunner
-from epq_desktop.gui.documents.document_state import DocumentState
 from epq_desktop.gui.documents.file_actions import FileActions
 from epq_desktop.gui.editor.editor_pane import EditorPane
 from epq_desktop.gui.results.results_pane import ResultsPane
+from epq_desktop.gui.state.document_state import DocumentState
 
 if TYPE_CHECKING:
     from epq_desktop.gui.shell.study_window import StudyWindow

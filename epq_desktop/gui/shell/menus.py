@@ -5,11 +5,12 @@ from functools import partial
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QMenuBar
 
-from epq_desktop.gui.background.cross_check import check_with_global_solver
-from epq_desktop.gui.documents import exports, scenario_actions
+from epq_desktop.gui import exports
+from epq_desktop.gui.documents import scenario_actions
 from epq_desktop.gui.documents.file_actions import recent_files
 from epq_desktop.gui.shell import help_pages
 from epq_desktop.gui.shell.commands import Commands
+from epq_desktop.gui.shell.cross_check import check_with_global_solver
 from epq_desktop.gui.shell.start_bar import fill_examples
 from epq_desktop.gui.widgets import add_action, literal
 from epq_desktop.presentation.plan_tables import product_table

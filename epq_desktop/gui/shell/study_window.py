@@ -15,7 +15,7 @@ from epq_desktop.gui import dialogs
 from epq_desktop.gui.background.activity import Activity
 from epq_desktop.gui.background.tasks import TaskRunner, run_and_wait
 from epq_desktop.gui.charts.study_charts import MethodChart, WeightChart
-from epq_desktop.gui.documents.document_state import DocumentState
+from epq_desktop.gui.state.document_state import DocumentState
 from epq_desktop.gui.table_view import TableStack, scrolling
 from epq_desktop.gui.widgets import Text, button, caption, column, row, set_faded
 from epq_desktop.inputs.document import Document

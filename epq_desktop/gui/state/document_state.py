@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from epq_desktop.base.errors import Fault
-from epq_desktop.gui.documents.selection import Selection
+from epq_desktop.gui.state.selection import Selection
 from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.document import Document, Inputs, TypedTable
 from epq_desktop.inputs.settings import Settings, read_settings

@@ -13,7 +13,7 @@ from epq_desktop.files.reading.size_limits import too_many_rows
 from epq_desktop.files.reading.values import decimal_marks
 from epq_desktop.files.reading.workbook import LARGEST_KIND
 from epq_desktop.files.writing.delimited import input_text, join_rows
-from epq_desktop.gui.editor.cell_texts import holds_figures, typed_cell
+from epq_desktop.gui.documents.cell_texts import holds_figures, typed_cell
 from epq_desktop.gui.widgets import decimal_mark
 from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.dates import read_dates

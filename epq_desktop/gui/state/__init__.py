@@ -1,0 +1,1 @@
+"""What the panes share: the open document, the selection, and what is shown of a plan."""
