@@ -15,7 +15,7 @@ from epq_desktop.model.limit_use import BROKEN, broken_limits
 from epq_desktop.model.limits import Scope, limits_in
 from epq_desktop.model.objective import LEAST_COST
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.problem import vary_settings
+from epq_desktop.model.problem import Problem, vary_settings
 from epq_desktop.model.run_order import RunOrder
 from epq_desktop.model.timetable import Timetable
 
@@ -88,9 +88,14 @@ def todays_practice(plan: Plan, progress: Progress) -> Today | None:
     return today._replace(on_other_machines=elsewhere is not None)
 
 
+def has_todays_machines(problem: Problem) -> bool:
+    """Pricing today then takes a search of its own."""
+    return problem.is_plant and bool(problem.document.inputs.column("current_machine"))
+
+
 def _on_todays_machines(plan: Plan, progress: Progress) -> Plan | None:
     """None where they are not given, are the plan's own, or leave no plan."""
-    if not (plan.problem.is_plant and plan.problem.document.inputs.column("current_machine")):
+    if not has_todays_machines(plan.problem):
         return None
     comparison = planners_own(plan, progress)
     return comparison.other.plan if comparison and len(comparison.moved) else None

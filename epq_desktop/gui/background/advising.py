@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from epq_desktop.analysis.resolving import is_searched
-from epq_desktop.analysis.today import todays_practice
+from epq_desktop.analysis.today import has_todays_machines, todays_practice
 from epq_desktop.base.progress import Progress
 from epq_desktop.gui.background.solving import Result, Solving
 from epq_desktop.gui.background.tasks import TaskRunner
@@ -27,7 +27,7 @@ _NOW_CAPPED = " The method is now Bounded objective, with a cap that holds the s
 class Advice:
     plan: Plan
     verdict: Verdict
-    against_today: str = ""
+    against_today: str | None = ""  # None until it is known
     rhythm: Step | None = None
     simulation: Simulation | None = None  # of a plan made as if its demand did not vary
     steps: list[Step] | None = None  # None until they are known
@@ -37,9 +37,19 @@ class Advice:
 
 def _quick_advice(plan: Plan, progress: Progress) -> Advice:
     rhythm = None if is_searched(plan.problem) else advice.nearest_rhythm(plan, progress)
-    today = todays_practice(plan, progress)
-    saving = todays_verdict(plan, today, is_brief=True) if today else ""
+    saving = None if has_todays_machines(plan.problem) else _against_today(plan, progress)
     return Advice(plan, advice.verdict(plan, progress), saving, rhythm)
+
+
+def _against_today(plan: Plan, progress: Progress) -> str:
+    today = todays_practice(plan, progress)
+    return todays_verdict(plan, today, is_brief=True) if today else ""
+
+
+def _with_searched_today(known: Advice, progress: Progress) -> Advice:
+    if known.against_today is not None:
+        return known
+    return replace(known, against_today=_against_today(known.plan, progress))
 
 
 def _with_simulation(known: Advice, progress: Progress) -> Advice:
@@ -58,7 +68,7 @@ def _with_steps(known: Advice, progress: Progress) -> Advice:
     return replace(known, steps=advice.next_steps(known.plan, progress), trouble="")
 
 
-_SLOW_STAGES = (_with_simulation, _with_searched_rhythm, _with_steps)
+_SLOW_STAGES = (_with_simulation, _with_searched_today, _with_searched_rhythm, _with_steps)
 
 
 class Advising(QObject):

@@ -71,8 +71,11 @@ class AdviceLines(QWidget):
             self.trade.say(verdict.trade)
         else:
             self.trade.hide()
-        label = "Details" if known.against_today else "Compare with today"
-        self.today.say(in_words(known.against_today) or _NO_TODAY, label, self._show_today)
+        if known.against_today is None:
+            self.today.hide()
+        else:
+            label = "Details" if known.against_today else "Compare with today"
+            self.today.say(in_words(known.against_today) or _NO_TODAY, label, self._show_today)
         self.show()
 
     def take_focus(self) -> None:
