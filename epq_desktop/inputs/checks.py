@@ -222,7 +222,9 @@ def complaint_about(field: Field, cell: Cell) -> tuple[str, str] | None:
         instead = "delete the product" if field.required else "leave it blank"
         return "It is 0.", f"Give a number above 0, or {instead}."
     if number > 1 and field.kind is Kind.SHARE:
-        meant = f"Did you mean {text}%? Then type the % sign." if number <= 100 else "Lower it."
+        # Just above 1, it is more likely a percentage over 100 than one that lacks its sign.
+        lacks_sign = number <= 100 and not (field.default == 1 and number < 2)
+        meant = f"Did you mean {text}%? Then type the % sign." if lacks_sign else "Lower it."
         return f"{text} means {number * 100:g}%, and a share cannot pass 100%.", meant
     if number and not SMALLEST <= abs(number) <= LARGEST:
         return f"{text} is too extreme to compute with.", "Check the figure and its unit."
