@@ -13,13 +13,13 @@ from epq_desktop.optimize.answers import Answers, answer_rules
 from epq_desktop.optimize.convex.certificate import Unproven
 from epq_desktop.optimize.convex.front import Front, Fronts
 from epq_desktop.optimize.convex.program import Program
-from epq_desktop.optimize.planner import Asked, Planner, rules_of
+from epq_desktop.optimize.planner import Asked, BatchPlanner, rules_of
 from epq_desktop.optimize.scip.worker import run_in_solver_process
 
 FELL_BACK = "The fast engine could not prove its result, so SCIP solved the problem instead."
 
 
-class CommonPlanner(Planner):
+class CommonPlanner(BatchPlanner):
     """The fast engine answers where it can prove its result; SCIP does otherwise, or if asked."""
 
     def __init__(self, program: Program, engine: str, progress: Progress, fronts: Fronts) -> None:
@@ -38,12 +38,6 @@ class CommonPlanner(Planner):
             front = self._front()
             self._payoff = front.payoff if front else self._by_scip({}).payoff
         return self._payoff
-
-    def best(self, rule: Rule, method: str = "") -> Plan:
-        answer = self.best_of_each({method: rule})[method]
-        if isinstance(answer, CapError):
-            raise answer
-        return answer
 
     def best_of_each(self, rules: Mapping[str, Rule]) -> dict[str, Plan | CapError]:
         return self._plans(rules)

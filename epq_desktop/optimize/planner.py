@@ -38,7 +38,7 @@ class Planner(ABC):
         """
 
     def best_of_each(self, rules: Mapping[str, Rule]) -> dict[str, Plan | CapError]:
-        """By method. Override it where rules can share work."""
+        """By method."""
         answers: dict[str, Plan | CapError] = {}
         for method, rule in rules.items():
             try:
@@ -49,6 +49,19 @@ class Planner(ABC):
 
     def by_methods(self, methods: Sequence[str], settings: Settings) -> dict[str, Plan | CapError]:
         return self.best_of_each(rules_of(methods, self.payoff, settings))
+
+
+class BatchPlanner(Planner):
+    """One whose rules share work, so that a single rule is a batch of one."""
+
+    @abstractmethod
+    def best_of_each(self, rules: Mapping[str, Rule]) -> dict[str, Plan | CapError]: ...
+
+    def best(self, rule: Rule, method: str = "") -> Plan:
+        answer = self.best_of_each({method: rule})[method]
+        if isinstance(answer, CapError):
+            raise answer
+        return answer
 
 
 # How an outer search gets the planner of a part or a variant of its problem.

@@ -24,7 +24,7 @@ from epq_desktop.model.objective import (
 from epq_desktop.model.plan import PROMISED_GAP, Plan
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.convex.program import NO_PLAN
-from epq_desktop.optimize.planner import Planner, PlannerFactory
+from epq_desktop.optimize.planner import BatchPlanner, PlannerFactory
 from epq_desktop.optimize.search.orders.efficient import EfficientOrders
 from epq_desktop.optimize.search.plant.common_search import Found
 from epq_desktop.optimize.search.plant.effort import Effort
@@ -58,7 +58,7 @@ class Request(NamedTuple):
     seconds: float
 
 
-class PlantPlanner(Planner):
+class PlantPlanner(BatchPlanner):
     def __init__(
         self, problem: Problem, one_machine: PlannerFactory, engine: str, progress: Progress
     ) -> None:
@@ -147,12 +147,6 @@ class PlantPlanner(Planner):
         least = 0.0 if small.no_space else small.plan.space_cost
         most = least if cheap is small else cheap.plan.space_cost
         return Payoff(cheap.plan.total_cost, most, least, small.plan.total_cost)
-
-    def best(self, rule: Rule, method: str = "") -> Plan:
-        answer = self.best_of_each({method: rule})[method]
-        if isinstance(answer, CapError):
-            raise answer
-        return answer
 
     def best_of_each(self, rules: Mapping[str, Rule]) -> dict[str, Plan | CapError]:
         _ = self.payoff
