@@ -140,10 +140,6 @@ def todays_tables(plan: Plan, progress: Progress) -> list[Table]:
     return [todays_figures(plan, today), *[todays_lots(plan, today)] * today.by_lots]
 
 
-def todays_table(plan: Plan, progress: Progress) -> Table:
-    return todays_tables(plan, progress)[0]
-
-
 def todays_lots(plan: Plan, today: Today) -> Table:
     units, own, days = units_of(plan.problem), plan.by_product, plan.problem.settings.per("day")
     lots, cycles, costs = today.practice.by_product

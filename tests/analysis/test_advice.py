@@ -10,7 +10,7 @@ from epq_desktop.base.wording import with_labels
 from epq_desktop.presentation.advice import against_today, nearest_rhythm, next_steps, verdict
 from epq_desktop.presentation.notes import notes_on
 from epq_desktop.presentation.summary import headlines, proof
-from epq_desktop.presentation.today_tables import todays_table
+from epq_desktop.presentation.today_tables import todays_tables
 from tests.analysis.kinds import four, solved
 from tests.problems import problem_from
 from tests.support import EXAMPLE
@@ -121,8 +121,12 @@ def test_what_is_used_gets_no_note():
 def test_a_product_named_like_a_field_keeps_its_name():
     lots = {"product": ["current_cycle", "B", "C", "D"], "current_lot": [None, 900, 900, 900]}
     labels = {"current_cycle": "Today's cycle"}
-    assert "current_cycle" in with_labels(todays_table(solve(four(lots)), Progress()).note, labels)
-    assert "Set Today's cycle" in with_labels(todays_table(solve(four()), Progress()).note, labels)
+    assert "current_cycle" in with_labels(
+        todays_tables(solve(four(lots)), Progress())[0].note, labels
+    )
+    assert "Set Today's cycle" in with_labels(
+        todays_tables(solve(four()), Progress())[0].note, labels
+    )
 
 
 @pytest.mark.parametrize(
@@ -142,7 +146,7 @@ def test_a_rhythm_that_breaks_a_limit_gives_way_to_the_next():
 
 
 def today_of(columns, **settings):
-    table = todays_table(solve(problem_from(columns, **settings), "cost"), Progress())
+    table = todays_tables(solve(problem_from(columns, **settings), "cost"), Progress())[0]
     return {
         row["term"]: (row["today"], row["saving"]) for row in table.to_dict()["rows"]
     }, table.note
@@ -180,7 +184,7 @@ def test_today_is_priced_on_todays_machines():
         "setup_cost": [50, 950, None, None, None],
     }
     plan = solve(four({"current_machine": "M2"}, routings=routings, current_cycle=10), "cost")
-    table = todays_table(plan, Progress())
+    table = todays_tables(plan, Progress())[0]
     today = dict(zip(table["term"].values, table["today"].values, strict=True))
     assert plan.products[0].machine == "M1"
     assert today["Setups"] == approx((950 + 300 + 120 + 400) / 10)

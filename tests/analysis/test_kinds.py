@@ -18,7 +18,7 @@ from epq_desktop.presentation.run_tables import machine_table, period_table, run
 from epq_desktop.presentation.savings_tables import limit_value_table, savings_tables
 from epq_desktop.presentation.scenario_table import scenario_table
 from epq_desktop.presentation.sensitivity_tables import sweep_table, tornado_table
-from epq_desktop.presentation.today_tables import todays_table
+from epq_desktop.presentation.today_tables import todays_tables
 from tests.analysis.kinds import FOUR, KINDS, ROUTINGS, RULES, SALES, four, plan_of
 from tests.problems import bomberger, problem_from
 
@@ -197,7 +197,9 @@ def test_two_weeks_are_offered_for_bombergers_wheel():
 def test_todays_cycle_is_priced_as_a_common_cycle(kind):
     plan = plan_of(kind)
     dated = replace(plan, problem=plan.problem.with_settings(current_cycle=10))
-    today = {row["term"]: row["today"] for row in todays_table(dated, Progress()).to_dict()["rows"]}
+    today = {
+        row["term"]: row["today"] for row in todays_tables(dated, Progress())[0].to_dict()["rows"]
+    }
     assert today["Setups"] == approx((870 + 440 * (kind == "changeovers")) / 10)
 
 

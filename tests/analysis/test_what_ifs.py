@@ -16,7 +16,7 @@ from epq_desktop.presentation.advice import next_steps
 from epq_desktop.presentation.method_tables import next_unit_of_space
 from epq_desktop.presentation.savings_tables import improvement_table, limit_value_table
 from epq_desktop.presentation.scenario_table import scenario_table
-from epq_desktop.presentation.today_tables import todays_table
+from epq_desktop.presentation.today_tables import todays_tables
 from tests.problems import bomberger, case, problem_from
 from tests.support import EXAMPLE
 
@@ -128,7 +128,7 @@ def test_using_a_practical_cycle_gives_the_plan_that_was_listed():
 
 
 def test_the_saving_against_today_term_by_term():
-    table = todays_table(solve(problem_from(ONE, current_cycle=0.5)), Progress())
+    table = todays_tables(solve(problem_from(ONE, current_cycle=0.5)), Progress())[0]
     found = dict(zip(table["term"].values, table["saving"].values, strict=True))
     assert (found["Setups"], found["Holding stock"], found["Total cost"]) == approx(
         (-100, 200, 100)
@@ -138,7 +138,9 @@ def test_the_saving_against_today_term_by_term():
 def test_a_practice_that_breaks_a_limit_says_so():
     assert (
         "Budget"
-        in todays_table(solve(problem_from(ONE, current_cycle=0.5, budget=900)), Progress()).note
+        in todays_tables(solve(problem_from(ONE, current_cycle=0.5, budget=900)), Progress())[
+            0
+        ].note
     )
 
 
