@@ -52,6 +52,8 @@ TWO = TOP + "Cap,24000,120,150,1.5\nLid,12000,90,220,0.8\n"
         ("", "Good parts %=96", SCRAP),
         ("", "Evaporation loss %=4", SCRAP),
         ("", "Moisture loss=4", SCRAP),
+        ("rate", "Mould cycle (sec)=60; Impressions=2", {}),
+        ("rate", "Takt time (s)=30", {}),
         ("", "Waste factor=0.04", SCRAP),
         ("", "Scrap %=4; Yield %=96", SCRAP),
         ("", "Standard yield %=96; Actual yield %=91", SCRAP),

@@ -80,6 +80,8 @@ LOOSE_NAMES = {
     "current_lot": "current lot size, current batch, current batch size, today's lot size, "
         "present lot size, current run size",
     "cycle_time": "cycle, ct, machine cycle, machine cycle time, moulding cycle, molding cycle, "
+        "mould cycle, mold cycle, tool cycle, press cycle, injection cycle, shot cycle, "
+        "takt, takt time, "
         "shot time:per cycle, run time, machine time, processing time, process time, "
         "production time, operation time, piece time:per piece, unit time:per unit, time:, "
         "duration:, "
@@ -177,6 +179,7 @@ SUSPECTS = [
             "max_lot",
         ),
         (r"oee|efficiency|uptime|availability|utili[sz]ation|performance", "a rate", "efficiency"),
+        (r"down ?time|stoppages?|breakdowns?", "a loss of time", "cleanup_time"),
         (r"interest|capital|wacc|insurance|obsolescence", "a cost", "holding_cost"),
         (r"costs?|penalty", "a cost", "unit_cost"),
         (r"demand|forecast|usage|sales|consumption", "a second demand", "demand"),
@@ -186,7 +189,7 @@ SUSPECTS = [
             "production_rate",
         ),
         (
-            r"time|duration|clean\w*|wash\w*|cip|changeover|setup|downtime|warm ?up|start ?up|"
+            r"time|duration|clean\w*|wash\w*|cip|changeover|setup|warm ?up|start ?up|"
             r"cur(?:e|ing)|hours|hrs|h|minutes|mins?|seconds|secs?",
             "a second time",
             "cleanup_time",
