@@ -96,7 +96,8 @@ def test_a_slider_moves_the_plan(planner, qtbot):
 
 
 def test_the_stock_chart_tells_values_and_can_be_copied_and_saved(planner, qtbot, tmp_path):
-    page, run = planner.start().tab("Stock"), planner.plan.runs[0]
+    planner.start().advised(with_steps=True)  # its lines take room from the chart as they arrive
+    page, run = planner.tab("Stock"), planner.plan.runs[0]
     qtbot.keyClick(page.choice, Qt.Key.Key_Down)
     point = page.chart.plots[0].vb.mapViewToScene(QPointF(5, 1000))
     qtbot.mouseMove(page.chart.viewport(), page.chart.mapFromScene(point))
