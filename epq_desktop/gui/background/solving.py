@@ -22,7 +22,7 @@ from epq_desktop.optimize.trade_off import Curve, trade_off
 from epq_desktop.presentation.diagnosis import Diagnosis, diagnose
 from epq_desktop.presentation.notes import all_notes
 
-EDIT_DELAY_MS, DRAG_DELAY_MS, INTERIM_DELAY_MS = 10, 90, 500
+EDIT_DELAY_MS, DRAG_DELAY_MS, INTERIM_DELAY_MS = 1, 90, 500
 _QUICK_PRODUCTS = 100
 # The other methods repeat a search eight times: past the first limit only for a tab that shows
 # them, and past the second only at the press of a button.

@@ -12,6 +12,7 @@ from PySide6.QtGui import QColor
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.figures import exact, figure
 from epq_desktop.gui.charts.base import GREY, PlanChart, faded, short
+from epq_desktop.gui.charts.curves import Curves
 from epq_desktop.gui.charts.runs import Bars
 from epq_desktop.gui.state.shown import Shown
 from epq_desktop.presentation.schedule_notes import day_text, moment_text
@@ -128,7 +129,7 @@ class ScheduleChart(PlanChart):
 
     def _draw_stock(self, shown: Shown) -> float:
         schedule, edges = self._schedule, self._edges
-        self._curves = {}
+        self._curves, curves = {}, Curves()
         worked = np.cumsum(np.diff(edges, prepend=edges[:1]) * (np.arange(len(edges)) % 2)) * 24
         for name in [shown.product] if shown.product else shown.drawn():
             hours, stock = schedule.paths[shown.row(name)]
@@ -138,8 +139,8 @@ class ScheduleChart(PlanChart):
                 np.interp(days, edges, worked) if len(edges) else 0 * days, hours, stock
             )
             self._curves[name] = days, levels
-            pen = pg.mkPen(shown.colour(name), width=2)
-            self._stock.addItem(pg.PlotCurveItem(days, levels, pen=pen, antialias=True))
+            curves.add(days, levels, pg.mkPen(shown.colour(name), width=2))
+        self._stock.addItem(curves, ignoreBounds=True)
         low = min(0.0, *(levels.min() for _, levels in self._curves.values()))
         high = max(1e-9, *(levels.max() for _, levels in self._curves.values()))
         self._stock.setYRange(low, high, padding=0.06)

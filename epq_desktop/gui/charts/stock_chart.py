@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QResizeEvent
 from epq_desktop.base.arrays import Floats
 from epq_desktop.base.figures import figure
 from epq_desktop.gui.charts.base import GREY, PlanChart, faded, short
+from epq_desktop.gui.charts.curves import Curves
 from epq_desktop.gui.charts.runs import (
     IDLE,
     MOST_RUNS,
@@ -78,7 +79,7 @@ class StockChart(PlanChart):
         self.label(self._gantt, None, "Time (working days)")
 
     def _draw_stock(self, shown: Shown, until: float) -> None:
-        self._profiles, entries = {}, []
+        self._profiles, entries, curves = {}, [], Curves()
         colours: list[str] = []
         for name in shown.drawn() if shown.product is None else [shown.product]:
             times, levels = stock_profile(shown.plan, shown.row(name), until)
@@ -87,10 +88,8 @@ class StockChart(PlanChart):
             style, sign = _STROKES[colours.count(colour) % len(_STROKES)]
             colours.append(colour)
             entries.append((short(name), colour, *sign))
-            pen = pg.mkPen(colour, width=2, style=style)
-            curve = pg.PlotCurveItem(*self._profiles[name], pen=pen, antialias=True)
-            curve.setSegmentedLineMode("on")  # several times quicker than stroking one wide path
-            self._stock.addItem(curve)
+            curves.add(*self._profiles[name], pg.mkPen(colour, width=2, style=style))
+        self._stock.addItem(curves, ignoreBounds=True)
         low = min(0, *(levels.min() for _, levels in self._profiles.values()))
         high = max(1e-9, *(levels.max() for _, levels in self._profiles.values()))
         self._stock.addItem(pg.InfiniteLine(0, 0, pen=pg.mkPen(self.ink)))

@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QPen, QTextDocument
 
 from epq_desktop.gui.charts.base import Chart
+from epq_desktop.gui.charts.curves import Curves
 from epq_desktop.gui.printing import WIDTH, new_document
 from epq_desktop.gui.widgets import in_words
 from epq_desktop.presentation.summary import Headline
@@ -132,6 +133,9 @@ def _thicken_lines(chart: Chart) -> None:
             pen = QPen(item.pen if isinstance(item, pg.InfiniteLine) else item.opts["pen"])
             pen.setWidthF(pen.widthF() * _CHART_SHARPNESS)
             item.setPen(pen)
+        elif isinstance(item, Curves):
+            for _, pen in item.lines:
+                pen.setWidthF(pen.widthF() * _CHART_SHARPNESS)
 
 
 def _look(series: Series, column: int, is_wide: bool) -> str:
