@@ -63,6 +63,9 @@ class _Alias(NamedTuple):
 
 def _key(name: str) -> str:
     """Without spaces, so that setupCost and set-up cost are the same."""
+    letters = name.lower().replace(" ", "")
+    if letters.isalpha() and "sq" not in letters:  # as are most of the two thousand known names
+        return letters
     return "".join(words_of(name.lower()))
 
 
