@@ -12,6 +12,7 @@ import xlsxwriter
 from python_calamine import CalamineWorkbook
 
 from epq_desktop import InputError, load, save
+from epq_desktop.files.reading.numbers import parse_number
 from epq_desktop.files.writing.delimited import csv_bytes, input_rows
 from tests.problems import large_problem
 
@@ -19,6 +20,7 @@ TARGET_PRODUCTS, MOST_TIMES_CALAMINE = 30_000, 4
 
 
 def seconds(work: Callable[[], object]) -> float:
+    parse_number.cache_clear()  # or a repeat would gain from the load before it
     started = time.process_time()
     work()
     return time.process_time() - started

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 CURRENCY_SIGNS = "$€£¥₹₩₽₺₪₫฿₱₴₦"
@@ -91,6 +92,7 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFKC", text).translate(_LOOKALIKES).strip().lower()
 
 
+@lru_cache(maxsize=2**16)  # a cell is looked at for its mark, its unit and its value
 def parse_number(text: str) -> Number | None:
     """
     >>> parse_number("$1,304.00").value, parse_number("12,5 %").value, parse_number("1.2.3")
