@@ -17,6 +17,7 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.changeovers import forbids
 from epq_desktop.inputs.document import Document, Inputs
+from epq_desktop.inputs.machine_cycles import has_fixed_cycles, with_free_cycles
 from epq_desktop.model.cycle import Cycle
 from epq_desktop.model.limits import LIMITS, Limit, Scope
 from epq_desktop.model.problem import Problem, build_problem
@@ -154,8 +155,8 @@ def conflict_in(problem: Problem, progress: Progress) -> Conflict:
     for done, lever in enumerate(levers):
         progress.report(done / len(levers), "Looking for remedies")
         cures += filter(None, [search.smallest([lever])])
-    freed: Inputs | None = inputs.with_settings({"fixed_cycle": None})
-    if not (problem.settings.fixed_cycle and freed and feasibility.is_shown_for(freed)):
+    freed = with_free_cycles(inputs) if has_fixed_cycles(inputs) else None
+    if freed and not feasibility.is_shown_for(freed):
         freed = None
     helped = {cure.moves[0][0].limit for cure in cures}
     helpless = [one for one in limits if one.key in {lever.limit for lever in levers} - helped]

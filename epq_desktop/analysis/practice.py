@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.cells import Cell
 from epq_desktop.model.objective import LEAST_COST
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.problem import vary_settings
+from epq_desktop.model.problem import Problem, vary_settings
 
 WHOLE = 1e-6  # a count this near a whole number is one; the solvers' own rounding
 _CLEARLY = 0.01  # of the score: less is not worth a change of method
@@ -43,6 +44,13 @@ class PracticalCycle(NamedTuple):
     plan: Plan
     settings: dict[str, Cell]  # these reproduce the plan
     is_sure: bool = True  # False if its search was cut short, so that choosing it may do better
+
+
+class MachineRhythms(NamedTuple):
+    counts: dict[str, int]  # of the unit, by machine
+    plan: Plan
+    settings: dict[str, Cell]  # with the counts, these reproduce the plan
+    is_sure: bool
 
 
 class PracticalCycles(list[PracticalCycle]):
@@ -82,9 +90,17 @@ def _at(
     plan: Plan, rhythm: Rhythm, progress: Progress, seconds: float
 ) -> tuple[Attempt, dict[str, Cell]]:
     """What choosing the rhythm gives, and the settings that choose it."""
-    progress.check()
     fixed = vary_settings(plan.problem, fixed_cycle=rhythm.length(plan))
-    settings: dict[str, Cell] = {"fixed_cycle": rhythm.text}
+    attempt, settings = _chosen(plan, fixed, progress, seconds)
+    return attempt, {"fixed_cycle": rhythm.text} | settings
+
+
+def _chosen(
+    plan: Plan, fixed: Problem, progress: Progress, seconds: float
+) -> tuple[Attempt, dict[str, Cell]]:
+    """The plan under fixed cycles, and any settings that it needs to keep its balance."""
+    progress.check()
+    settings: dict[str, Cell] = {}
     # Scored as the plan was. The method itself would find its ideal values, and a balance, anew.
     if not is_searched(fixed):
         attempt = retimed(plan, fixed, plan.rule, progress)
@@ -151,4 +167,25 @@ def nearest_cycle(
         attempt, settings = _at(plan, rhythm, progress, seconds)
         if attempt.plan:
             return PracticalCycle(rhythm.text, attempt.plan, settings, attempt.is_sure)
+    return None
+
+
+def nearest_on_each_machine(
+    plan: Plan, unit: str, progress: Progress, seconds: float = SEARCH_SECONDS
+) -> MachineRhythms | None:
+    """Each machine's cycle to the nearest whole count; failing that, all up, or all down."""
+    if is_whole(plan, unit):
+        return None
+    problem, per = plan.problem, plan.problem.settings.per(unit)
+    own = np.array([one.base_period * per for one in plan.timetables])
+    rounded = np.rint(own), np.ceil(own * (1 - WHOLE)), np.floor(own * (1 + WHOLE))
+    for choice in dict.fromkeys(tuple(np.maximum(one, 1).astype(int).tolist()) for one in rounded):
+        counts = dict(zip((one.machine for one in plan.timetables), choice, strict=True))
+        machines = tuple(
+            replace(one, fixed_cycle=counts[one.name] / per) if one.name in counts else one
+            for one in problem.machines
+        )
+        attempt, settings = _chosen(plan, replace(problem, machines=machines), progress, seconds)
+        if attempt.plan:
+            return MachineRhythms(counts, attempt.plan, settings, attempt.is_sure)
     return None

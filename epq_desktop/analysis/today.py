@@ -15,7 +15,7 @@ from epq_desktop.model.limit_use import BROKEN, broken_limits
 from epq_desktop.model.limits import Scope, limits_in
 from epq_desktop.model.objective import LEAST_COST
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.problem import Problem, vary_settings
+from epq_desktop.model.problem import Problem, vary_machines, vary_settings
 from epq_desktop.model.run_order import RunOrder
 from epq_desktop.model.timetable import Timetable
 
@@ -112,7 +112,8 @@ def _by_cycle(plan: Plan, cycle: float, progress: Progress) -> Today:
         )
         for one in plan.timetables
     )
-    kept = replace(plan, problem=vary_settings(plan.problem, **common), timetables=timetables)
+    alike = vary_machines(plan.problem, fixed_cycle=None)
+    kept = replace(plan, problem=vary_settings(alike, **common), timetables=timetables)
     if best := retimed(kept, kept.problem, LEAST_COST, progress).plan:
         return Today(Practice.of(best), by_lots=False, has_cheapest_shortages=True)
     return Today(Practice.of(kept), by_lots=False, broken=tuple(broken_limits(kept)))

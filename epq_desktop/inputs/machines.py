@@ -19,6 +19,7 @@ from epq_desktop.inputs.table_check import UNKNOWN, CheckedTable, nearest_name
 
 UNNAMED = "Machine"
 ROUTED_FIELDS = ("production_rate", "setup_time", "setup_cost")
+OWN_LIMITS = ("budget", "shortage_limit", "fixed_cycle")  # each replaces its setting
 MOST_MACHINES = 200  # each holds arrays over all products
 
 
@@ -30,6 +31,7 @@ class Machine:
     efficiency: float = 1.0
     budget: float | None = None
     shortage_limit: float | None = None
+    fixed_cycle: float | None = None
     running: str | None = None
     can_make: Flags | None = None  # routings and pins both counted; None: every product
     routed: Mapping[str, Floats] = field(default_factory=dict)  # by field; NaN: the product's own
@@ -101,7 +103,7 @@ class _Plant:
 
     def _listed_figures(self) -> dict[str, dict[str, Any]]:
         table = self.listed
-        numbers = {n: table.numbers(n).tolist() for n in ("efficiency", "budget", "shortage_limit")}
+        numbers = {n: table.numbers(n).tolist() for n in ("efficiency", *OWN_LIMITS)}
         running = table.references("running", self.inputs.names).tolist()
         figures: dict[str, dict[str, Any]] = {}
         first_rows: dict[str, int] = {}

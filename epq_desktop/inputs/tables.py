@@ -67,6 +67,9 @@ _TABLES = (
               "Replaces the budget setting on this machine.", blank_has_meaning=True),
         Field("shortage_limit", "", "Shortage limit", Kind.AMOUNT, "", math.nan, BASIC,
               "Replaces the shortage limit setting on this machine.", blank_has_meaning=True),
+        Field("fixed_cycle", "", "Fixed cycle", Kind.TIME, "{t}s", math.nan, BASIC,
+              "Fixes this machine's cycle or base period, in place of the setting.",
+              positive=True, blank_has_meaning=True),
         _text("running", "The product that the machine is set up for now."),
     ),
     _table(

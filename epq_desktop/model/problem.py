@@ -12,7 +12,7 @@ from epq_desktop.inputs.checks import TableCheck
 from epq_desktop.inputs.conversion import plain_inputs, quantity_unit
 from epq_desktop.inputs.document import Document
 from epq_desktop.inputs.downtime import Downtime, read_downtime
-from epq_desktop.inputs.machines import Machine, read_machines
+from epq_desktop.inputs.machines import OWN_LIMITS, Machine, read_machines
 from epq_desktop.inputs.product_data import ProductData
 from epq_desktop.inputs.routed_figures import has_routed_rate, with_figures_from_routings
 from epq_desktop.inputs.sales import with_demand_from_sales
@@ -60,7 +60,7 @@ class Problem:
             given = routed[rows] * (data.efficiency if name == "production_rate" else 1)
             figures[name] = np.where(np.isnan(given), getattr(data, name), given)
         rate = figures.pop("production_rate", data.production_rate) * machine.efficiency
-        own = {"budget": machine.budget, "shortage_limit": machine.shortage_limit}
+        own = {name: getattr(machine, name) for name in OWN_LIMITS}
         limits: dict[str, Any] = {name: value for name, value in own.items() if value is not None}
         changeovers = machine.changeovers and machine.changeovers.take(rows)
         return replace(

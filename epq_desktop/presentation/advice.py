@@ -8,7 +8,7 @@ from epq_desktop.analysis import opportunities
 from epq_desktop.analysis.changeover_savings import shortenings
 from epq_desktop.analysis.controllable import controllable_cost
 from epq_desktop.analysis.marginals import Marginals
-from epq_desktop.analysis.practice import PracticalCycle, nearest_cycle, typical_period
+from epq_desktop.analysis.practice import nearest_cycle, nearest_on_each_machine, typical_period
 from epq_desktop.analysis.resolving import (
     SEARCH_SECONDS,
     at_same_space,
@@ -17,14 +17,21 @@ from epq_desktop.analysis.resolving import (
 )
 from epq_desktop.analysis.today import todays_practice
 from epq_desktop.analysis.trade import LEAST_SUM_SETTINGS, SAME, Trade, trade_of
+from epq_desktop.base.errors import list_names
 from epq_desktop.base.figures import figure
 from epq_desktop.base.progress import Progress
 from epq_desktop.base.wording import joined
 from epq_desktop.inputs.cells import Cell
 from epq_desktop.inputs.document import Inputs
+from epq_desktop.inputs.machine_cycles import (
+    has_fixed_cycles,
+    has_machine_cycles,
+    with_free_cycles,
+    with_machine_cycles,
+)
 from epq_desktop.inputs.policies import POLICIES
 from epq_desktop.model.plan import Plan
-from epq_desktop.model.problem import vary_settings
+from epq_desktop.model.problem import vary_machines, vary_settings
 from epq_desktop.presentation import simulation_tables
 from epq_desktop.presentation.changes import change_name, describe, sentence
 from epq_desktop.presentation.comparison import effect, settings_text, what_is_kept, with_share
@@ -36,6 +43,8 @@ from epq_desktop.presentation.units import heading, units_of
 from epq_desktop.schedule.simulation.outcome import simulate
 
 _CHANGEOVERS_TRIED = 3
+_MOST_CYCLES_NAMED = 4  # as many as the headline names
+_OWN_CYCLES = "a Fixed cycle for each machine in the Machines table"
 _DEAREST_RHYTHM = 0.05  # of the controllable cost: whole weeks are convenient, but not at any price
 
 
@@ -47,6 +56,7 @@ class Step(NamedTuple):
     inputs: Inputs
     worth: float  # the fall in total cost, plus that in space cost if the method counts it
     settings: Mapping[str, Cell] = MappingProxyType({})  # empty if it changes a table
+    how: str = ""  # where to type it, if it does
 
 
 class Verdict(NamedTuple):
@@ -107,24 +117,41 @@ def verdict(plan: Plan, progress: Progress) -> Verdict:
     return Verdict(text, True, step)
 
 
-def _rhythm_step(plan: Plan, cycle: PracticalCycle | None) -> Step | None:
-    if cycle is None:
+def _rhythm_step(plan: Plan, unit: str, progress: Progress, seconds: float) -> Step | None:
+    if plan.problem.is_plant:
+        return _plants_rhythm_step(plan, unit, progress, seconds)
+    if (cycle := nearest_cycle(plan, unit, progress, seconds)) is None:
         return None
     other, length = cycle.plan, cycle.label.replace("day", "working day")
     what = "A cycle" if plan.problem.settings.policy == "common" else "A base period"
-    where = " on every machine" * plan.problem.is_plant
     change = effect(plan, other.total_cost, other.space_cost, cycle.is_sure)
-    text, worth = f"{what} of {length}{where} would {change}.", opportunities.worth(plan, other)
+    text, worth = f"{what} of {length} would {change}.", opportunities.worth(plan, other)
     return _setting_step(plan, text, f"Use {cycle.label}", worth, cycle.settings)
 
 
-def nearest_rhythm(plan: Plan, progress: Progress, seconds: float = SEARCH_SECONDS) -> Step | None:
-    """Whole days, or whole hours for a cycle of less than a day. None if the cycle is fixed."""
-    settings = plan.problem.settings
-    if settings.fixed_cycle is not None:
+def _plants_rhythm_step(plan: Plan, unit: str, progress: Progress, seconds: float) -> Step | None:
+    if (found := nearest_on_each_machine(plan, unit, progress, seconds)) is None:
         return None
-    unit = "day" if typical_period(plan) * settings.per("day") >= 1 else "hour"
-    return _rhythm_step(plan, nearest_cycle(plan, unit, progress, seconds))
+    other, counts = found.plan, found.counts
+    what = "Cycles" if plan.problem.settings.policy == "common" else "Base periods"
+    lengths = list_names([str(n) for n in counts.values()])
+    units = f"{unit}s".replace("day", "working day")
+    whole = f"{lengths} {units}" if len(counts) <= _MOST_CYCLES_NAMED else f"whole {units}"
+    change = effect(plan, other.total_cost, other.space_cost, found.is_sure)
+    cycles = {one.name: float(counts.get(one.name, 0)) or None for one in plan.problem.machines}
+    inputs = with_machine_cycles(_inputs(plan).with_settings(found.settings), cycles, unit)
+    worth = opportunities.worth(plan, other)
+    how = _OWN_CYCLES + (f", and {settings_text(found.settings)}" if found.settings else "")
+    return Step(f"{what} of {whole} would {change}.", f"Use whole {unit}s", inputs, worth, how=how)
+
+
+def nearest_rhythm(plan: Plan, progress: Progress, seconds: float = SEARCH_SECONDS) -> Step | None:
+    """Whole days, or whole hours for a cycle of less than a day. None if a cycle is fixed."""
+    if has_fixed_cycles(_inputs(plan)):
+        return None
+    shortest = min(one.base_period for one in plan.timetables)
+    unit = "day" if shortest * plan.problem.settings.per("day") >= 1 else "hour"
+    return _rhythm_step(plan, unit, progress, seconds)
 
 
 def _policy_step(plan: Plan, progress: Progress, seconds: float) -> Step | None:
@@ -142,13 +169,12 @@ def _policy_step(plan: Plan, progress: Progress, seconds: float) -> Step | None:
 def _cycle_step(plan: Plan, progress: Progress, seconds: float) -> Step | None:
     """Whole weeks for a free cycle, and freedom for a fixed one."""
     settings = plan.problem.settings
-    if settings.fixed_cycle is None:
+    if not has_fixed_cycles(_inputs(plan)):
         # Stretching a cycle of hours or a day or two to a week is no rhythm but another plan.
         is_near = typical_period(plan) * settings.per("week") >= 0.5
-        weeks = nearest_cycle(plan, "week", progress, seconds) if is_near else None
-        step = _rhythm_step(plan, weeks)
+        step = _rhythm_step(plan, "week", progress, seconds) if is_near else None
         return step if step and -step.worth <= _DEAREST_RHYTHM * controllable_cost(plan) else None
-    free = vary_settings(plan.problem, fixed_cycle=None)
+    free = vary_settings(vary_machines(plan.problem, fixed_cycle=None), fixed_cycle=None)
     other, is_sure = solved_afresh(free, plan.method, progress, seconds)
     if other is None or not opportunities.is_worth_saying(plan, opportunities.worth(plan, other)):
         return None
@@ -158,7 +184,8 @@ def _cycle_step(plan: Plan, progress: Progress, seconds: float) -> Step | None:
         f"{effect(plan, other.total_cost, other.space_cost, is_sure)}."
     )
     worth = opportunities.worth(plan, other)
-    return _setting_step(plan, text, "Leave the cycle free", worth, {"fixed_cycle": None})
+    cleared = {} if has_machine_cycles(_inputs(plan)) else {"fixed_cycle": None}
+    return Step(text, "Leave the cycle free", with_free_cycles(_inputs(plan)), worth, cleared)
 
 
 def _table_steps(plan: Plan, progress: Progress) -> Iterator[Step]:
@@ -242,7 +269,7 @@ def advice_lines(
     judged = judged or verdict(plan, progress)
     rhythm = nearest_rhythm(plan, progress) if with_rhythm else None
     least_sum, whole = (
-        step and step.text + "\nTo get it: " + spelled(step.settings)
+        step and step.text + "\nTo get it: " + (step.how or spelled(step.settings))
         for step in (judged.least_sum, rhythm)
     )
     lines = [judged.trade, least_sum, whole, against_today(plan, progress)]

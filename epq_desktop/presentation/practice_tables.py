@@ -52,7 +52,10 @@ def practical_table(plan: Plan, cycles: PracticalCycles) -> Table:
         series = tuple(one for one in series if one.key != "controllable_share")
     notes = ["The nearest feasible choices, in working time. Negative extras are savings."]
     if plan.problem.is_plant:
-        notes.append("Each holds for every machine.")
+        has_own = any(machine.fixed_cycle for machine in plan.problem.machines)
+        notes.append(
+            f"Each holds for every machine{' without a fixed cycle of its own' * has_own}."
+        )
     if any(caps := [one.settings.get("space_cap") for one in cycles]):
         values = [cap if isinstance(cap, float) else None for cap in caps]
         series += (Series("space_cap", heading("Space cost cap", units.money), values),)

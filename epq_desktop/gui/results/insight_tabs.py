@@ -11,6 +11,7 @@ from epq_desktop.gui.results.tab import ResultTab
 from epq_desktop.gui.state.shown import only_rows, without_columns
 from epq_desktop.gui.table_view import TableBlock, TableStack
 from epq_desktop.gui.widgets import Text, button, caption, column, row
+from epq_desktop.inputs.machine_cycles import has_fixed_cycles, with_free_cycles
 from epq_desktop.inputs.setting_table import SETTINGS
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.parts import PARTS, SWEEP_SPAN, TORNADO_SPAN
@@ -134,14 +135,15 @@ class CyclesTab(ResultTab):
         self._cycles = practice.PracticalCycles()
         self.use = button("Use the selected cycle", self._use_selected)
         self.free = button(
-            "Leave the cycle free", lambda: self.state.set("Free the cycle", {"fixed_cycle": None})
+            "Leave the cycle free",
+            lambda: self.state.edit("Free the cycle", with_free_cycles(self.state.inputs)),
         )
         self.practical.view.activated.connect(self._use_selected)
         return column(self.practical, row(self.use, self.free, None), None)
 
     def present(self, result: Result) -> None:
         plan = result.plan
-        self.free.setEnabled(plan.problem.settings.fixed_cycle is not None)
+        self.free.setEnabled(has_fixed_cycles(plan.problem.document.inputs))
         self.use.setEnabled(False)
         self.compute(
             lambda progress: practice.practical_cycles(plan, progress),
