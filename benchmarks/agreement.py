@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from epq_desktop import InfeasibleError, Problem, SolveError, solve
 from epq_desktop.inputs.methods import ALL_METHODS
+from epq_desktop.model.limit_use import BROKEN
 from epq_desktop.model.objective import Payoff, Rule, rule_for
 from epq_desktop.optimize.answers import answer_rules
 from epq_desktop.optimize.planner import rules_of
@@ -70,6 +71,9 @@ def verdict_as_stated(seed: int) -> str:
     if not (lead := lead_over(plan, theirs.score)):
         return "agree"
     print(f"{seed} {plan.method}: the model as stated leads by {lead:+.1e}")
+    if lead > 0 and theirs.overrun > BROKEN:
+        print(f"  but passes a limit by {theirs.overrun:.1e}")
+        return "SCIP leads by passing a limit"
     within_gap = lead < 0 <= lead_over(plan, theirs.bound)
     return "agree within the gap that SCIP left" if within_gap else "DISAGREE"
 

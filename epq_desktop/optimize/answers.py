@@ -35,6 +35,7 @@ class SecondOpinion(NamedTuple):
     space_cost: float
     lengths: tuple[float, ...]  # of each machine's repetition
     seconds: float
+    overrun: float  # the most, as a share, by which SCIP's tolerance let its plan pass a limit
 
 
 def answer_rules(

@@ -6,6 +6,7 @@ from epq_desktop.analysis.engine_check import EngineCheck, check_engines
 from epq_desktop.base.figures import percent
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.methods import METHODS
+from epq_desktop.model.limit_use import BROKEN
 from epq_desktop.model.plan import Plan
 from epq_desktop.presentation.comparison import what_is_kept
 from epq_desktop.presentation.method_tables import shown_gap
@@ -15,6 +16,11 @@ from epq_desktop.presentation.units import heading, units_of
 
 
 def _verdict(check: EngineCheck) -> str:
+    if check.lead > 0 and check.opinion.overrun > BROKEN:
+        return (
+            f"SCIP's plan scores {percent(check.lead, 4)} better, but its tolerance lets it pass a "
+            f"limit by {percent(check.opinion.overrun, 5)}. This plan keeps every limit."
+        )
     if check.lead > 0:
         return "The engines differ. SCIP's plan scores better."
     if check.above_bound < 0:

@@ -7,11 +7,13 @@ import pytest
 from pytest import approx
 
 from epq_desktop import InfeasibleError, solve
+from epq_desktop.analysis import engine_check
 from epq_desktop.base.progress import Progress
 from epq_desktop.inputs.methods import ALL_METHODS
 from epq_desktop.model.problem import vary_data, vary_settings
 from epq_desktop.optimize.solver import Solver
 from epq_desktop.optimize.stated_model import second_opinion
+from epq_desktop.presentation.engine_table import engine_table
 from tests.plants import plant_case
 from tests.problems import case, problem_from, wide_problem
 from tests.support import simulate
@@ -105,3 +107,13 @@ def test_scip_finds_the_same_score_in_the_model_as_stated(name):
     patient = plan.kept_for(vary_settings(plan.problem, time_limit=120))
     theirs = second_opinion(patient, Progress()).score
     assert theirs == approx(plan.rule.value(*figures), abs=2e-5 * plan.rule.size(*figures))
+
+
+def test_a_lead_that_scip_gains_by_passing_a_limit_is_called_that(monkeypatch):
+    plan = solve(problem_from(ONE | {"max_lot": 250}), "cost")
+    opinion = second_opinion(plan, Progress())
+    assert opinion.overrun < 1e-7
+    for overrun, words in ((0, "SCIP's plan scores better."), (1e-4, "pass a limit by 0.01")):
+        ahead = opinion._replace(score=0.9999 * plan.total_cost, overrun=overrun)
+        monkeypatch.setattr(engine_check, "second_opinion", lambda *_, ahead=ahead: ahead)
+        assert words in engine_table(plan, Progress()).note

@@ -51,6 +51,17 @@ def readable_model(plant: Problem, machines: Machines, rule: Rule) -> Any:
     return _Builder(plant, machines).with_rule(rule)
 
 
+def overrun(model: Any) -> float:
+    """Of the solution loaded. SCIP's tolerance is absolute, so it tells on times far below 1."""
+    shares = [0.0]
+    for name in {*LIMITS, "machine_time", "once_per_repetition"} & set(model.component_map()):
+        for row in model.component(name).values():
+            left, right = (pyo.value(side) for side in row.expr.args)
+            over = abs(left - right) if row.equality else left - right
+            shares.append(over / right if right > 0 else 0.0)
+    return max(shares)
+
+
 class _Builder:
     def __init__(self, plant: Problem, machines: Machines) -> None:
         self.model = model = pyo.ConcreteModel(name="epq")

@@ -8,7 +8,7 @@ from epq_desktop.model.objective import Rule
 from epq_desktop.model.problem import Problem
 from epq_desktop.optimize.answers import SecondOpinion
 from epq_desktop.optimize.scip.engine import solve_rule, solve_rules
-from epq_desktop.optimize.scip.readable_model import Machines, readable_model
+from epq_desktop.optimize.scip.readable_model import Machines, overrun, readable_model
 from epq_desktop.optimize.scip.running import Report, run_scip
 
 __all__ = ["export", "second_opinion", "solve_rule", "solve_rules"]
@@ -42,6 +42,7 @@ def second_opinion(
         model.space_cost.value,
         tuple(length.value for length in model.repetition.values()),
         time.perf_counter() - started,
+        overrun(model),
     )
 
 
