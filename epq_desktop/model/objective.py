@@ -178,6 +178,11 @@ class CapError(InfeasibleError):
         super().__init__(setting, least)
         self.setting, self.least = setting, least
 
+    @classmethod
+    def of(cls, method: str, figure: str, least: float) -> "CapError":
+        """`figure` is "cost" or "space". Goal attainment takes its caps from its goals."""
+        return cls(f"{figure}_{'goal' if method == 'ga' else 'cap'}", least)
+
     def __str__(self) -> str:
         what = "total cost" if self.setting.startswith("cost") else "space cost"
         return marked(
@@ -190,11 +195,10 @@ class CapError(InfeasibleError):
 
 def end_forced_by_caps(method: str, rule: Rule, payoff: Payoff) -> str | None:
     """The payoff plan that the rule leaves as its only choice. Raises if it leaves none."""
-    suffix = "_goal" if method == "ga" else "_cap"
     if rule.cost_cap < payoff.least_cost * (1 - SPACE_CAP_TOLERANCE):
-        raise CapError("cost" + suffix, payoff.least_cost)
+        raise CapError.of(method, "cost", payoff.least_cost)
     if rule.space_cap < payoff.least_space * (1 - SPACE_CAP_TOLERANCE):
-        raise CapError("space" + suffix, payoff.least_space)
+        raise CapError.of(method, "space", payoff.least_space)
     if payoff.is_one_point or rule.cost_cap <= payoff.least_cost * (1 + COST_CAP_TOLERANCE):
         return "cost"
     if rule.space_cap <= payoff.least_space * (1 + SPACE_CAP_TOLERANCE):

@@ -230,7 +230,6 @@ class PeriodicPlanner(Planner):
 
     def _from_extremes(self, rule: Rule, method: str, failed: _Found) -> _Found:
         """Where the search found nothing within a cap, the plan that uses least may still be."""
-        suffix = "_goal" if method == "ga" else "_cap"
         caps = ("cost", rule.cost_cap, LEAST_COST), ("space", rule.space_cap, LEAST_SPACE)
         for index, (name, cap, extreme) in enumerate(caps):
             if cap < math.inf and (least := self._best(extreme)).best:
@@ -238,7 +237,7 @@ class PeriodicPlanner(Planner):
                 if figure <= cap and (found := self._search(rule, [least])).best:
                     self._found[rule] = found
                     return found
-                raise CapError(name + suffix, figure)
+                raise CapError.of(method, name, figure)
         raise self._nothing_found(failed)
 
     def _nothing_found(self, failed: _Found) -> EpqError:

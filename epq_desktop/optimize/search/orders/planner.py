@@ -80,10 +80,10 @@ class OrderPlanner(Planner):
         try:
             plan = self._search(rule)
         except InfeasibleError:
-            payoff, suffix = self.payoff, "_goal" if method == "ga" else "_cap"
+            payoff = self.payoff
             if rule.space_cap < payoff.least_space or np.isinf(rule.cost_cap):
-                raise CapError("space" + suffix, payoff.least_space) from None
-            raise CapError("cost" + suffix, payoff.least_cost) from None
+                raise CapError.of(method, "space", payoff.least_space) from None
+            raise CapError.of(method, "cost", payoff.least_cost) from None
         if self.engine == "fast":
             return plan
         program = Program(self.problem, self._layout, sequence=plan.timetables[0].order.product)

@@ -140,7 +140,6 @@ class PeriodicPlant(PlantPlanner):
                 return within if within.best else found
         if found.best:
             return found
-        suffix = "_goal" if method == "ga" else "_cap"
         for name, cap, end in (
             ("cost", rule.cost_cap, LEAST_COST),
             ("space", rule.space_cap, LEAST_SPACE),
@@ -148,7 +147,7 @@ class PeriodicPlant(PlantPlanner):
             if cap < math.inf and (best := self._searched(end, share, seconds).best):
                 if best.score(end) <= cap:
                     return Found(best, -math.inf)
-                raise CapError(name + suffix, best.score(end))
+                raise CapError.of(method, name, best.score(end))
         if found.bound == math.inf:
             raise InfeasibleError(NO_PLAN)
         raise UnprovenError(NONE_FOUND)

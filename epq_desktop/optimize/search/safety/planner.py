@@ -191,10 +191,9 @@ class SafetyPlanner(Planner):
         plan = self._search(rule) or _best_of(self._ends, rule)
         if plan is None:
             cheap, small = self._ends
-            suffix = "_goal" if method == "ga" else "_cap"
             if rule.cost_cap < cheap.total_cost:
-                raise CapError("cost" + suffix, cheap.total_cost)
-            raise CapError("space" + suffix, small.space_cost)
+                raise CapError.of(method, "cost", cheap.total_cost)
+            raise CapError.of(method, "space", small.space_cost)
         steady = self._steady_plan
         bound = steady.total_cost * (1 - min(steady.gap, 1))
         bound = min(bound if steady.lower_bound is None else steady.lower_bound, plan.total_cost)
