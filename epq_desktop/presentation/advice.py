@@ -133,9 +133,10 @@ def _plants_rhythm_step(plan: Plan, unit: str, progress: Progress, seconds: floa
     if (found := nearest_on_each_machine(plan, unit, progress, seconds)) is None:
         return None
     other, counts = found.plan, found.counts
-    what = "Cycles" if plan.problem.settings.policy == "common" else "Base periods"
+    noun = "cycle" if plan.problem.settings.policy == "common" else "base period"
+    what = f"{noun.capitalize()}s" if len(counts) > 1 else f"A {noun}"
     lengths = list_names([str(n) for n in counts.values()])
-    units = f"{unit}s".replace("day", "working day")
+    units = (unit if list(counts.values()) == [1] else f"{unit}s").replace("day", "working day")
     whole = f"{lengths} {units}" if len(counts) <= _MOST_CYCLES_NAMED else f"whole {units}"
     change = effect(plan, other.total_cost, other.space_cost, found.is_sure)
     cycles = {one.name: float(counts.get(one.name, 0)) or None for one in plan.problem.machines}

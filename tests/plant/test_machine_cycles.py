@@ -67,3 +67,10 @@ def test_the_diagnosis_frees_a_cycle_that_is_too_short():
     remedies = diagnose(problem, refusal.value, Progress()).remedies
     [freed] = [one for one in remedies if one.text == "Leave the cycle free."]
     assert solve(taken(freed)).total_cost == approx(cost_at(4.2, 9.7))
+
+
+def test_the_rhythm_of_a_plant_with_one_machine_at_work_is_singular():
+    on_one = {"machine": ["A", "A"], "demand": 1, "setup_cost": [18, 18]}  # best at 6.4 days
+    steps = next_steps(solve(two([None, None], on_one)), Progress(), math.inf)
+    [step] = [one for one in steps if one.action == "Use whole weeks"]
+    assert step.text.startswith("A cycle of 1 week would")
